@@ -1,0 +1,75 @@
+use std::fmt;
+use std::sync::Arc;
+
+use super::flat_drop::FlatDrop;
+use super::{BoxPublisher, Never, Pacing, Publisher, Split, Subscriber};
+use crate::sync::Mutex;
+
+/// A publisher of any type, behind one name that is `Clone`, `Send` and `Sync`.
+///
+/// Made by `erase()`. Cloning the handle is cheap. Each subscription gets a fresh clone of the
+/// publisher inside, closures included, so state that must last goes in an `Arc`.
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct AnyPublisher<T: 'static, E: 'static = Never> {
+    template: FlatDrop<Arc<dyn Template<T, E>>>,
+    pacing: Pacing,
+}
+
+impl<T, E> AnyPublisher<T, E> {
+    /// Hides the type of `publisher`.
+    pub fn new(publisher: impl Publisher<Output = T, Failure = E> + Clone) -> Self {
+        Self {
+            pacing: publisher.pacing(),
+            template: FlatDrop::new(Arc::new(Mutex::new(publisher))),
+        }
+    }
+
+    fn instantiate(self) -> BoxPublisher<T, E> {
+        self.template.into_inner().instantiate()
+    }
+}
+
+impl<T, E> Clone for AnyPublisher<T, E> {
+    fn clone(&self) -> Self {
+        Self { template: self.template.clone(), pacing: self.pacing }
+    }
+}
+
+impl<T, E> fmt::Debug for AnyPublisher<T, E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("AnyPublisher").finish_non_exhaustive()
+    }
+}
+
+impl<T: Send, E: Send> Publisher for AnyPublisher<T, E> {
+    type Output = T;
+    type Failure = E;
+
+    fn subscribe<S>(self, subscriber: S)
+    where
+        S: Subscriber<Input = T, Failure = E>,
+    {
+        self.instantiate().subscribe(subscriber);
+    }
+
+    fn pacing(&self) -> Pacing {
+        self.pacing
+    }
+
+    fn split(this: Self) -> Split<T, E> {
+        BoxPublisher::split(this.instantiate())
+    }
+}
+
+trait Template<T, E>: Send + Sync {
+    fn instantiate(&self) -> BoxPublisher<T, E>;
+}
+
+// A publisher need not be `Sync`, so two threads must not clone it at once. Nothing but that
+// `clone` runs under the lock.
+impl<P: Publisher + Clone> Template<P::Output, P::Failure> for Mutex<P> {
+    fn instantiate(&self) -> BoxPublisher<P::Output, P::Failure> {
+        let publisher = self.lock().clone();
+        BoxPublisher::new(publisher)
+    }
+}

@@ -1,0 +1,116 @@
+use super::flat_drop::FlatDrop;
+use super::{AnySubscription, Completion, Demand, Never, Pacing, Publisher, Subscriber};
+
+/// A publisher of any type, behind one name. It need not be `Clone`.
+///
+/// Made by `boxed()`. For a handle that can be cloned, see
+/// [`AnyPublisher`](crate::AnyPublisher).
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct BoxPublisher<T: 'static, E: 'static = Never> {
+    publisher: FlatDrop<Box<dyn DynPublisher<T, E>>>,
+    /// Read once, so that asking a chain of erased publishers does not walk it.
+    pacing: Pacing,
+}
+
+impl<T, E> std::fmt::Debug for BoxPublisher<T, E> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("BoxPublisher").finish_non_exhaustive()
+    }
+}
+
+impl<T, E> BoxPublisher<T, E> {
+    /// Hides the type of `publisher`.
+    pub fn new(publisher: impl Publisher<Output = T, Failure = E>) -> Self {
+        Self { pacing: publisher.pacing(), publisher: FlatDrop::new(Box::new(publisher)) }
+    }
+}
+
+impl<T: Send, E: Send> Publisher for BoxPublisher<T, E> {
+    type Output = T;
+    type Failure = E;
+
+    fn subscribe<S>(self, subscriber: S)
+    where
+        S: Subscriber<Input = T, Failure = E>,
+    {
+        self.publisher.into_inner().subscribe_boxed(BoxSubscriber::new(subscriber));
+    }
+
+    fn pacing(&self) -> Pacing {
+        self.pacing
+    }
+
+    fn split(this: Self) -> Split<T, E> {
+        this.publisher.into_inner().split_boxed()
+    }
+}
+
+/// What `Publisher::split` found. It is `pub` for that hidden item's sake; no path exports it.
+#[derive(Debug)]
+pub enum Split<T: 'static, E: 'static> {
+    Whole(BoxPublisher<T, E>),
+    /// The first, then the second.
+    Pair(BoxPublisher<T, E>, BoxPublisher<T, E>),
+}
+
+trait DynPublisher<T, E>: Send {
+    fn subscribe_boxed(self: Box<Self>, subscriber: BoxSubscriber<T, E>);
+    fn split_boxed(self: Box<Self>) -> Split<T, E>;
+}
+
+impl<P: Publisher> DynPublisher<P::Output, P::Failure> for P {
+    fn subscribe_boxed(self: Box<Self>, subscriber: BoxSubscriber<P::Output, P::Failure>) {
+        (*self).subscribe(subscriber);
+    }
+
+    fn split_boxed(self: Box<Self>) -> Split<P::Output, P::Failure> {
+        P::split(*self)
+    }
+}
+
+/// A subscriber of any type.
+pub(crate) struct BoxSubscriber<T, E>(Box<dyn DynSubscriber<T, E>>);
+
+impl<T, E> BoxSubscriber<T, E> {
+    pub(crate) fn new(subscriber: impl Subscriber<Input = T, Failure = E>) -> Self {
+        Self(Box::new(subscriber))
+    }
+}
+
+impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
+    type Input = T;
+    type Failure = E;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        self.0.subscription(subscription);
+    }
+
+    #[inline]
+    fn receive(&mut self, input: T) -> Demand {
+        self.0.value(input)
+    }
+
+    fn receive_completion(self, completion: Completion<E>) {
+        self.0.completion(completion);
+    }
+}
+
+trait DynSubscriber<T, E>: Send {
+    fn subscription(&mut self, subscription: AnySubscription);
+    fn value(&mut self, input: T) -> Demand;
+    fn completion(self: Box<Self>, completion: Completion<E>);
+}
+
+impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
+    fn subscription(&mut self, subscription: AnySubscription) {
+        self.receive_subscription(subscription);
+    }
+
+    fn value(&mut self, input: S::Input) -> Demand {
+        self.receive(input)
+    }
+
+    fn completion(self: Box<Self>, completion: Completion<S::Failure>) {
+        (*self).receive_completion(completion);
+    }
+}

@@ -1,0 +1,61 @@
+//! Dropping a long chain of erased publishers without one stack frame for each link.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+
+use crate::sync::per_thread;
+
+/// Links deeper than this wait for the outermost drop.
+const MAX_DEPTH: usize = 16;
+
+per_thread! {
+    static DEPTH: Cell<usize> = Cell::new(0);
+}
+per_thread! {
+    static POSTPONED: RefCell<Vec<Box<dyn Any>>> = RefCell::new(Vec::new());
+}
+
+/// Owns one link of a chain.
+#[derive(Clone)]
+pub(super) struct FlatDrop<T: 'static>(Option<T>);
+
+impl<T> FlatDrop<T> {
+    pub(super) fn new(link: T) -> Self {
+        Self(Some(link))
+    }
+
+    pub(super) fn into_inner(mut self) -> T {
+        self.0.take().expect("the link is present until it is dropped")
+    }
+}
+
+impl<T> Drop for FlatDrop<T> {
+    fn drop(&mut self) {
+        let Some(link) = self.0.take() else { return };
+        let depth = DEPTH.with(Cell::get);
+        if depth < MAX_DEPTH {
+            DEPTH.with(|cell| cell.set(depth + 1));
+            let _level = Level(depth);
+            drop(link);
+        } else {
+            // On a thread that is shutting down this fails, and drops the link in place.
+            let _ = POSTPONED.try_with(|links| links.borrow_mut().push(Box::new(link)));
+        }
+    }
+}
+
+/// Restores the depth, after a panicking destructor too. The outermost drops what was postponed.
+struct Level(usize);
+
+impl Drop for Level {
+    fn drop(&mut self) {
+        while self.0 == 0
+            && let Ok(Some(link)) = POSTPONED.try_with(|links| links.borrow_mut().pop())
+        {
+            let rest = Level(0);
+            drop(link);
+            std::mem::forget(rest);
+        }
+        DEPTH.with(|cell| cell.set(self.0));
+    }
+}

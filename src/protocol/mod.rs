@@ -1,0 +1,30 @@
+//! The traits and values that publishers and subscribers speak in.
+
+mod any_publisher;
+mod boxed;
+mod cancellable;
+mod completion;
+mod demand;
+mod either;
+mod flat_drop;
+mod pacing;
+mod publisher;
+mod pull;
+mod scheduler;
+mod subscriber;
+mod subscription;
+
+pub use any_publisher::AnyPublisher;
+pub use boxed::BoxPublisher;
+pub(crate) use boxed::{BoxSubscriber, Split};
+pub use cancellable::{AnyCancellable, Cancellable};
+pub(crate) use completion::End;
+pub use completion::{Completion, Never};
+pub use demand::Demand;
+pub use either::Either;
+pub use pacing::Pacing;
+pub use publisher::Publisher;
+pub(crate) use pull::{Pull, Pulled};
+pub use scheduler::Scheduler;
+pub use subscriber::Subscriber;
+pub use subscription::{AnySubscription, Subscription};

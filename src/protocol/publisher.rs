@@ -1,0 +1,52 @@
+use super::pull::NoPull;
+use super::{BoxPublisher, Pacing, Pull, Split, Subscriber};
+
+/// A source of values that sends no more than its subscriber asks for.
+///
+/// A publisher is a description: nothing runs until [`subscribe`](Self::subscribe) consumes it.
+/// It is `Clone` when its parts are. The operators are methods of the extension traits in the
+/// prelude.
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub trait Publisher: Send + 'static {
+    /// The values it sends.
+    type Output: Send + 'static;
+
+    /// What it may fail with: [`Never`](crate::Never) if it cannot.
+    type Failure: Send + 'static;
+
+    /// Hands `subscriber` a subscription, then values as it asks for them, then at most one
+    /// completion.
+    fn subscribe<S>(self, subscriber: S)
+    where
+        S: Subscriber<Input = Self::Output, Failure = Self::Failure>;
+
+    /// What happens while demand is withheld. Unless overridden, [`Pacing::Unknown`].
+    fn pacing(&self) -> Pacing {
+        Self::PACING
+    }
+
+    // The items below are not public API. The functions take no `self`, so that they cannot
+    // collide with a user's methods.
+
+    /// The pacing that the type alone tells, for a publisher that a closure has yet to make.
+    #[doc(hidden)]
+    const PACING: Pacing = Pacing::Unknown;
+
+    /// The fast path: a view that reads a synchronous publisher without subscribing.
+    ///
+    /// What has not been pulled stays in the publisher, which can still be subscribed to.
+    #[doc(hidden)]
+    #[inline]
+    fn as_pull(_this: &mut Self) -> Option<impl Pull<Self::Output, Self::Failure>> {
+        None::<NoPull>
+    }
+
+    /// Takes a concatenation apart, so that a long chain of them can be run in a loop.
+    #[doc(hidden)]
+    fn split(this: Self) -> Split<Self::Output, Self::Failure>
+    where
+        Self: Sized,
+    {
+        Split::Whole(BoxPublisher::new(this))
+    }
+}

@@ -1,0 +1,49 @@
+//! Reading a synchronous publisher in place.
+//!
+//! These types are `pub` because a hidden item of `Publisher` names them. No path exports them.
+
+use super::Completion;
+
+/// A publisher that has its next signal ready whenever it is asked.
+///
+/// One pull does what one unit of demand would do. Neither method is called again once either has
+/// reported the end.
+pub trait Pull<T, E> {
+    fn pull(&mut self) -> Pulled<T, E>;
+
+    /// The completion, if it is known to come next without reading ahead.
+    fn known_end(&mut self) -> Option<Completion<E>>;
+}
+
+#[derive(Debug)]
+pub enum Pulled<T, E> {
+    Value(T),
+    /// A value was filtered out. Saying so, rather than looping, lets the reader notice a cancel.
+    Skipped,
+    Ended(Completion<E>),
+}
+
+/// The view of a publisher that has none.
+pub(super) enum NoPull {}
+
+impl<T, E> Pull<T, E> for NoPull {
+    fn pull(&mut self) -> Pulled<T, E> {
+        match *self {}
+    }
+
+    fn known_end(&mut self) -> Option<Completion<E>> {
+        match *self {}
+    }
+}
+
+impl<T, E, P: Pull<T, E>> Pull<T, E> for &mut P {
+    #[inline]
+    fn pull(&mut self) -> Pulled<T, E> {
+        P::pull(self)
+    }
+
+    #[inline]
+    fn known_end(&mut self) -> Option<Completion<E>> {
+        P::known_end(self)
+    }
+}

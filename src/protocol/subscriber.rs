@@ -1,0 +1,23 @@
+use super::{AnySubscription, Completion, Demand};
+
+/// The receiving end of a publisher.
+///
+/// It gets one subscription, then values, then at most one completion, and the calls never
+/// overlap. A subscriber that is dropped with neither a completion nor a cancel has been
+/// *abandoned*: its work was lost, to a panic or to a dropped promise.
+pub trait Subscriber: Send + 'static {
+    /// The values it takes.
+    type Input;
+
+    /// The failure it takes.
+    type Failure;
+
+    /// Called first, and once. No value arrives until some are requested.
+    fn receive_subscription(&mut self, subscription: AnySubscription);
+
+    /// Takes a value and returns the demand to *add* to what is still outstanding.
+    fn receive(&mut self, input: Self::Input) -> Demand;
+
+    /// Called last. It needs no demand.
+    fn receive_completion(self, completion: Completion<Self::Failure>);
+}

@@ -1,0 +1,67 @@
+use std::sync::Arc;
+
+use super::{Cancellable, Demand};
+
+/// A subscriber's line back to its publisher.
+///
+/// Both `request` and `cancel` may be called from any thread and from inside any callback.
+pub trait Subscription: Cancellable + Send + Sync + 'static {
+    /// Adds to the demand. A request made during a signal is served after that signal.
+    fn request(&self, demand: Demand);
+
+    /// Whether it is certain that no signal can arrive while the calling thread is blocked.
+    ///
+    /// Not public API. A subscription that wraps another passes the question on.
+    #[doc(hidden)]
+    fn needs_current_thread(&self) -> bool {
+        false
+    }
+}
+
+/// A shared handle to any [`Subscription`]. Dropping it does not cancel.
+#[derive(Clone)]
+pub struct AnySubscription(Option<Arc<dyn Subscription>>);
+
+debug_fields!(AnySubscription {});
+
+impl AnySubscription {
+    /// Wraps `subscription`.
+    pub fn new(subscription: impl Subscription) -> Self {
+        Self::shared(Arc::new(subscription))
+    }
+
+    /// A subscription that ignores every call, for a publisher that completes at once.
+    #[must_use]
+    pub fn empty() -> Self {
+        Self(None)
+    }
+
+    #[inline]
+    pub(crate) fn shared(subscription: Arc<dyn Subscription>) -> Self {
+        Self(Some(subscription))
+    }
+}
+
+impl Cancellable for AnySubscription {
+    #[inline]
+    fn cancel(&self) {
+        if let Some(subscription) = &self.0 {
+            subscription.cancel();
+        }
+    }
+}
+
+impl Subscription for AnySubscription {
+    #[inline]
+    fn request(&self, demand: Demand) {
+        if let Some(subscription) = &self.0
+            && !demand.is_none()
+        {
+            subscription.request(demand);
+        }
+    }
+
+    fn needs_current_thread(&self) -> bool {
+        self.0.as_ref().is_some_and(|subscription| subscription.needs_current_thread())
+    }
+}

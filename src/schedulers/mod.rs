@@ -1,0 +1,3 @@
+//! Where and when work runs.
+
+pub use crate::protocol::Scheduler;

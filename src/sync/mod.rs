@@ -1,0 +1,17 @@
+//! The only place that names a lock, an atomic, a thread-local or a thread's identity.
+//!
+//! They come from parking_lot and std, or from loom under `cfg(loom)`, so the models check the
+//! source that ships. `Arc` is always std's, which loom cannot see: never synchronise through its
+//! count.
+
+#[cfg(loom)]
+mod modelled;
+#[cfg(not(loom))]
+mod native;
+mod thread_token;
+
+#[cfg(loom)]
+pub(crate) use modelled::*;
+#[cfg(not(loom))]
+pub(crate) use native::*;
+pub(crate) use thread_token::ThreadToken;

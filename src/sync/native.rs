@@ -1,0 +1,64 @@
+//! The primitives of a normal build.
+
+pub(crate) use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+pub(crate) use once_cell::sync::Lazy;
+pub(crate) use parking_lot::{Mutex, MutexGuard};
+
+use std::time::Duration;
+
+/// Declares a thread-local with a constant initial value.
+macro_rules! per_thread {
+    ($(#[$attribute:meta])* static $name:ident: $type:ty = $value:expr;) => {
+        std::thread_local!($(#[$attribute])* static $name: $type = const { $value });
+    };
+}
+pub(crate) use per_thread;
+
+/// Declares a global that is made at its first use.
+macro_rules! global {
+    ($(#[$attribute:meta])* static $name:ident: $type:ty = $value:expr;) => {
+        $(#[$attribute])*
+        static $name: $crate::sync::Lazy<$type> = $crate::sync::Lazy::new(|| $value);
+    };
+}
+pub(crate) use global;
+
+/// A condition variable that takes its guard by value, as loom's does.
+#[derive(Debug, Default)]
+pub(crate) struct Condvar(parking_lot::Condvar);
+
+impl Condvar {
+    pub(crate) fn wait<'a, T>(&self, mut guard: MutexGuard<'a, T>) -> MutexGuard<'a, T> {
+        self.0.wait(&mut guard);
+        guard
+    }
+
+    /// Waits for at most `timeout`. The caller reads the clock to learn whether it ran out.
+    pub(crate) fn wait_timeout<'a, T>(
+        &self,
+        mut guard: MutexGuard<'a, T>,
+        timeout: Duration,
+    ) -> MutexGuard<'a, T> {
+        self.0.wait_for(&mut guard, timeout);
+        guard
+    }
+
+    pub(crate) fn notify_all(&self) {
+        self.0.notify_all();
+    }
+}
+
+/// std's `UnsafeCell` behind loom's interface, which marks where each access ends.
+pub(crate) struct UnsafeCell<T>(std::cell::UnsafeCell<T>);
+
+impl<T> UnsafeCell<T> {
+    pub(crate) fn new(value: T) -> Self {
+        Self(std::cell::UnsafeCell::new(value))
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_mut<R>(&self, access: impl FnOnce(*mut T) -> R) -> R {
+        access(self.0.get())
+    }
+}

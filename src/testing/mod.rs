@@ -1,0 +1,1 @@
+//! Tools for testing publishers, operators and code that uses them.
