@@ -10,6 +10,7 @@ mod flat_drop;
 mod pacing;
 mod publisher;
 mod pull;
+mod repeating;
 mod scheduler;
 mod subscriber;
 mod subscription;

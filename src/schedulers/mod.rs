@@ -1,3 +1,15 @@
-//! Where and when work runs.
+//! Clocks and places to run work.
+
+mod clock;
+mod immediate;
+mod job;
+mod serial_queue;
+mod thread_pool;
+mod timer;
+mod timetable;
+mod workers;
 
 pub use crate::protocol::Scheduler;
+pub use immediate::ImmediateScheduler;
+pub use serial_queue::SerialQueue;
+pub use thread_pool::ThreadPool;
