@@ -5,10 +5,16 @@
 #[macro_use]
 mod macros;
 
+mod primitives;
 mod protocol;
 mod sync;
 
+pub mod operators;
+pub mod prelude;
+pub mod publishers;
 pub mod schedulers;
+pub mod subjects;
+pub mod subscribers;
 pub mod testing;
 
 pub use protocol::{

@@ -33,7 +33,7 @@ debug_fields!(AnyCancellable {});
 impl AnyCancellable {
     /// A handle that runs `on_cancel` at its first cancel, or when it is dropped.
     pub fn new(on_cancel: impl FnOnce() + Send + 'static) -> Self {
-        Self::shared(Arc::new(OnCancel(Mutex::new(Some(on_cancel)))))
+        Self::shared(Arc::new(OnCancel::new(on_cancel)))
     }
 
     #[inline]
@@ -86,7 +86,14 @@ impl Hash for AnyCancellable {
     }
 }
 
-struct OnCancel<F>(Mutex<Option<F>>);
+/// Runs a closure at the first cancel. Dropping it runs nothing.
+pub(crate) struct OnCancel<F>(Mutex<Option<F>>);
+
+impl<F> OnCancel<F> {
+    pub(crate) fn new(on_cancel: F) -> Self {
+        Self(Mutex::new(Some(on_cancel)))
+    }
+}
 
 impl<F: FnOnce()> Cancellable for OnCancel<F> {
     fn cancel(&self) {

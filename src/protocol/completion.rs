@@ -1,5 +1,3 @@
-use super::Subscriber;
-
 /// The failure type of a publisher that cannot fail.
 pub type Never = std::convert::Infallible;
 
@@ -43,41 +41,5 @@ impl<E> From<Result<(), E>> for Completion<E> {
 impl<E> From<Completion<E>> for Result<(), E> {
     fn from(completion: Completion<E>) -> Self {
         completion.into_result()
-    }
-}
-
-/// Every way an upstream can end: a completion, or dropping its subscriber without one.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum End<E> {
-    Finished,
-    Failure(E),
-    Abandoned,
-}
-
-impl<E> End<E> {
-    /// Ends `subscriber` in the same way.
-    pub(crate) fn pass_to(self, subscriber: impl Subscriber<Failure = E>) {
-        match self {
-            Self::Finished => subscriber.receive_completion(Completion::Finished),
-            Self::Failure(failure) => subscriber.receive_completion(Completion::Failure(failure)),
-            Self::Abandoned => drop(subscriber),
-        }
-    }
-
-    pub(crate) fn map_failure<F>(self, transform: impl FnOnce(E) -> F) -> End<F> {
-        match self {
-            Self::Finished => End::Finished,
-            Self::Failure(failure) => End::Failure(transform(failure)),
-            Self::Abandoned => End::Abandoned,
-        }
-    }
-}
-
-impl<E> From<Completion<E>> for End<E> {
-    fn from(completion: Completion<E>) -> Self {
-        match completion {
-            Completion::Finished => Self::Finished,
-            Completion::Failure(failure) => Self::Failure(failure),
-        }
     }
 }

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::{Cancellable, Demand};
+use super::{Cancellable, Demand, OnCancel};
 
 /// A subscriber's line back to its publisher.
 ///
@@ -16,6 +16,10 @@ pub trait Subscription: Cancellable + Send + Sync + 'static {
     fn needs_current_thread(&self) -> bool {
         false
     }
+}
+
+impl<F: FnOnce() + Send + 'static> Subscription for OnCancel<F> {
+    fn request(&self, _demand: Demand) {}
 }
 
 /// A shared handle to any [`Subscription`]. Dropping it does not cancel.

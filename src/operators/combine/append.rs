@@ -1,0 +1,58 @@
+use crate::protocol::Split;
+use crate::publishers::concat;
+use crate::{BoxPublisher, Publisher, Subscriber};
+
+/// The publisher of [`append`](super::CombineExt::append) and
+/// [`prepend`](super::CombineExt::prepend).
+#[doc(alias = "Concatenate")]
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Append<P, Q> {
+    first: P,
+    second: Q,
+}
+
+impl<P, Q> Append<P, Q> {
+    pub(super) fn new(first: P, second: Q) -> Self {
+        Self { first, second }
+    }
+}
+
+impl<P, Q> Publisher for Append<P, Q>
+where
+    P: Publisher,
+    Q: Publisher<Output = P::Output, Failure = P::Failure>,
+{
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(first: P, second: Q);
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        let stack = vec![BoxPublisher::new(self.second), BoxPublisher::new(self.first)];
+        concat(Leaves { stack }).subscribe(subscriber);
+    }
+
+    fn split(this: Self) -> Split<P::Output, P::Failure> {
+        Split::Pair(BoxPublisher::new(this.first), BoxPublisher::new(this.second))
+    }
+}
+
+/// Walks a tree of appends from left to right, through erasure too, so that its depth takes heap
+/// and not stack (rule 8).
+struct Leaves<T: 'static, E: 'static> {
+    stack: Vec<BoxPublisher<T, E>>,
+}
+
+impl<T: Send, E: Send> Iterator for Leaves<T, E> {
+    type Item = BoxPublisher<T, E>;
+
+    fn next(&mut self) -> Option<BoxPublisher<T, E>> {
+        loop {
+            match BoxPublisher::split(self.stack.pop()?) {
+                Split::Whole(leaf) => return Some(leaf),
+                Split::Pair(first, second) => self.stack.extend([second, first]),
+            }
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! The operators, by family.
+//!
+//! Each family is a trait that every [`Publisher`](crate::Publisher) implements, and the prelude
+//! brings them all in. The structs are the publishers that their methods return.
+
+mod combine;
+mod debug;
+mod erase;
+mod filter;
+mod flatten;
+mod flow;
+mod gate;
+mod recover;
+mod reduce;
+mod share;
+mod step;
+mod time;
+mod transform;
+
+pub use combine::*;
+pub use debug::*;
+pub use erase::*;
+pub use filter::*;
+pub use flatten::*;
+pub use flow::*;
+pub use recover::*;
+pub use reduce::*;
+pub use share::*;
+pub use time::*;
+pub use transform::*;

@@ -1,0 +1,42 @@
+use std::ops::ControlFlow;
+
+use super::reducer::{self, Reducer};
+use crate::{Publisher, Subscriber};
+
+/// The publisher of [`collect`](super::ReduceExt::collect).
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Collect<P> {
+    upstream: P,
+}
+
+impl<P> Collect<P> {
+    pub(super) fn new(upstream: P) -> Self {
+        Self { upstream }
+    }
+}
+
+impl<P: Publisher> Publisher for Collect<P> {
+    type Output = Vec<P::Output>;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        reducer::subscribe(self.upstream, Vec::new(), subscriber);
+    }
+}
+
+impl<T, E> Reducer<T, E> for Vec<T> {
+    type Output = Vec<T>;
+
+    #[inline]
+    fn add(&mut self, value: T) -> ControlFlow<Result<Vec<T>, E>> {
+        self.push(value);
+        ControlFlow::Continue(())
+    }
+
+    fn finish(self) -> Option<Vec<T>> {
+        Some(self)
+    }
+}

@@ -1,0 +1,57 @@
+use std::ops::ControlFlow;
+
+use super::reducer::{self, Reducer};
+use crate::{Publisher, Subscriber};
+
+/// The publisher of [`reduce`](super::ReduceExt::reduce).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Reduce<P, A, F> {
+    upstream: P,
+    fold: Fold<A, F>,
+}
+
+debug_fields!(Reduce<P, A, F> { upstream: P });
+
+impl<P, A, F> Reduce<P, A, F> {
+    pub(super) fn new(upstream: P, initial: A, combine: F) -> Self {
+        Self { upstream, fold: Fold { total: Some(initial), combine } }
+    }
+}
+
+impl<P, A, F> Publisher for Reduce<P, A, F>
+where
+    P: Publisher,
+    A: Send + 'static,
+    F: FnMut(A, P::Output) -> A + Send + 'static,
+{
+    type Output = A;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = A, Failure = P::Failure>>(self, subscriber: S) {
+        reducer::subscribe(self.upstream, self.fold, subscriber);
+    }
+}
+
+#[derive(Clone)]
+struct Fold<A, F> {
+    /// Absent while `combine` has it.
+    total: Option<A>,
+    combine: F,
+}
+
+impl<T, E, A, F: FnMut(A, T) -> A> Reducer<T, E> for Fold<A, F> {
+    type Output = A;
+
+    #[inline]
+    fn add(&mut self, value: T) -> ControlFlow<Result<A, E>> {
+        self.total = self.total.take().map(|total| (self.combine)(total, value));
+        ControlFlow::Continue(())
+    }
+
+    fn finish(self) -> Option<A> {
+        self.total
+    }
+}

@@ -1,0 +1,115 @@
+//! The core of the operators that take each signal as it comes, and never end early.
+//!
+//! They hold nothing and pass the subscription straight through, so they inline into the loop of
+//! their source.
+
+use std::marker::PhantomData;
+
+use crate::protocol::{Pull, Pulled};
+use crate::{AnySubscription, Completion, Demand, Subscriber};
+
+/// What an operator does with a value of type `T`, and a failure of type `E`.
+pub(crate) trait Step<T, E> {
+    type Output;
+    type Failure;
+
+    /// `None` drops the value, and its demand is given back.
+    fn value(&mut self, value: T) -> Option<Self::Output>;
+
+    fn failure(&mut self, failure: E) -> Self::Failure;
+}
+
+/// Applies a step on the way to a subscriber.
+pub(crate) struct Stepping<T, E, K, S> {
+    step: K,
+    downstream: S,
+    signals: PhantomData<fn(T, E)>,
+}
+
+impl<T, E, K, S> Stepping<T, E, K, S> {
+    pub(crate) fn new(step: K, downstream: S) -> Self {
+        Self { step, downstream, signals: PhantomData }
+    }
+}
+
+impl<T: 'static, E: 'static, K, S> Subscriber for Stepping<T, E, K, S>
+where
+    K: Step<T, E, Output = S::Input, Failure = S::Failure> + Send + 'static,
+    S: Subscriber,
+{
+    type Input = T;
+    type Failure = E;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        self.downstream.receive_subscription(subscription);
+    }
+
+    #[inline]
+    fn receive(&mut self, input: T) -> Demand {
+        match self.step.value(input) {
+            Some(output) => self.downstream.receive(output),
+            None => Demand::ONE,
+        }
+    }
+
+    fn receive_completion(mut self, completion: Completion<E>) {
+        let completion = completion.map_failure(|failure| self.step.failure(failure));
+        drop(self.step);
+        self.downstream.receive_completion(completion);
+    }
+}
+
+/// Applies a step to what is pulled from a source.
+pub(crate) struct StepPull<'a, T, E, K, U> {
+    step: &'a mut K,
+    source: U,
+    signals: PhantomData<fn(T, E)>,
+}
+
+impl<'a, T, E, K, U: Pull<T, E>> StepPull<'a, T, E, K, U> {
+    #[inline]
+    pub(crate) fn new(step: &'a mut K, source: U) -> Self {
+        Self { step, source, signals: PhantomData }
+    }
+}
+
+impl<T, E, K: Step<T, E>, U: Pull<T, E>> Pull<K::Output, K::Failure> for StepPull<'_, T, E, K, U> {
+    #[inline]
+    fn pull(&mut self) -> Pulled<K::Output, K::Failure> {
+        match self.source.pull() {
+            Pulled::Value(value) => self.step.value(value).map_or(Pulled::Skipped, Pulled::Value),
+            Pulled::Skipped => Pulled::Skipped,
+            Pulled::Ended(completion) => {
+                Pulled::Ended(completion.map_failure(|failure| self.step.failure(failure)))
+            }
+        }
+    }
+
+    #[inline]
+    fn known_end(&mut self) -> Option<Completion<K::Failure>> {
+        Some(self.source.known_end()?.map_failure(|failure| self.step.failure(failure)))
+    }
+}
+
+/// Implements the items of `Publisher` for a struct with the fields `upstream: P` and `step`.
+macro_rules! step_operator {
+    ($upstream:ty) => {
+        inherit_pacing!(upstream: $upstream);
+
+        fn subscribe<S>(self, subscriber: S)
+        where
+            S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
+        {
+            self.upstream.subscribe($crate::operators::step::Stepping::new(self.step, subscriber));
+        }
+
+        #[inline]
+        fn as_pull(
+            this: &mut Self,
+        ) -> Option<impl $crate::protocol::Pull<Self::Output, Self::Failure>> {
+            let source = <$upstream>::as_pull(&mut this.upstream)?;
+            Some($crate::operators::step::StepPull::new(&mut this.step, source))
+        }
+    };
+}
+pub(crate) use step_operator;

@@ -1,0 +1,32 @@
+use crate::primitives::hop;
+use crate::protocol::Scheduler;
+use crate::{Publisher, Subscriber};
+
+/// The publisher of [`receive_on`](super::TimeExt::receive_on).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct ReceiveOn<P, C> {
+    upstream: P,
+    scheduler: C,
+}
+
+debug_fields!(ReceiveOn<P, C> { upstream: P });
+
+impl<P, C> ReceiveOn<P, C> {
+    pub(super) fn new(upstream: P, scheduler: C) -> Self {
+        Self { upstream, scheduler }
+    }
+}
+
+impl<P: Publisher, C: Scheduler> Publisher for ReceiveOn<P, C> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        if let Some(inlet) = hop::launch(subscriber, self.scheduler, self.upstream.pacing()) {
+            self.upstream.subscribe(inlet);
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Calls to an upstream, made outside the turn and in constant stack (rule 8).
+//!
+//! A synchronous source sends from inside `subscribe` and `request`. If those were called during a
+//! turn, its values would pile up in the serializer's queue, so they are noted as errands and run
+//! afterwards. The values that an errand brings may cause further errands. These run at once,
+//! nested, because the source below them may be endless. There are two exceptions, in which they
+//! are left to the loop that runs the earlier errand:
+//!
+//! - that errand's source has just ended, so it is about to return. This is what flattens `retry`,
+//!   `concat` and a queue of inner publishers;
+//! - the nesting has reached `MAX_NESTING`, as a publisher that feeds itself can make it.
+
+use std::cell::RefCell;
+use std::mem;
+
+use smallvec::SmallVec;
+
+use super::unwind::Shield;
+use crate::sync::per_thread;
+use crate::{AnySubscription, Demand, Subscription};
+
+const MAX_NESTING: usize = 8;
+
+pub(super) type Errands = SmallVec<[Errand; 2]>;
+
+pub(super) struct Errand {
+    /// Which of its owner's inputs this drives.
+    pub(super) input: usize,
+    pub(super) call: Call,
+}
+
+pub(super) enum Call {
+    Request(AnySubscription, Demand),
+    Run(Box<dyn FnOnce()>),
+}
+
+/// One loop of errands on this thread's stack.
+struct Frame {
+    owner: usize,
+    input: usize,
+    left: Errands,
+}
+
+per_thread! {
+    static FRAMES: RefCell<Vec<Frame>> = RefCell::new(Vec::new());
+}
+
+/// `None` on a thread that is shutting down, where errands simply nest.
+fn with_frames<R>(access: impl FnOnce(&mut Vec<Frame>) -> R) -> Option<R> {
+    FRAMES.try_with(|frames| access(&mut frames.borrow_mut())).ok()
+}
+
+/// Runs `errands` in order. `owner` is the address of what they are for, and `ended` the input
+/// whose end caused them, if one did.
+pub(super) fn run(owner: usize, ended: Option<usize>, mut errands: Errands, shield: &mut Shield) {
+    with_frames(|frames| {
+        let mut own = frames.iter_mut().rev().filter(|frame| frame.owner == owner);
+        if let Some(innermost) = own.next()
+            && (ended == Some(innermost.input) || 1 + own.count() >= MAX_NESTING)
+        {
+            innermost.left.extend(mem::take(&mut errands));
+        }
+    });
+
+    // A stack, so that what an errand leaves runs before its siblings, as it would have if nested.
+    errands.reverse();
+    while let Some(Errand { input, call }) = errands.pop() {
+        with_frames(|frames| frames.push(Frame { owner, input, left: Errands::new() }));
+        shield.attempt(|| match call {
+            Call::Request(subscription, demand) => subscription.request(demand),
+            Call::Run(job) => job(),
+        });
+        with_frames(|frames| {
+            if let Some(frame) = frames.pop() {
+                errands.extend(frame.left.into_iter().rev());
+            }
+        });
+    }
+}

@@ -1,0 +1,91 @@
+//! A counted handle that sends into a fan-out, by hand or as a subscriber.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use super::{Fanout, Memory};
+use crate::primitives::link::greet;
+use crate::primitives::unwind::{is_panicking, postponing};
+use crate::protocol::End;
+use crate::sync::Ordering;
+use crate::{AnySubscription, Completion, Demand, Subscriber};
+
+/// Dropping the last one finishes the stream, or abandons it during a panic (rule 12).
+pub(crate) struct Sender<T, E> {
+    fanout: Arc<Fanout<T, E>>,
+    /// Its key in the store, while it is subscribed to an upstream.
+    feed: Option<usize>,
+    /// `Drop` cannot have bounds that its type lacks, and those would spread to every user's struct.
+    on_drop: fn(&mut Self),
+}
+
+impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Sender<T, E> {
+    pub(crate) fn new(memory: Memory, initial: Option<T>) -> Self {
+        Self { fanout: Arc::new(Fanout::new(memory, initial)), feed: None, on_drop: Self::leave }
+    }
+
+    fn leave(&mut self) {
+        if self.feed.is_some() {
+            self.end_feed(End::Abandoned);
+        }
+        // Every other handle's sends have their place in line before the end takes its own.
+        if self.fanout.senders.fetch_sub(1, Ordering::AcqRel) == 1 {
+            let end = if is_panicking() { End::Abandoned } else { End::Finished };
+            self.fanout.end_with(end, true);
+        }
+    }
+
+    /// Ends the stream as its upstream ended, without cancelling that upstream.
+    fn end_feed(&mut self, end: End<E>) {
+        let feed = self.feed.take().and_then(|key| self.fanout.store.lock().feeds.try_remove(key));
+        drop(feed);
+        postponing(|| self.fanout.end(end));
+    }
+}
+
+impl<T, E> Deref for Sender<T, E> {
+    type Target = Arc<Fanout<T, E>>;
+
+    #[inline]
+    fn deref(&self) -> &Arc<Fanout<T, E>> {
+        &self.fanout
+    }
+}
+
+impl<T, E> Clone for Sender<T, E> {
+    fn clone(&self) -> Self {
+        self.fanout.senders.fetch_add(1, Ordering::Relaxed);
+        Self { fanout: self.fanout.clone(), feed: None, on_drop: self.on_drop }
+    }
+}
+
+impl<T, E> Drop for Sender<T, E> {
+    fn drop(&mut self) {
+        (self.on_drop)(self);
+    }
+}
+
+impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Subscriber for Sender<T, E> {
+    type Input = T;
+    type Failure = E;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        let mut store = self.fanout.store.lock();
+        let is_wanted = !store.has_ended() && self.feed.is_none();
+        if is_wanted {
+            self.feed = Some(store.feeds.insert(subscription.clone()));
+        }
+        drop(store);
+        greet(&subscription, is_wanted.then_some(Demand::UNLIMITED));
+    }
+
+    #[inline]
+    fn receive(&mut self, input: T) -> Demand {
+        postponing(|| self.fanout.send(input));
+        Demand::NONE
+    }
+
+    fn receive_completion(mut self, completion: Completion<E>) {
+        self.end_feed(completion.into());
+    }
+}

@@ -1,0 +1,122 @@
+//! The line to one upstream, usable before its subscription arrives and after it has ended.
+
+use std::mem;
+
+use crate::sync::{AtomicBool, Mutex, Ordering};
+use crate::{AnySubscription, Cancellable, Demand, Subscription};
+
+/// The state of a line. Its methods return what to call, or drop, once the lock is released.
+pub(super) enum Line {
+    /// Holds the demand to pass on.
+    Waiting(Demand),
+    Live(AnySubscription),
+    Closed,
+}
+
+impl Line {
+    /// Returns the demand that was waiting, or `None` if `subscription` is not wanted.
+    pub(super) fn attach(&mut self, subscription: &AnySubscription) -> Option<Demand> {
+        let Self::Waiting(demand) = *self else { return None };
+        *self = Self::Live(subscription.clone());
+        Some(demand)
+    }
+
+    /// Keeps `demand` for later, or returns the subscription to ask.
+    pub(super) fn request(&mut self, demand: Demand) -> Option<AnySubscription> {
+        if let Self::Waiting(waiting) = self {
+            *waiting += demand;
+        }
+        self.subscription()
+    }
+
+    pub(super) fn subscription(&self) -> Option<AnySubscription> {
+        match self {
+            Self::Live(subscription) => Some(subscription.clone()),
+            _ => None,
+        }
+    }
+
+    pub(super) fn close(&mut self) -> Option<AnySubscription> {
+        match mem::replace(self, Self::Closed) {
+            Self::Live(subscription) => Some(subscription),
+            _ => None,
+        }
+    }
+}
+
+/// Acts on the outcome of [`Line::attach`].
+pub(super) fn greet(subscription: &AnySubscription, waiting: Option<Demand>) {
+    match waiting {
+        Some(demand) => subscription.request(demand),
+        None => subscription.cancel(),
+    }
+}
+
+/// Relays demand and cancellation to an upstream. What comes before the subscription is kept.
+pub(crate) struct Link {
+    line: Mutex<Line>,
+    /// Publishes nothing: it only tells a delivery to stop.
+    cancelled: AtomicBool,
+}
+
+impl Link {
+    /// A link that will ask its upstream for `demand`.
+    #[inline]
+    pub(crate) fn new(demand: Demand) -> Self {
+        Self { line: Mutex::new(Line::Waiting(demand)), cancelled: AtomicBool::new(false) }
+    }
+
+    /// Connects the upstream, or cancels it if the link is closed or already has one.
+    pub(crate) fn attach(&self, subscription: &AnySubscription) {
+        let waiting = self.line.lock().attach(subscription);
+        greet(subscription, waiting);
+    }
+
+    /// Keeps `demand` if the upstream has not arrived. Otherwise returns the subscription, for a
+    /// caller that wants to choose where the request is made.
+    pub(crate) fn route(&self, demand: Demand) -> Option<AnySubscription> {
+        self.line.lock().request(demand)
+    }
+
+    /// Lets go of an upstream that has ended.
+    pub(crate) fn release(&self) {
+        let subscription = self.line.lock().close();
+        drop(subscription);
+    }
+
+    /// Cancels the upstream for the operator's own reasons: `is_cancelled` does not change.
+    pub(crate) fn hang_up(&self) {
+        let subscription = self.line.lock().close();
+        if let Some(subscription) = subscription {
+            subscription.cancel();
+        }
+    }
+
+    /// Whether `cancel` was called.
+    #[inline]
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+}
+
+impl Cancellable for Link {
+    fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+        self.hang_up();
+    }
+}
+
+impl Subscription for Link {
+    fn request(&self, demand: Demand) {
+        if !demand.is_none()
+            && let Some(subscription) = self.route(demand)
+        {
+            subscription.request(demand);
+        }
+    }
+
+    fn needs_current_thread(&self) -> bool {
+        let subscription = self.line.lock().subscription();
+        subscription.is_some_and(|subscription| subscription.needs_current_thread())
+    }
+}

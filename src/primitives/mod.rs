@@ -1,0 +1,25 @@
+//! The few pieces that deal with threads. Everything above them is sequential code.
+//!
+//! | Primitive | Job |
+//! |---|---|
+//! | `serializer` | Runs events one at a time, on whichever thread finds it idle |
+//! | `stage` | Runs a state machine between any number of inputs and one subscriber |
+//! | `fanout` | Delivers one stream to many subscribers |
+//! | `link` | Relays demand and cancellation to an upstream that may not be there yet |
+//! | `oneshot` | Holds one result until it is demanded |
+//! | `hop` | Carries signals to a scheduler, in order |
+
+mod errands;
+pub(crate) mod fanout;
+pub(crate) mod hop;
+mod link;
+pub(crate) mod oneshot;
+mod requested;
+mod serializer;
+pub(crate) mod stage;
+pub(crate) mod unwind;
+
+#[cfg(all(test, loom))]
+mod models;
+
+pub(crate) use link::Link;

@@ -1,0 +1,122 @@
+use std::sync::Arc;
+
+use super::support::{exhaustive, race};
+use crate::primitives::serializer::{Posted, Serializer};
+
+/// Logs its events, and a zero for each nudge.
+type Log = Serializer<Vec<u8>, u8>;
+
+fn record(log: &mut Vec<u8>, event: Option<u8>) {
+    log.push(event.unwrap_or(0));
+}
+
+fn run(posted: Posted<'_, Vec<u8>, u8>) {
+    if let Posted::Mine(mut turn, event) = posted {
+        turn.with(|log| log.push(event));
+        turn.finish(record);
+    }
+}
+
+fn send(log: &Log, event: u8) {
+    match log.post(event) {
+        Posted::Queued { crowded: true } => log.wait_for_room(),
+        posted => run(posted),
+    }
+}
+
+fn contents(log: &Log) -> Vec<u8> {
+    let mut turn = log.nudge().expect("every caller has returned, so the turn is free");
+    let contents = turn.with(|log| log.clone());
+    turn.finish(|_, event| panic!("{event:?} was left in the queue"));
+    contents
+}
+
+fn pair() -> (Arc<Log>, Arc<Log>) {
+    let log = Arc::new(Log::new(Vec::new()));
+    (log.clone(), log)
+}
+
+#[test]
+fn every_event_runs_once_in_its_senders_order() {
+    exhaustive(|| {
+        let (log, other) = pair();
+        race(|| send(&log, 9), move || (1..=2).for_each(|event| send(&other, event)));
+        assert!(matches!(contents(&log)[..], [9, 1, 2] | [1, 9, 2] | [1, 2, 9]));
+    });
+}
+
+#[test]
+fn a_nudge_is_never_lost() {
+    exhaustive(|| {
+        let (log, other) = pair();
+        race(
+            || send(&log, 1),
+            move || {
+                if let Some(mut turn) = other.nudge() {
+                    turn.with(|log| log.push(0));
+                    turn.finish(record);
+                }
+            },
+        );
+        assert!(matches!(contents(&log)[..], [0, 1] | [1, 0]));
+    });
+}
+
+#[test]
+fn a_close_survives_the_turn_changing_hands() {
+    exhaustive(|| {
+        let (log, other) = pair();
+        race(|| send(&log, 1), move || assert!(other.close()));
+        assert!(log.is_closed());
+        assert_eq!(contents(&log), [1]);
+    });
+}
+
+#[test]
+fn a_reservation_keeps_its_place() {
+    exhaustive(|| {
+        let (log, other) = pair();
+        race(
+            || send(&log, 9),
+            move || {
+                let place = other.reserve();
+                run(other.post(2));
+                run(place.fill(1));
+            },
+        );
+        assert!(matches!(contents(&log)[..], [9, 1, 2] | [1, 9, 2] | [1, 2, 9]));
+    });
+}
+
+#[test]
+fn a_sender_past_the_backlog_waits_and_is_woken() {
+    exhaustive(|| {
+        let (log, other) = pair();
+        let turn = log.nudge().unwrap();
+        let sender = super::support::spawn(move || {
+            (1..=2).for_each(|event| send(&other, event));
+            assert!(!other.is_interrupted(), "the sender went on before the backlog had cleared");
+        });
+        turn.finish(record);
+        sender.join().unwrap();
+        assert_eq!(contents(&log), [1, 2]);
+    });
+}
+
+#[test]
+fn holders_that_flood_each_other_do_not_deadlock() {
+    fn flood(own: &Log, other: &Log) {
+        let turn = own.nudge();
+        (1..=2).for_each(|event| send(other, event));
+        if let Some(turn) = turn {
+            turn.finish(record);
+        }
+    }
+    exhaustive(|| {
+        let ((a, a2), (b, b2)) = (pair(), pair());
+        race(|| flood(&a, &b), move || flood(&b2, &a2));
+        for log in [a, b] {
+            assert_eq!(Vec::from_iter(contents(&log).into_iter().filter(|n| *n > 0)), [1, 2]);
+        }
+    });
+}

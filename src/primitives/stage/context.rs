@@ -1,0 +1,175 @@
+//! Everything a machine can do.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use super::driver::{Stage, Visit};
+use super::inputs::{Input, Inputs};
+use super::outlet::{Controls, Outlet};
+use super::port::{Bell, Port, TimerLine};
+use super::{Downstream, Machine};
+use crate::primitives::errands::{Call, Errand};
+use crate::protocol::{End, Pull, Scheduler, Signal};
+use crate::{AnySubscription, Cancellable, Completion, Demand, Publisher};
+
+pub(crate) struct Context<'a, M: Machine, S: Downstream<M>> {
+    pub(super) stage: &'a Stage<M, S>,
+    pub(super) outlet: &'a mut Outlet<S>,
+    pub(super) inputs: &'a mut Inputs,
+    pub(super) visit: &'a mut Visit,
+}
+
+/// Towards the subscriber.
+impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
+    /// What the subscriber has asked for and not yet got.
+    #[inline]
+    pub(crate) fn demand(&mut self) -> Demand {
+        self.outlet.demand(self.stage)
+    }
+
+    /// Delivers `value`, or holds it, in order, until there is demand.
+    #[inline]
+    pub(crate) fn send(&mut self, value: M::Output) {
+        if self.outlet.ending.is_none() {
+            self.outlet.send(value, self.stage);
+        }
+    }
+
+    /// The values that `send` is holding, oldest first.
+    #[inline]
+    pub(crate) fn held(&mut self) -> &mut VecDeque<M::Output> {
+        &mut self.outlet.held
+    }
+
+    /// The fast path: reads `source` straight into the subscriber, for as long as there is demand
+    /// and nothing else needs the turn. Returns the completion if it got that far.
+    ///
+    /// The turn is held while the source runs, so use it only when no other input could be kept
+    /// waiting, and with nothing held.
+    #[inline(always)]
+    pub(crate) fn forward(
+        &mut self,
+        mut source: impl Pull<M::Output, M::Failure>,
+    ) -> Option<Completion<M::Failure>> {
+        debug_assert!(self.outlet.held.is_empty() && self.outlet.ending.is_none());
+        self.outlet.forward(&mut source, self.stage)
+    }
+
+    /// Cancels every input and timer, and ends the subscriber. A finish waits for held values;
+    /// any other end follows those that have demand, and discards the rest. The first end counts.
+    pub(crate) fn end(&mut self, end: End<M::Failure>) {
+        if self.outlet.ending.is_some() {
+            return;
+        }
+        self.outlet.ending = Some(end);
+        if self.inputs.were_ever_opened() {
+            self.stage.upstreams.cancel_all();
+        }
+        self.outlet.flush(self.stage);
+    }
+
+    /// Whether the machine has ended or been cancelled. A loop must stop then.
+    #[inline]
+    pub(crate) fn is_over(&self) -> bool {
+        self.outlet.ending.is_some() || self.stage.is_cancelled()
+    }
+
+    /// Whether it is over, or an event is waiting. A loop that pulls must stop then.
+    #[inline]
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.outlet.ending.is_some() || self.stage.is_interrupted()
+    }
+}
+
+/// Towards the inputs. A stale [`Input`] is ignored.
+impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
+    /// Subscribes to `publisher` once this turn is over, and asks it for `demand`.
+    ///
+    /// `wrap` turns its signals into events. It runs on the sender's thread, outside the turn.
+    pub(crate) fn subscribe<P: Publisher>(
+        &mut self,
+        publisher: P,
+        demand: Demand,
+        wrap: impl Fn(Signal<P::Output, P::Failure>) -> M::Event + Send + 'static,
+    ) -> Input {
+        let input = self.open(demand);
+        let inbox = self.stage.inbox();
+        let job = move || {
+            if inbox.is_waiting_for(input) {
+                publisher.subscribe(Port::new(inbox, input, wrap));
+            }
+        };
+        self.visit.errands.push(Errand { input: input.index, call: Call::Run(Box::new(job)) });
+        input
+    }
+
+    /// Sends the machine `event` after `delay`. It may be handled on any thread that has the turn.
+    pub(crate) fn schedule(
+        &mut self,
+        scheduler: &impl Scheduler,
+        delay: Duration,
+        event: M::Event,
+    ) -> Input {
+        let input = self.open(Demand::NONE);
+        let bell = Bell { inbox: self.stage.inbox(), input, event: Some(event) };
+        let timer = scheduler.schedule_after(delay, move || bell.ring());
+        let line = AnySubscription::new(TimerLine { timer, scheduler: scheduler.clone() });
+        self.stage.upstreams.attach(input, &line);
+        input
+    }
+
+    fn open(&mut self, demand: Demand) -> Input {
+        let input = self.stage.upstreams.open(demand);
+        self.inputs.open(input, demand);
+        if self.outlet.ending.is_some() {
+            self.cancel(input);
+        }
+        input
+    }
+
+    /// Asks `input` for `demand` more.
+    #[inline]
+    pub(crate) fn request(&mut self, input: Input, demand: Demand) {
+        let Some(outstanding) = self.inputs.outstanding(input) else { return };
+        if demand.is_none() || outstanding.is_unlimited() {
+            return;
+        }
+        *outstanding += demand;
+        if self.visit.sender == Some(input) {
+            self.visit.reply += demand;
+        } else {
+            self.request_later(input, demand);
+        }
+    }
+
+    fn request_later(&mut self, input: Input, demand: Demand) {
+        if let Some(subscription) = self.stage.upstreams.route(input, demand) {
+            let call = Call::Request(subscription, demand);
+            self.visit.errands.push(Errand { input: input.index, call });
+        }
+    }
+
+    /// Asks `input` for whatever brings its outstanding demand up to `target`.
+    ///
+    /// With the subscriber's demand as the target, this relays it from one input to the next.
+    #[inline]
+    pub(crate) fn request_up_to(&mut self, input: Input, target: Demand) {
+        let missing = self.outstanding(input).short_of(target);
+        self.request(input, missing);
+    }
+
+    /// What `input` has been asked for and has not yet sent.
+    #[inline]
+    pub(crate) fn outstanding(&mut self, input: Input) -> Demand {
+        self.inputs.outstanding(input).map_or(Demand::NONE, |outstanding| *outstanding)
+    }
+
+    /// Cancels a publisher or a timer. No event from it follows.
+    pub(crate) fn cancel(&mut self, input: Input) {
+        if self.inputs.close(input)
+            && let Some(subscription) = self.stage.upstreams.remove(input)
+        {
+            subscription.cancel();
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Containing a panic for long enough to leave shared state in order (rule 11).
+
+use std::any::Any;
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::thread;
+
+use crate::sync::per_thread;
+
+type Payload = Box<dyn Any + Send>;
+
+struct Local {
+    /// How many calls of `shielded` are on the stack.
+    depth: Cell<usize>,
+    /// Mirrors `POSTPONED`, which has a destructor and is slower to reach.
+    has_postponed: Cell<bool>,
+    cleaning_up: Cell<bool>,
+}
+
+per_thread! {
+    static LOCAL: Local = Local {
+        depth: Cell::new(0),
+        has_postponed: Cell::new(false),
+        cleaning_up: Cell::new(false),
+    };
+}
+per_thread! {
+    static POSTPONED: Cell<Option<Payload>> = Cell::new(None);
+}
+
+/// Keeps the first panic of a delivery until that delivery is over.
+pub(crate) struct Shield {
+    caught: Option<Payload>,
+}
+
+/// Runs `delivery`, then resumes the first panic that its shield caught.
+///
+/// `delivery` must call user code only through the shield.
+#[inline(always)]
+pub(crate) fn shielded<R>(delivery: impl FnOnce(&mut Shield) -> R) -> R {
+    let depth = LOCAL.with(|local| local.depth.replace(local.depth.get() + 1));
+    let mut shield = Shield { caught: None };
+    let result = delivery(&mut shield);
+    let has_postponed = LOCAL.with(|local| {
+        local.depth.set(depth);
+        local.has_postponed.get()
+    });
+    if shield.caught.is_some() || has_postponed {
+        shield.resume(depth == 0);
+    }
+    result
+}
+
+impl Shield {
+    /// Runs user code. `None` means that it panicked.
+    #[inline(always)]
+    pub(crate) fn attempt<R>(&mut self, user_code: impl FnOnce() -> R) -> Option<R> {
+        panic::catch_unwind(AssertUnwindSafe(user_code)).map_err(|payload| self.keep(payload)).ok()
+    }
+
+    /// Releases what a panic left behind. Destructors see [`is_panicking`], as they would have if
+    /// the panic had unwound through them.
+    #[cold]
+    pub(crate) fn clean_up(&mut self, release: impl FnOnce()) {
+        let before = LOCAL.with(|local| local.cleaning_up.replace(true));
+        self.attempt(release);
+        LOCAL.with(|local| local.cleaning_up.set(before));
+    }
+
+    #[cold]
+    fn keep(&mut self, payload: Payload) {
+        self.caught.get_or_insert(payload);
+    }
+
+    #[cold]
+    fn resume(self, is_outermost: bool) {
+        let postponed = if is_outermost { take_postponed() } else { None };
+        // Inside a destructor that runs for an earlier panic, a second one would abort. The panic
+        // hook has already reported it.
+        if let Some(payload) = self.caught.or(postponed)
+            && !thread::panicking()
+        {
+            panic::resume_unwind(payload);
+        }
+    }
+}
+
+/// Runs `delivery`, and leaves its panic for the outermost delivery on this thread to resume.
+///
+/// A subject that is fed by an upstream needs this. If one subscriber's panic unwound into that
+/// upstream, it would end the stream for all the others.
+#[inline]
+pub(crate) fn postponing(delivery: impl FnOnce()) {
+    shielded(|_| {
+        if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(delivery)) {
+            let first = take_postponed().unwrap_or(payload);
+            let kept = POSTPONED.try_with(|slot| slot.set(Some(first))).is_ok();
+            LOCAL.with(|local| local.has_postponed.set(kept));
+        }
+    });
+}
+
+fn take_postponed() -> Option<Payload> {
+    LOCAL.with(|local| local.has_postponed.set(false));
+    POSTPONED.try_with(Cell::take).ok().flatten()
+}
+
+/// Whether the running destructor was caused by a panic.
+pub(crate) fn is_panicking() -> bool {
+    thread::panicking() || LOCAL.with(|local| local.cleaning_up.get())
+}

@@ -1,0 +1,44 @@
+use crate::{Pacing, Publisher, Subscriber};
+
+/// Makes its publisher anew at each subscription.
+///
+/// ```
+/// use std::sync::Arc;
+/// use std::sync::atomic::{AtomicU32, Ordering};
+/// use penstock::prelude::*;
+/// use penstock::publishers::{Deferred, Just};
+///
+/// let calls = Arc::new(AtomicU32::new(0));
+/// let ticket = Deferred::new(move || Just::new(calls.fetch_add(1, Ordering::Relaxed)));
+/// assert_eq!(ticket.clone().first_value().wait(), Ok(Some(0)));
+/// assert_eq!(ticket.first_value().wait(), Ok(Some(1)));
+/// ```
+#[doc(alias = "defer")]
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Deferred<F> {
+    make: F,
+}
+
+debug_fields!(Deferred<F> {});
+
+impl<F> Deferred<F> {
+    /// A publisher that calls `make` when it is subscribed to.
+    pub fn new<P: Publisher>(make: F) -> Self
+    where
+        F: FnOnce() -> P + Send + 'static,
+    {
+        Self { make }
+    }
+}
+
+impl<P: Publisher, F: FnOnce() -> P + Send + 'static> Publisher for Deferred<F> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    const PACING: Pacing = P::PACING;
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        (self.make)().subscribe(subscriber);
+    }
+}

@@ -1,0 +1,47 @@
+use std::marker::PhantomData;
+
+use super::Promise;
+use crate::{Pacing, Publisher, Subscriber};
+
+/// Fails at once, with no demand.
+///
+/// ```
+/// use penstock::prelude::*;
+/// use penstock::publishers::Fail;
+///
+/// assert_eq!(Fail::<u8, _>::new("offline").all_values().wait(), Err("offline"));
+/// ```
+#[doc(alias = "error", alias = "throw")]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Fail<T, E> {
+    failure: E,
+    output: PhantomData<fn() -> T>,
+}
+
+impl<T, E> Fail<T, E> {
+    /// A publisher that fails with `failure`.
+    pub const fn new(failure: E) -> Self {
+        Self { failure, output: PhantomData }
+    }
+}
+
+impl<T, E: Clone> Clone for Fail<T, E> {
+    fn clone(&self) -> Self {
+        Self::new(self.failure.clone())
+    }
+}
+
+debug_fields!(Fail<T, E> { failure: E });
+
+impl<T: Send + 'static, E: Send + 'static> Publisher for Fail<T, E> {
+    type Output = T;
+    type Failure = E;
+
+    const PACING: Pacing = Pacing::Waits;
+
+    fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        if let Some(promise) = Promise::launch(subscriber) {
+            promise.fail(self.failure);
+        }
+    }
+}

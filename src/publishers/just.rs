@@ -1,0 +1,42 @@
+use super::synchronous::synchronous_source;
+use crate::protocol::{Pull, Pulled};
+use crate::{Completion, Never, Publisher};
+
+/// Sends one value, once it is demanded, and finishes.
+///
+/// ```
+/// use penstock::prelude::*;
+/// use penstock::publishers::Just;
+///
+/// assert_eq!(Just::new(7).all_values().wait(), Ok(vec![7]));
+/// ```
+#[doc(alias = "of", alias = "once")]
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Just<T>(Option<T>);
+
+impl<T> Just<T> {
+    /// A publisher of `value`.
+    pub const fn new(value: T) -> Self {
+        Self(Some(value))
+    }
+}
+
+impl<T: Send + 'static> Publisher for Just<T> {
+    type Output = T;
+    type Failure = Never;
+
+    synchronous_source!();
+}
+
+impl<T> Pull<T, Never> for Just<T> {
+    #[inline]
+    fn pull(&mut self) -> Pulled<T, Never> {
+        self.0.take().map_or(Pulled::Ended(Completion::Finished), Pulled::Value)
+    }
+
+    #[inline]
+    fn known_end(&mut self) -> Option<Completion<Never>> {
+        self.0.is_none().then_some(Completion::Finished)
+    }
+}

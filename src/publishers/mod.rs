@@ -1,0 +1,22 @@
+//! Where values come from.
+
+mod concat;
+mod deferred;
+mod empty;
+mod fail;
+mod future;
+mod just;
+mod promise;
+mod record;
+mod sequence;
+mod synchronous;
+
+pub use concat::{Concat, concat};
+pub use deferred::Deferred;
+pub use empty::Empty;
+pub use fail::Fail;
+pub use future::{Future, LazyFuture};
+pub use just::Just;
+pub use promise::Promise;
+pub use record::{Record, Recording};
+pub use sequence::{IntoPublisher, IteratorPublisher, ResultPublisher, Sequence};

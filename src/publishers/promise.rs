@@ -1,0 +1,98 @@
+use std::sync::Arc;
+
+use crate::primitives::oneshot::{self, Resolver};
+use crate::protocol::{End, OnCancel, Signal};
+use crate::{AnySubscription, Never, Subscriber};
+
+/// Supplies the result of a [`Future`](super::Future), once, from any thread.
+///
+/// Dropping it unresolved *abandons* the subscribers: they get no completion, and
+/// `fail_if_abandoned` can turn that into a failure.
+///
+/// Resolving consumes it, so a second result does not compile:
+///
+/// ```compile_fail,E0382
+/// use penstock::publishers::{Future, Promise};
+///
+/// let twice = Future::lazy(|promise: Promise<u8>| {
+///     promise.succeed(1);
+///     promise.succeed(2);
+/// });
+/// ```
+#[must_use = "dropping a promise abandons its subscribers"]
+pub struct Promise<T, E = Never> {
+    /// Absent once resolved.
+    resolver: Option<Arc<dyn Resolver<T, E>>>,
+}
+
+debug_fields!(Promise < T, E > {});
+
+impl<T, E> Promise<T, E> {
+    pub(super) fn new(resolver: Arc<dyn Resolver<T, E>>) -> Self {
+        Self { resolver: Some(resolver) }
+    }
+
+    /// Hands `subscriber` its subscription. Returns `None` if it cancelled on the spot.
+    pub(crate) fn launch(subscriber: impl Subscriber<Input = T, Failure = E>) -> Option<Self>
+    where
+        T: Send,
+        E: Send,
+    {
+        oneshot::launch(subscriber).map(Self::new)
+    }
+
+    /// Sends `value`, once it is demanded, and finishes.
+    pub fn succeed(mut self, value: T) {
+        self.settle(Signal::Value(value));
+    }
+
+    /// Fails, with no need of demand.
+    pub fn fail(mut self, failure: E) {
+        self.settle(Signal::End(End::Failure(failure)));
+    }
+
+    /// Succeeds or fails, as `result` says.
+    pub fn resolve(self, result: Result<T, E>) {
+        match result {
+            Ok(value) => self.succeed(value),
+            Err(failure) => self.fail(failure),
+        }
+    }
+
+    /// Finishes with no value.
+    pub fn finish(mut self) {
+        self.settle(Signal::End(End::Finished));
+    }
+
+    /// Whether the subscriber has cancelled, so that the result is no longer wanted.
+    #[must_use]
+    pub fn is_cancelled(&self) -> bool {
+        self.resolver.as_ref().is_some_and(|resolver| resolver.is_cancelled())
+    }
+
+    /// Runs `stop` when the subscriber cancels, or at once if it has.
+    ///
+    /// It may be called more than once. Resolving the promise drops every `stop` unrun.
+    pub fn on_cancel(&self, stop: impl FnOnce() + Send + 'static) {
+        self.tie(AnySubscription::new(OnCancel::new(stop)));
+    }
+
+    /// Makes the subscriber's cancel reach `upstream`.
+    pub(crate) fn tie(&self, upstream: AnySubscription) {
+        if let Some(resolver) = &self.resolver {
+            resolver.tie(upstream);
+        }
+    }
+
+    fn settle(&mut self, result: Signal<T, E>) {
+        if let Some(resolver) = self.resolver.take() {
+            resolver.resolve(result);
+        }
+    }
+}
+
+impl<T, E> Drop for Promise<T, E> {
+    fn drop(&mut self) {
+        self.settle(Signal::End(End::Abandoned));
+    }
+}

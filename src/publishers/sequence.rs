@@ -1,0 +1,128 @@
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
+
+use super::synchronous::synchronous_source;
+use crate::protocol::{Pull, Pulled};
+use crate::{Completion, Never, Publisher};
+
+/// Publishes the items of an iterator. Made by `.publisher()`.
+///
+/// # Demand
+///
+/// It takes an item only when one is demanded, so the iterator may be endless. It finishes right
+/// after the last item if `size_hint` tells that there is no other, and else at the next request.
+#[doc(alias = "from_iter", alias = "fromIterable")]
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Sequence<I>(I);
+
+impl<I: Iterator<Item: Send + 'static> + Send + 'static> Publisher for Sequence<I> {
+    type Output = I::Item;
+    type Failure = Never;
+
+    synchronous_source!();
+}
+
+impl<I: Iterator> Pull<I::Item, Never> for Sequence<I> {
+    #[inline]
+    fn pull(&mut self) -> Pulled<I::Item, Never> {
+        self.0.next().map_or(Pulled::Ended(Completion::Finished), Pulled::Value)
+    }
+
+    #[inline]
+    fn known_end(&mut self) -> Option<Completion<Never>> {
+        (self.0.size_hint().1 == Some(0)).then_some(Completion::Finished)
+    }
+}
+
+/// Publishes the value of an `Ok`, once it is demanded, or fails at once with an `Err`.
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct ResultPublisher<T, E>(Option<Result<T, E>>);
+
+impl<T: Send + 'static, E: Send + 'static> Publisher for ResultPublisher<T, E> {
+    type Output = T;
+    type Failure = E;
+
+    synchronous_source!();
+}
+
+impl<T, E> Pull<T, E> for ResultPublisher<T, E> {
+    #[inline]
+    fn pull(&mut self) -> Pulled<T, E> {
+        match self.0.take() {
+            Some(Ok(value)) => Pulled::Value(value),
+            Some(Err(failure)) => Pulled::Ended(Completion::Failure(failure)),
+            None => Pulled::Ended(Completion::Finished),
+        }
+    }
+
+    fn known_end(&mut self) -> Option<Completion<E>> {
+        match self.0.take_if(|result| result.is_err()) {
+            Some(Err(failure)) => Some(Completion::Failure(failure)),
+            _ => self.0.is_none().then_some(Completion::Finished),
+        }
+    }
+}
+
+/// Gives every [`Iterator`] a `publisher()`.
+pub trait IteratorPublisher: Iterator + Sized {
+    /// Publishes the items, lazily.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// assert_eq!((0..).publisher().prefix(3).all_values().wait(), Ok(vec![0, 1, 2]));
+    /// ```
+    fn publisher(self) -> Sequence<Self> {
+        Sequence(self)
+    }
+}
+
+impl<I: Iterator> IteratorPublisher for I {}
+
+/// Gives the collections, [`Option`] and [`Result`] a `publisher()`.
+pub trait IntoPublisher {
+    /// The publisher it becomes.
+    type Publisher;
+
+    /// Publishes the contents. An `Err` is a failure, never an empty sequence.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// assert_eq!(vec![1, 2].publisher().all_values().wait(), Ok(vec![1, 2]));
+    /// assert_eq!(Err::<u8, _>("gone").publisher().all_values().wait(), Err("gone"));
+    /// ```
+    fn publisher(self) -> Self::Publisher;
+}
+
+impl<T, E> IntoPublisher for Result<T, E> {
+    type Publisher = ResultPublisher<T, E>;
+
+    fn publisher(self) -> ResultPublisher<T, E> {
+        ResultPublisher(Some(self))
+    }
+}
+
+macro_rules! publish_items {
+    ($([$($generics:tt)*] $collection:ty;)+) => {$(
+        impl<$($generics)*> IntoPublisher for $collection {
+            type Publisher = Sequence<<Self as IntoIterator>::IntoIter>;
+
+            fn publisher(self) -> Self::Publisher {
+                Sequence(self.into_iter())
+            }
+        }
+    )+};
+}
+
+publish_items! {
+    [T] Option<T>;
+    [T, const N: usize] [T; N];
+    [T] Vec<T>;
+    [T] VecDeque<T>;
+    [T] BTreeSet<T>;
+    [T, H] HashSet<T, H>;
+    [K, V] BTreeMap<K, V>;
+    [K, V, H] HashMap<K, V, H>;
+}

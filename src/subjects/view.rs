@@ -1,0 +1,30 @@
+use std::sync::Arc;
+
+use crate::primitives::fanout::Fanout;
+use crate::{Never, Pacing, Publisher, Subscriber};
+
+/// A view of a subject that cannot send, and does not keep it from finishing.
+#[doc(alias = "asObservable")]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct SubjectPublisher<T, E = Never> {
+    pub(super) fanout: Arc<Fanout<T, E>>,
+}
+
+debug_fields!(SubjectPublisher < T, E > {});
+
+impl<T, E> Clone for SubjectPublisher<T, E> {
+    fn clone(&self) -> Self {
+        Self { fanout: self.fanout.clone() }
+    }
+}
+
+impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Publisher for SubjectPublisher<T, E> {
+    type Output = T;
+    type Failure = E;
+
+    const PACING: Pacing = Pacing::Drops;
+
+    fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        self.fanout.subscribe(subscriber);
+    }
+}
