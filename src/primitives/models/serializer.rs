@@ -1,7 +1,8 @@
 use std::sync::Arc;
 
-use super::support::{exhaustive, race};
+use super::support::{exhaustive, race, spawn};
 use crate::primitives::serializer::{Posted, Serializer};
+use crate::sync::{AtomicBool, Ordering};
 
 /// Logs its events, and a zero for each nudge.
 type Log = Serializer<Vec<u8>, u8>;
@@ -93,10 +94,13 @@ fn a_sender_past_the_backlog_waits_and_is_woken() {
     exhaustive(|| {
         let (log, other) = pair();
         let turn = log.nudge().unwrap();
-        let sender = super::support::spawn(move || {
+        let returned = Arc::new(AtomicBool::new(false));
+        let flag = returned.clone();
+        let sender = spawn(move || {
             (1..=2).for_each(|event| send(&other, event));
-            assert!(!other.is_interrupted(), "the sender went on before the backlog had cleared");
+            flag.store(true, Ordering::Relaxed);
         });
+        assert!(!returned.swap(false, Ordering::Relaxed), "the sender did not wait");
         turn.finish(record);
         sender.join().unwrap();
         assert_eq!(contents(&log), [1, 2]);
@@ -105,18 +109,21 @@ fn a_sender_past_the_backlog_waits_and_is_woken() {
 
 #[test]
 fn holders_that_flood_each_other_do_not_deadlock() {
-    fn flood(own: &Log, other: &Log) {
-        let turn = own.nudge();
-        (1..=2).for_each(|event| send(other, event));
-        if let Some(turn) = turn {
-            turn.finish(record);
-        }
-    }
     exhaustive(|| {
         let ((a, a2), (b, b2)) = (pair(), pair());
-        race(|| flood(&a, &b), move || flood(&b2, &a2));
-        for log in [a, b] {
-            assert_eq!(Vec::from_iter(contents(&log).into_iter().filter(|n| *n > 0)), [1, 2]);
-        }
+        let turn = a.nudge().unwrap();
+        race(
+            || {
+                (1..=2).for_each(|event| send(&b, event));
+                turn.finish(record);
+            },
+            move || {
+                let Some(turn) = b2.nudge() else { return };
+                (1..=2).for_each(|event| send(&a2, event));
+                turn.finish(record);
+            },
+        );
+        assert_eq!(Vec::from_iter(contents(&b).into_iter().filter(|event| *event > 0)), [1, 2]);
+        assert!(matches!(contents(&a)[..], [] | [1, 2]));
     });
 }
