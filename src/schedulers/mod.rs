@@ -3,6 +3,7 @@
 mod clock;
 mod immediate;
 mod job;
+mod linger;
 mod serial_queue;
 mod thread_pool;
 mod timer;

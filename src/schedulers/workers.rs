@@ -5,16 +5,13 @@
 //! [`Workers`] is dropped, and the threads end once they have emptied it.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
-use std::{hint, io, thread};
+use std::{io, thread};
 
-use crossbeam::channel::{self, Receiver, Sender};
+use crossbeam::channel::{self, Receiver, Select, Sender};
 
 use super::job::{Job, run_contained};
+use super::linger::Linger;
 use crate::sync::{AtomicUsize, Mutex, Ordering, ThreadToken};
-
-/// How long a thread looks for its next job before it parks: about the cost of being woken.
-const LINGER: Duration = Duration::from_micros(30);
 
 pub(super) struct Workers {
     name: String,
@@ -93,19 +90,20 @@ impl Workers {
 impl Shared {
     fn serve(&self) {
         self.newest_thread.store(ThreadToken::current().bits(), Ordering::Relaxed);
-        while let Some(job) = self.next_job() {
+        let mut linger = Linger::default();
+        while let Some(job) = self.next_job(&mut linger) {
             run_contained(job);
             self.unfinished.fetch_sub(1, Ordering::Relaxed);
         }
     }
 
-    fn next_job(&self) -> Option<Job> {
-        if self.queue.is_empty() {
-            let idle_since = Instant::now();
-            while self.queue.is_empty() && idle_since.elapsed() < LINGER {
-                hint::spin_loop();
-            }
+    fn next_job(&self, linger: &mut Linger) -> Option<Job> {
+        if let Some(job) = self.queue.try_recv().ok().or_else(|| linger.look_for(&self.queue)) {
+            return Some(job);
         }
-        self.queue.recv().ok()
+        // `recv` would yield before it parks, and on a busy machine a yield can cost a time slice.
+        let mut select = Select::new();
+        select.recv(&self.queue);
+        select.select().recv(&self.queue).ok()
     }
 }
