@@ -1,16 +1,22 @@
-//! Clocks and places to run work.
+#![doc = include_str!("../../docs/threads.md")]
 
 mod clock;
 mod immediate;
 mod job;
 mod linger;
+mod run_loop;
 mod serial_queue;
 mod thread_pool;
 mod timer;
 mod timetable;
+#[cfg(feature = "tokio")]
+mod tokio;
 mod workers;
 
+#[cfg(feature = "tokio")]
+pub use self::tokio::Tokio;
 pub use crate::protocol::Scheduler;
 pub use immediate::ImmediateScheduler;
+pub use run_loop::{RunLoop, RunLoopScheduler};
 pub use serial_queue::SerialQueue;
 pub use thread_pool::ThreadPool;

@@ -21,7 +21,7 @@ pub(super) struct Timetable {
 
 impl Timetable {
     pub(super) fn insert(&mut self, deadline: Duration, job: Job) -> Ticket {
-        let ticket = Ticket { deadline, arrival: self.arrivals };
+        let ticket = self.next_ticket(deadline);
         self.arrivals += 1;
         self.jobs.insert(ticket, job);
         ticket
@@ -32,9 +32,18 @@ impl Timetable {
         self.jobs.remove(&ticket)
     }
 
-    pub(super) fn pop_due(&mut self, now: Duration) -> Option<Job> {
+    /// The place that a job with this deadline would take.
+    pub(super) fn next_ticket(&self, deadline: Duration) -> Ticket {
+        Ticket { deadline, arrival: self.arrivals }
+    }
+
+    pub(super) fn pop_before(&mut self, limit: Ticket) -> Option<Job> {
         let first = self.jobs.first_entry()?;
-        (first.key().deadline <= now).then(|| first.remove())
+        (*first.key() < limit).then(|| first.remove())
+    }
+
+    pub(super) fn pop_due(&mut self, now: Duration) -> Option<Job> {
+        self.pop_before(self.next_ticket(now))
     }
 
     pub(super) fn next_deadline(&self) -> Option<Duration> {

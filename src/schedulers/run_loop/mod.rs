@@ -1,0 +1,168 @@
+//! The main queue: a scheduler whose thread belongs to the program.
+
+mod inbox;
+mod local;
+mod scheduler;
+mod sink;
+
+use std::marker::PhantomData;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::clock;
+use inbox::Inbox;
+
+pub use scheduler::RunLoopScheduler;
+
+/// The main queue: runs work on the thread that made it, when that thread pumps it.
+///
+/// The loop stays on its thread, and [`scheduler`](Self::scheduler) gives the handle that operators
+/// and other threads take. Work runs in the order it falls due. [`sink`](Self::sink) ends a
+/// pipeline in a closure that need not be `Send`.
+///
+/// A program with no event loop of its own blocks in [`run`](Self::run) or
+/// [`run_until`](Self::run_until). One that has an event loop sets a
+/// [wake hook](Self::set_wake_hook) and calls [`run_ready`](Self::run_ready).
+///
+/// Work may pump the loop again, as a modal dialog does. A panic in work passes to the caller of
+/// the pump, and leaves the loop usable with the rest still queued. Dropping the loop drops its
+/// pending work and cancels its sinks.
+///
+/// ```
+/// use std::{cell::Cell, rc::Rc, time::Duration};
+/// use penstock::prelude::*;
+/// use penstock::schedulers::{RunLoop, ThreadPool};
+///
+/// let main = RunLoop::new();
+/// let total = Rc::new(Cell::new(0));
+///
+/// let squares = (1..=3).publisher().receive_on(ThreadPool::global()).map(|n| n * n);
+/// let shown = Rc::clone(&total);
+/// let _adding = main.sink(squares, move |square| shown.set(shown.get() + square));
+///
+/// assert!(main.run_until(Duration::from_secs(60), || total.get() == 14));
+/// ```
+///
+/// No other thread can pump it:
+///
+/// ```compile_fail,E0277
+/// let main = penstock::schedulers::RunLoop::new();
+/// std::thread::spawn(move || main.run());
+/// ```
+#[doc(alias("main", "MainQueue", "DispatchQueue"))]
+#[must_use]
+pub struct RunLoop {
+    inbox: Arc<Inbox>,
+    stays_on_its_thread: PhantomData<*const ()>,
+}
+
+debug_fields!(RunLoop {});
+
+impl RunLoop {
+    /// An empty loop that belongs to the calling thread.
+    pub fn new() -> Self {
+        Self { inbox: Arc::new(Inbox::for_current_thread()), stays_on_its_thread: PhantomData }
+    }
+
+    /// The handle to pass to `receive_on` and the other operators, or to another thread.
+    #[doc(alias = "handle")]
+    pub fn scheduler(&self) -> RunLoopScheduler {
+        RunLoopScheduler { inbox: Arc::clone(&self.inbox) }
+    }
+
+    /// Runs the work that is due, without waiting, and returns how many pieces that was.
+    ///
+    /// Work that arrives meanwhile is left for the next call, so an endless source cannot keep a
+    /// window from being drawn.
+    #[doc(alias("pump", "run_pending"))]
+    pub fn run_ready(&self) -> usize {
+        let limit = self.inbox.begin_round();
+        let mut ran = 0;
+        while let Some(job) = self.inbox.next_in_round(limit) {
+            if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(job)) {
+                // The host has spent its wake-up, and the round is not finished.
+                self.inbox.announce_again();
+                panic::resume_unwind(payload);
+            }
+            ran += 1;
+        }
+        ran
+    }
+
+    /// Runs work, waiting for more, until [`stop`](Self::stop).
+    pub fn run(&self) {
+        self.run_for(Duration::MAX);
+    }
+
+    /// Runs the work that falls due within `duration`, unless [`stop`](Self::stop) comes first.
+    pub fn run_for(&self, duration: Duration) {
+        self.run_until(duration, || false);
+    }
+
+    /// Runs work until `condition` holds, `timeout` passes or [`stop`](Self::stop) comes, and
+    /// returns whether the condition holds.
+    ///
+    /// The condition is checked at the start, after each piece of work and at the end. Another
+    /// thread that makes it true should schedule something, or it is noticed only then.
+    pub fn run_until(&self, timeout: Duration, mut condition: impl FnMut() -> bool) -> bool {
+        let deadline = clock::after(timeout);
+        while !self.inbox.take_stop() {
+            if condition() {
+                return true;
+            }
+            let Some(job) = self.inbox.next_by(deadline) else { break };
+            job();
+        }
+        condition()
+    }
+
+    /// The same as [`RunLoopScheduler::stop`].
+    pub fn stop(&self) {
+        self.scheduler().stop();
+    }
+
+    /// How long until there is work to run: zero if some is due, `None` if none is scheduled.
+    #[must_use]
+    pub fn next_deadline(&self) -> Option<Duration> {
+        self.inbox.next_deadline().map(|deadline| deadline.saturating_sub(clock::now()))
+    }
+
+    /// Sets the function that wakes the program's own event loop, replacing any other.
+    ///
+    /// It is called when work is scheduled, delayed or not, on the thread that schedules it and
+    /// with no lock held; and here, if work is already waiting. It is then not called again until
+    /// [`run_ready`](Self::run_ready) has been. So the event loop should answer each call with
+    /// `run_ready`, then sleep no longer than [`next_deadline`](Self::next_deadline): the hook is
+    /// not called when a delay runs out.
+    ///
+    /// ```
+    /// use std::sync::mpsc;
+    /// use penstock::schedulers::{RunLoop, Scheduler};
+    ///
+    /// let main = RunLoop::new();
+    /// let (proxy, events) = mpsc::channel();
+    /// main.set_wake_hook(move || _ = proxy.send("wake"));
+    ///
+    /// main.scheduler().schedule(|| {});
+    /// main.scheduler().schedule(|| {});
+    /// assert_eq!(events.try_iter().collect::<Vec<_>>(), ["wake"]);
+    /// assert_eq!(main.run_ready(), 2);
+    /// ```
+    pub fn set_wake_hook(&self, hook: impl Fn() + Send + Sync + 'static) {
+        self.inbox.set_hook(Arc::new(hook));
+    }
+}
+
+impl Default for RunLoop {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Drop for RunLoop {
+    fn drop(&mut self) {
+        self.inbox.close();
+        local::release_all(&self.inbox);
+    }
+}
