@@ -1,7 +1,8 @@
-//! Tools for testing publishers, operators and code that uses them.
+#![doc = include_str!("../../docs/testing.md")]
 
 mod conformance;
 mod history;
+mod marbles;
 mod publisher;
 mod rule;
 mod scheduler;
@@ -11,6 +12,7 @@ pub use conformance::{
     Conformance, check_operator, check_source, check_timed_operator, check_timed_source,
 };
 pub use history::{Call, Signal};
+pub use marbles::Marbles;
 pub use publisher::TestPublisher;
 pub use scheduler::TestScheduler;
 pub use subscriber::TestSubscriber;

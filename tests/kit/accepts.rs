@@ -4,6 +4,8 @@ use penstock::prelude::*;
 use penstock::publishers::{Empty, Fail, Just};
 use penstock::testing::*;
 
+use crate::broken::{Counter, Fault, Relay};
+
 #[test]
 fn sources_of_every_length() {
     check_source(Empty::<i32, Never>::new);
@@ -51,4 +53,16 @@ fn timed_sources_and_operators() {
 #[test]
 fn an_operator_that_says_it_outlives_its_upstream() {
     Conformance::new().outlives_upstream().operator(|upstream| upstream.append(Empty::never()));
+}
+
+#[test]
+fn hand_written_publishers_with_no_fault() {
+    check_source(|| Counter { recursive: false });
+    check_operator(|upstream| Relay(upstream, Fault::None));
+}
+
+#[test]
+fn operators_that_say_they_handle_a_bad_end() {
+    Conformance::new().handles_failure().operator(|up| Relay(up, Fault::TurnsFailureIntoFinish));
+    Conformance::new().handles_abandonment().operator(|up| Relay(up, Fault::FinishesWhenAbandoned));
 }

@@ -100,11 +100,7 @@ impl<'a> Rig<'a> {
         if let Some(breach) = self.ledger(|ledger| ledger.breach.clone()) {
             return Err(breach);
         }
-        verdict.unwrap_or_else(|panic| {
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-            Err(scenario.rule.broken(format!("the pipeline panicked: {text}")))
-        })
+        verdict.unwrap_or_else(|panic| Err(blame(scenario.rule, &*panic)))
     }
 
     pub(super) fn catch<R>(
@@ -249,7 +245,8 @@ impl<'a> Rig<'a> {
         let held = self.upstream.is_held() && !self.options.stays_connected;
         Rule::RELEASED.require(!held, "the upstream publisher was not dropped")?;
 
-        self.probe.request(Demand::max(1));
+        self.catch(|rig| rig.probe.request(Demand::max(1)))
+            .map_err(|panic| blame(Rule::INERT_AFTER_END, &*panic))?;
         self.upstream.send(0);
         self.pause();
         let silent = before == (self.values(), self.end());
@@ -265,12 +262,19 @@ impl<'a> Rig<'a> {
         let (values, end, cancelled) =
             self.ledger(|ledger| (ledger.values, ledger.end, ledger.cancelled));
         let end = end.map_or("none".to_owned(), |end| format!("{end:?}").replace("(())", ""));
-        let mut text = format!("  subscriber: {values} values, end: {end}, cancelled: {cancelled}");
+        let mut text =
+            format!("  subscriber: values: {values}, end: {end}, cancelled: {cancelled}");
         if self.setting.supply != Supply::Absent {
             text += &format!("\n  upstream:   {}", abridged(&self.upstream.history()));
         }
         text
     }
+}
+
+fn blame(rule: Rule, panic: &(dyn Any + Send)) -> Breach {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+    rule.broken(format!("the pipeline panicked: {text}"))
 }
 
 fn abridged(entries: &[impl Debug]) -> String {

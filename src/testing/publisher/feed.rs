@@ -9,7 +9,9 @@ use std::sync::Arc;
 use crate::protocol::{BoxSubscriber, End};
 use crate::sync::{Mutex, MutexGuard};
 use crate::testing::Call;
-use crate::{AnySubscription, Cancellable, Demand, Pacing, Subscriber, Subscription};
+use crate::{
+    AnyCancellable, AnySubscription, Cancellable, Demand, Pacing, Subscriber, Subscription,
+};
 
 /// Every subscription to one publisher. A single lock keeps loom models small.
 pub(super) struct Board<T, E> {
@@ -22,6 +24,7 @@ pub(super) struct Line<T, E> {
     subscriber: Option<BoxSubscriber<T, E>>,
     queue: VecDeque<(T, Urgency)>,
     end: Option<End<E>>,
+    timers: Vec<AnyCancellable>,
     pub(super) demand: Demand,
     pub(super) live: bool,
 }
@@ -74,7 +77,8 @@ impl<T, E> Line<T, E> {
     fn close(&mut self) -> impl Sized + use<T, E> {
         self.live = false;
         self.demand = Demand::NONE;
-        (mem::take(&mut self.queue), self.end.take(), self.subscriber.take())
+        let timers = mem::take(&mut self.timers);
+        (timers, mem::take(&mut self.queue), self.end.take(), self.subscriber.take())
     }
 }
 
@@ -99,6 +103,7 @@ impl<T: Send + 'static, E: Send + 'static> Feed<T, E> {
             subscriber: None,
             queue: VecDeque::new(),
             end: None,
+            timers: Vec::new(),
             demand: Demand::NONE,
             live: true,
         });
@@ -110,6 +115,11 @@ impl<T: Send + 'static, E: Send + 'static> Feed<T, E> {
         subscriber.receive_subscription(AnySubscription::new(self.clone()));
         mem::forget(unwinding);
         self.deliver(self.board.lock(), subscriber);
+    }
+
+    /// Has `timer` cancelled when the line ends. For a script, as the line cannot have ended yet.
+    pub(in crate::testing) fn keep(&self, timer: AnyCancellable) {
+        self.board.lock().lines[self.index].timers.push(timer);
     }
 
     pub(in crate::testing) fn push(&self, value: T, urgency: Urgency) {

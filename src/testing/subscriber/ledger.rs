@@ -19,6 +19,7 @@ pub(in crate::testing) struct Ledger {
     /// The first breach only: later ones tend to follow from it.
     pub(in crate::testing) breach: Option<Breach>,
     pub(super) allows_excess: bool,
+    pub(super) panicked: bool,
     in_callback: bool,
 }
 
@@ -60,6 +61,7 @@ impl Ledger {
 
     fn admit(&self, kind: Kind) -> Result<(), Breach> {
         Rule::COMPLETION_LAST.require(self.end.is_none(), "a signal arrived after the end")?;
+        Rule::PANIC_CONTAINED.require(!self.panicked, "a signal arrived after a panic")?;
         Rule::NO_OVERLAP.require(!self.in_callback, "a signal arrived during another")?;
         if kind == Signal::Subscribed {
             return Rule::ONE_SUBSCRIPTION

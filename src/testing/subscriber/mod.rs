@@ -2,18 +2,19 @@
 
 mod ledger;
 mod receiver;
+mod setup;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use std::{fmt, mem};
 
 pub(super) use ledger::{Kind, Ledger};
-use receiver::Receiver;
+use setup::Hooks;
 
 use super::Signal;
 use super::rule::Breach;
 use crate::sync::{Condvar, Mutex};
-use crate::{AnySubscription, Cancellable, Demand, Never, Publisher, Subscriber, Subscription};
+use crate::{AnySubscription, Cancellable, Demand, Never, Subscription};
 
 /// Records one subscription, whose demand the test controls.
 ///
@@ -37,8 +38,9 @@ use crate::{AnySubscription, Cancellable, Demand, Never, Publisher, Subscriber, 
 ///
 /// # Panics
 ///
-/// Once signals have overlapped, come out of order or exceeded the demand, every method that reads
-/// the record panics and names the rule. The callback does not, as it may be on another thread.
+/// Once signals have overlapped, come out of order, exceeded the demand or followed a hook's panic,
+/// every method that reads the record panics and names the rule. The callback itself does not, as
+/// it may be on a thread that no test is watching.
 #[must_use]
 #[doc(alias("TestObserver", "StepVerifier", "Recorder"))]
 pub struct TestSubscriber<T, E = Never>(Arc<Shared<T, E>>);
@@ -58,109 +60,6 @@ struct State<T, E> {
     hooks: Option<Hooks<T, E>>,
     /// Notifying only when someone waits keeps a loom model small.
     waiters: usize,
-}
-
-struct Hooks<T, E> {
-    returned: Demand,
-    subscription: Option<Hook<T, E>>,
-    value: Option<ValueHook<T, E>>,
-    completion: Option<Hook<T, E>>,
-}
-
-type Hook<T, E> = Box<dyn FnOnce(&TestSubscriber<T, E>) + Send>;
-type RepeatedHook<T, E> = Box<dyn FnMut(&TestSubscriber<T, E>, T) + Send>;
-
-struct ValueHook<T, E> {
-    copy: fn(&T) -> T,
-    run: RepeatedHook<T, E>,
-}
-
-impl<T, E> Default for Hooks<T, E> {
-    fn default() -> Self {
-        Self { returned: Demand::NONE, subscription: None, value: None, completion: None }
-    }
-}
-
-/// Setting up. The options must be chosen before subscribing, and panic afterwards.
-impl<T: Send + 'static, E: Send + 'static> TestSubscriber<T, E> {
-    /// A subscriber that will request `initial` as it receives its subscription.
-    pub fn new(initial: Demand) -> Self {
-        let mut ledger = Ledger::default();
-        ledger.demand = initial;
-        let state = State {
-            ledger,
-            history: Vec::new(),
-            subscription: None,
-            unsent_demand: initial,
-            hooks: Some(Hooks::default()),
-            waiters: 0,
-        };
-        Self(Arc::new(Shared { state: Mutex::new(state), changed: Condvar::default() }))
-    }
-
-    /// Subscribes to `publisher` and requests `initial`: [`new`](Self::new), then
-    /// [`subscribe_to`](Self::subscribe_to).
-    pub fn attach(publisher: impl Publisher<Output = T, Failure = E>, initial: Demand) -> Self {
-        Self::new(initial).subscribe_to(publisher)
-    }
-
-    /// Returns `demand` from every `receive`, rather than none.
-    #[track_caller]
-    pub fn returning(self, demand: Demand) -> Self {
-        self.configure(|hooks| hooks.returned = demand)
-    }
-
-    /// Runs `hook` inside `receive_subscription`, after the initial request.
-    #[track_caller]
-    pub fn on_subscription(self, hook: impl FnOnce(&Self) + Send + 'static) -> Self {
-        self.configure(|hooks| hooks.subscription = Some(Box::new(hook)))
-    }
-
-    /// Runs `hook` inside every `receive`, with a clone of the value, which is already recorded.
-    #[track_caller]
-    pub fn on_value(self, hook: impl FnMut(&Self, T) + Send + 'static) -> Self
-    where
-        T: Clone,
-    {
-        self.configure(|hooks| {
-            hooks.value = Some(ValueHook { copy: T::clone, run: Box::new(hook) })
-        })
-    }
-
-    /// Runs `hook` inside `receive_completion`, after the completion is recorded.
-    #[track_caller]
-    pub fn on_completion(self, hook: impl FnOnce(&Self) + Send + 'static) -> Self {
-        self.configure(|hooks| hooks.completion = Some(Box::new(hook)))
-    }
-
-    /// Accepts values beyond the demand, for tests whose upstream sends them on purpose.
-    pub fn allowing_excess(self) -> Self {
-        self.update(|state| state.ledger.allows_excess = true);
-        self
-    }
-
-    /// Subscribes to `publisher`, and gives the handle back.
-    pub fn subscribe_to(self, publisher: impl Publisher<Output = T, Failure = E>) -> Self {
-        publisher.subscribe(self.subscriber());
-        self
-    }
-
-    /// The [`Subscriber`] that reports to this handle, to pass to `subscribe` yourself.
-    ///
-    /// A handle records one subscription, so make one of these.
-    pub fn subscriber(&self) -> impl Subscriber<Input = T, Failure = E> + use<T, E> {
-        let hooks = self.update(|state| state.hooks.take());
-        Receiver::new(self.clone(), hooks.unwrap_or_default())
-    }
-
-    #[track_caller]
-    fn configure(self, change: impl FnOnce(&mut Hooks<T, E>)) -> Self {
-        let hooks = self.update(|state| state.hooks.take());
-        let mut hooks = hooks.expect("set a TestSubscriber's options before it subscribes");
-        change(&mut hooks);
-        self.update(|state| state.hooks = Some(hooks));
-        self
-    }
 }
 
 /// Driving and reading.

@@ -1,6 +1,7 @@
 //! The half of a [`TestSubscriber`] that the publisher owns.
 
-use std::mem;
+use std::panic::{self, AssertUnwindSafe};
+use std::{mem, thread};
 
 use super::{Hooks, Kind, TestSubscriber};
 use crate::sync::UnsafeCell;
@@ -42,6 +43,14 @@ impl<T, E> Receiver<T, E> {
     }
 }
 
+/// Notes a panic on its way out, since no signal may follow one.
+fn run_hook<T, E>(handle: &TestSubscriber<T, E>, hook: impl FnOnce(&TestSubscriber<T, E>)) {
+    if let Err(panic) = panic::catch_unwind(AssertUnwindSafe(|| hook(handle))) {
+        handle.update(|state| state.ledger.panicked = true);
+        panic::resume_unwind(panic);
+    }
+}
+
 impl<T: Send + 'static, E: Send + 'static> Subscriber for Receiver<T, E> {
     type Input = T;
     type Failure = E;
@@ -60,7 +69,7 @@ impl<T: Send + 'static, E: Send + 'static> Subscriber for Receiver<T, E> {
             subscription.request(demand);
         }
         if let Some(hook) = self.hooks.subscription.take() {
-            hook(&self.handle);
+            run_hook(&self.handle, hook);
         }
         self.leave(Demand::NONE);
     }
@@ -69,7 +78,12 @@ impl<T: Send + 'static, E: Send + 'static> Subscriber for Receiver<T, E> {
         let copy = self.hooks.value.as_ref().map(|hook| (hook.copy)(&input));
         self.enter(Signal::Value(()), Signal::Value(input));
         if let Some((hook, copy)) = self.hooks.value.as_mut().zip(copy) {
-            (hook.run)(&self.handle, copy);
+            run_hook(&self.handle, |handle| (hook.run)(handle, copy));
+        }
+        if let Some(limit) = self.hooks.value_limit
+            && self.handle.ledger(|ledger| ledger.values == limit)
+        {
+            self.handle.cancel();
         }
         self.leave(self.hooks.returned);
         self.hooks.returned
@@ -82,7 +96,7 @@ impl<T: Send + 'static, E: Send + 'static> Subscriber for Receiver<T, E> {
         };
         self.enter(kind, completion.into());
         if let Some(hook) = self.hooks.completion.take() {
-            hook(&self.handle);
+            run_hook(&self.handle, hook);
         }
         self.leave(Demand::NONE);
     }
@@ -90,7 +104,10 @@ impl<T: Send + 'static, E: Send + 'static> Subscriber for Receiver<T, E> {
 
 impl<T, E> Drop for Receiver<T, E> {
     fn drop(&mut self) {
-        self.touch();
+        // loom reports a race by panicking, and a second report would abort.
+        if !thread::panicking() {
+            self.touch();
+        }
         // First, so that whoever sees the release finds the hooks' captures gone too.
         self.hooks = Hooks::default();
         self.handle.update(|state| {
