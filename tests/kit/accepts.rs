@@ -1,7 +1,10 @@
 //! The conformance check passes what keeps the rules.
 
+use std::time::Duration;
+
 use penstock::prelude::*;
-use penstock::publishers::{Empty, Fail, Just};
+use penstock::publishers::{Empty, Fail, Future, Just};
+use penstock::schedulers::Scheduler;
 use penstock::testing::*;
 
 use crate::broken::{Counter, Fault, Relay};
@@ -65,4 +68,33 @@ fn hand_written_publishers_with_no_fault() {
 fn operators_that_say_they_handle_a_bad_end() {
     Conformance::new().handles_failure().operator(|up| Relay(up, Fault::TurnsFailureIntoFinish));
     Conformance::new().handles_abandonment().operator(|up| Relay(up, Fault::FinishesWhenAbandoned));
+}
+
+#[test]
+fn pipelines_whose_values_take_time() {
+    fn later(
+        n: i32,
+        scheduler: TestScheduler,
+    ) -> impl Publisher<Output = i32, Failure = &'static str> {
+        Future::lazy(move |promise| {
+            let (sender, timer) = std::sync::mpsc::channel::<AnyCancellable>();
+            promise.on_cancel(move || drop(timer));
+            let work = scheduler.schedule_after(Duration::from_secs(1), move || promise.succeed(n));
+            let _ = sender.send(work);
+        })
+    }
+    check_timed_source(|scheduler| later(1, scheduler));
+    check_timed_operator(|upstream, scheduler| {
+        upstream.flat_map_max(Demand::max(2), move |n| later(n, scheduler.clone()))
+    });
+}
+
+#[test]
+fn sharing_that_drops_values_with_no_demand() {
+    Conformance::new().stays_connected().operator(|upstream| {
+        let subject = PassthroughSubject::new();
+        let shared = subject.publisher();
+        upstream.subscribe(subject);
+        shared
+    });
 }
