@@ -5,6 +5,7 @@
 #[macro_use]
 mod macros;
 
+mod bridges;
 mod primitives;
 mod protocol;
 mod sync;

@@ -17,6 +17,7 @@ pub use crate::operators::TransformExt;
 pub use crate::publishers::{IntoPublisher, IteratorPublisher};
 pub use crate::schedulers::Scheduler;
 pub use crate::subjects::{CurrentValueSubject, PassthroughSubject};
+pub use crate::subscribers::BridgeExt;
 pub use crate::subscribers::SubscribeExt;
 pub use crate::{
     AnyCancellable, AnyPublisher, AnySubscription, Cancellable, Completion, Demand, Never,

@@ -11,6 +11,7 @@ mod record;
 mod sequence;
 mod synchronous;
 
+pub use crate::bridges::{Create, Emitter, Overflow, create};
 pub use concat::{Concat, concat};
 pub use deferred::Deferred;
 pub use empty::Empty;

@@ -2,15 +2,12 @@ use std::future::Future;
 use std::mem;
 use std::pin::Pin;
 use std::sync::Arc;
-use std::task::{Context, Poll, Waker};
-use std::time::{Duration, Instant};
+use std::task::{Context, Poll};
+use std::time::Duration;
 
-use super::lost::{self, Abandonment};
-use crate::primitives::Link;
-use crate::sync::{Condvar, Mutex, MutexGuard};
-use crate::{
-    AnySubscription, Cancellable, Completion, Demand, Never, Publisher, Subscriber, Subscription,
-};
+use super::lost::Abandonment;
+use super::mailbox::{Contents, Mailbox};
+use crate::{AnySubscription, Cancellable, Completion, Demand, Never, Publisher, Subscriber};
 
 /// The result of a running pipeline: `.await` it, or block in [`wait`](Self::wait).
 ///
@@ -27,30 +24,41 @@ pub struct Eventual<T, E = Never> {
 
 debug_fields!(Eventual < T, E > {});
 
-struct Shared<T, E> {
-    upstream: Link,
-    state: Mutex<State<T, E>>,
-    settled: Condvar,
-}
+type Shared<T, E> = Mailbox<State<T, E>>;
 
 enum State<T, E> {
-    Pending(Option<Waker>),
+    Pending,
     Ready(Result<T, E>),
     Abandoned(Abandonment),
     Taken,
 }
 
+impl<T, E> Contents for State<T, E> {
+    type Item = Self;
+
+    fn take(&mut self) -> Option<Self> {
+        (!matches!(self, Self::Pending)).then(|| mem::replace(self, Self::Taken))
+    }
+}
+
+impl<T, E> State<T, E> {
+    #[track_caller]
+    fn into_result(self) -> Result<T, E> {
+        match self {
+            Self::Ready(result) => result,
+            Self::Abandoned(abandonment) => abandonment.panic(),
+            Self::Pending | Self::Taken => panic!("the pipeline's result has already been taken"),
+        }
+    }
+}
+
 impl<T: Send + 'static, E: Send + 'static> Eventual<T, E> {
     /// Subscribes to `publisher` for one value, which `present` turns into the result.
-    pub(super) fn first_of<P>(publisher: P, present: fn(Option<P::Output>) -> T) -> Self
+    pub(crate) fn first_of<P>(publisher: P, present: fn(Option<P::Output>) -> T) -> Self
     where
         P: Publisher<Failure = E>,
     {
-        let shared = Arc::new(Shared {
-            upstream: Link::new(Demand::ONE),
-            state: Mutex::new(State::Pending(None)),
-            settled: Condvar::default(),
-        });
+        let shared = Arc::new(Mailbox::new(Demand::ONE, State::Pending));
         let eventual = Self { shared: shared.clone() };
         publisher.subscribe(First { shared: Some(shared), present });
         eventual
@@ -66,17 +74,7 @@ impl<T, E> Eventual<T, E> {
     /// result: on the queue that the pipeline receives on, or inside a callback of its subject.
     #[track_caller]
     pub fn wait(self) -> Result<T, E> {
-        loop {
-            // Asked before looking, so that a result on its way here is not taken for a deadlock.
-            let is_stuck = self.shared.upstream.needs_current_thread();
-            let patience = if is_stuck { Duration::ZERO } else { lost::RECHECK_PERIOD };
-            if let Some(result) = self.wait_timeout(patience) {
-                return result;
-            }
-            if is_stuck {
-                lost::panic_on_own_thread();
-            }
-        }
+        self.shared.wait().into_result()
     }
 
     /// Blocks for at most `timeout`. On `None` the pipeline goes on, and can be waited for again.
@@ -86,24 +84,7 @@ impl<T, E> Eventual<T, E> {
     /// If the pipeline was abandoned, or its result has already been taken.
     #[track_caller]
     pub fn wait_timeout(&self, timeout: Duration) -> Option<Result<T, E>> {
-        let start = Instant::now();
-        let mut state = self.shared.state.lock();
-        while matches!(*state, State::Pending(_)) {
-            let left = timeout.checked_sub(start.elapsed()).filter(|left| !left.is_zero())?;
-            state = self.shared.settled.wait_timeout(state, left);
-        }
-        Some(take_result(state))
-    }
-}
-
-#[track_caller]
-fn take_result<T, E>(mut guard: MutexGuard<'_, State<T, E>>) -> Result<T, E> {
-    let state = mem::replace(&mut *guard, State::Taken);
-    drop(guard);
-    match state {
-        State::Ready(result) => result,
-        State::Abandoned(abandonment) => abandonment.panic(),
-        State::Pending(_) | State::Taken => panic!("the pipeline's result has already been taken"),
+        Some(self.shared.wait_timeout(timeout)?.into_result())
     }
 }
 
@@ -111,14 +92,7 @@ impl<T, E> Future for Eventual<T, E> {
     type Output = Result<T, E>;
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<T, E>> {
-        // Declared before the lock, so that a waker is neither cloned nor dropped under it.
-        let mut waker = Some(cx.waker().clone());
-        let mut state = self.shared.state.lock();
-        if let State::Pending(stored) = &mut *state {
-            mem::swap(stored, &mut waker);
-            return Poll::Pending;
-        }
-        Poll::Ready(take_result(state))
+        self.shared.poll(cx).map(State::into_result)
     }
 }
 
@@ -139,11 +113,7 @@ impl<V, T, E> First<V, T, E> {
     fn settle(&mut self, outcome: State<T, E>) {
         let Some(shared) = self.shared.take() else { return };
         shared.upstream.release();
-        let before = mem::replace(&mut *shared.state.lock(), outcome);
-        shared.settled.notify_all();
-        if let State::Pending(Some(waker)) = before {
-            waker.wake();
-        }
+        shared.post(|state| *state = outcome);
     }
 }
 

@@ -10,18 +10,18 @@ pub(super) const RECHECK_PERIOD: Duration = Duration::from_millis(200);
 
 /// A subscriber was dropped with neither a completion nor a cancel.
 #[derive(Clone, Copy)]
-pub(super) struct Abandonment {
+pub(crate) struct Abandonment {
     in_a_panic: bool,
 }
 
 impl Abandonment {
     /// To be called from the subscriber's destructor.
-    pub(super) fn here() -> Self {
+    pub(crate) fn here() -> Self {
         Self { in_a_panic: unwind::is_panicking() }
     }
 
     #[track_caller]
-    pub(super) fn panic(self) -> ! {
+    pub(crate) fn panic(self) -> ! {
         let cause = if self.in_a_panic {
             "something upstream panicked"
         } else {

@@ -1,9 +1,11 @@
 //! Where a pipeline ends.
 
 mod eventual;
-mod lost;
+pub(crate) mod lost;
+pub(crate) mod mailbox;
 mod sink;
 
+pub use crate::bridges::{BlockingIter, BridgeExt, Values};
 pub use eventual::Eventual;
 
 use crate::operators::ReduceExt;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::driver::{Stage, Visit};
 use super::inputs::{Input, Inputs};
 use super::outlet::{Controls, Outlet};
-use super::port::{Bell, Port, TimerLine};
+use super::port::{Bell, Door, Port, TimerLine};
 use super::{Downstream, Machine};
 use crate::primitives::errands::{Call, Errand};
 use crate::protocol::{End, Pull, Scheduler, Signal};
@@ -116,6 +116,11 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
         let line = AnySubscription::new(TimerLine { timer, scheduler: scheduler.clone() });
         self.stage.upstreams.attach(input, &line);
         input
+    }
+
+    /// Opens an input that is not a publisher: any thread may send the machine events through it.
+    pub(crate) fn open_door(&mut self) -> Door<M::Event> {
+        Door { input: self.open(Demand::UNLIMITED), inbox: self.stage.inbox() }
     }
 
     fn open(&mut self, demand: Demand) -> Input {

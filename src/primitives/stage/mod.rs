@@ -15,6 +15,7 @@ mod upstreams;
 pub(crate) use context::Context;
 pub(crate) use driver::launch;
 pub(crate) use inputs::Input;
+pub(crate) use port::Door;
 
 use crate::Subscriber;
 

@@ -73,6 +73,24 @@ impl<T, E, V, W: Fn(Signal<T, E>) -> V> Drop for Port<T, E, V, W> {
     }
 }
 
+/// An input that takes events from any number of threads. It stays open until the stage ends.
+pub(crate) struct Door<V> {
+    pub(super) inbox: Arc<dyn Inbox<V>>,
+    pub(super) input: Input,
+}
+
+impl<V> Door<V> {
+    /// Cancels `work` when the stage ends or is cancelled, or now if it has been.
+    pub(crate) fn attach(&self, work: &AnySubscription) {
+        self.inbox.attach(self.input, work);
+    }
+
+    #[inline]
+    pub(crate) fn send(&self, event: V) {
+        self.inbox.value(self.input, event);
+    }
+}
+
 /// The work handed to a scheduler. If it is dropped without ringing, the stage is abandoned.
 pub(super) struct Bell<V> {
     pub(super) inbox: Arc<dyn Inbox<V>>,

@@ -1,0 +1,188 @@
+use std::collections::VecDeque;
+use std::iter::FusedIterator;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, ready};
+
+use futures_core::{FusedStream, Stream};
+
+use crate::subscribers::lost::Abandonment;
+use crate::subscribers::mailbox::{Contents, Mailbox};
+use crate::{
+    AnySubscription, Cancellable, Completion, Demand, Never, Publisher, Subscriber, Subscription,
+};
+
+/// A running pipeline as a [`Stream`], made by [`values`](super::BridgeExt::values).
+///
+/// A failure is the last item. Dropping the stream cancels the pipeline.
+///
+/// # Panics
+///
+/// If the pipeline was abandoned, reading past the values that it did send panics. Put
+/// `fail_if_abandoned` before it to get a failure instead.
+#[doc(alias = "AsyncPublisher", alias = "AsyncThrowingPublisher")]
+#[must_use = "dropping this cancels the pipeline"]
+pub struct Values<T, E = Never> {
+    mailbox: Arc<Mailbox<Unread<T, E>>>,
+    has_ended: bool,
+}
+
+debug_fields!(Values<T, E> { has_ended: bool });
+
+/// What the reader gets next.
+pub(super) enum Read<T, E> {
+    Value(T),
+    Completion(Completion<E>),
+    Abandoned(Abandonment),
+}
+
+impl<T, E> Read<T, E> {
+    #[track_caller]
+    fn into_item(self) -> Option<Result<T, E>> {
+        match self {
+            Self::Value(value) => Some(Ok(value)),
+            Self::Completion(completion) => completion.into_result().err().map(Err),
+            Self::Abandoned(abandonment) => abandonment.panic(),
+        }
+    }
+}
+
+type Unread<T, E> = VecDeque<Read<T, E>>;
+
+impl<T, E> Contents for Unread<T, E> {
+    type Item = Read<T, E>;
+
+    fn take(&mut self) -> Option<Read<T, E>> {
+        self.pop_front()
+    }
+}
+
+impl<T: Send + 'static, E: Send + 'static> Values<T, E> {
+    pub(super) fn new(
+        publisher: impl Publisher<Output = T, Failure = E>,
+        prefetch: Demand,
+    ) -> Self {
+        let mailbox = Arc::new(Mailbox::new(prefetch, Unread::new()));
+        let values = Self { mailbox: mailbox.clone(), has_ended: false };
+        publisher.subscribe(Writer { mailbox, has_ended: false });
+        values
+    }
+}
+
+impl<T, E> Values<T, E> {
+    /// Reads the rest by blocking, for code that is not async.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let mut values = Err::<u8, _>("offline").publisher().values(Demand::max(1)).blocking_iter();
+    /// assert_eq!(values.next(), Some(Err("offline")));
+    /// assert_eq!(values.next(), None);
+    /// ```
+    #[doc(alias = "toIterable", alias = "blockingIterable")]
+    pub fn blocking_iter(self) -> BlockingIter<T, E> {
+        BlockingIter(self)
+    }
+
+    /// Must not be called again once it has returned an end.
+    pub(super) fn poll_read(&mut self, cx: &Context<'_>) -> Poll<Read<T, E>> {
+        let read = ready!(self.mailbox.poll(cx));
+        Poll::Ready(self.account_for(read))
+    }
+
+    fn account_for(&mut self, read: Read<T, E>) -> Read<T, E> {
+        match read {
+            Read::Value(_) => self.mailbox.upstream.request(Demand::ONE),
+            _ => self.has_ended = true,
+        }
+        read
+    }
+}
+
+impl<T, E> Stream for Values<T, E> {
+    type Item = Result<T, E>;
+
+    fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<T, E>>> {
+        if self.has_ended { Poll::Ready(None) } else { self.poll_read(cx).map(Read::into_item) }
+    }
+}
+
+impl<T, E> FusedStream for Values<T, E> {
+    fn is_terminated(&self) -> bool {
+        self.has_ended
+    }
+}
+
+impl<T, E> Drop for Values<T, E> {
+    fn drop(&mut self) {
+        self.mailbox.upstream.cancel();
+    }
+}
+
+/// A running pipeline as an [`Iterator`], made by [`Values::blocking_iter`].
+///
+/// A failure is the last item. Dropping the iterator cancels the pipeline.
+///
+/// # Panics
+///
+/// `next` panics if the pipeline was abandoned, or if it is known that only the waiting thread
+/// could deliver the next value.
+#[must_use = "dropping this cancels the pipeline"]
+pub struct BlockingIter<T, E = Never>(Values<T, E>);
+
+debug_fields!(BlockingIter < T, E > {});
+
+impl<T, E> Iterator for BlockingIter<T, E> {
+    type Item = Result<T, E>;
+
+    #[track_caller]
+    fn next(&mut self) -> Option<Result<T, E>> {
+        let Self(values) = self;
+        if values.has_ended {
+            return None;
+        }
+        let read = values.mailbox.wait();
+        values.account_for(read).into_item()
+    }
+}
+
+impl<T, E> FusedIterator for BlockingIter<T, E> {}
+
+struct Writer<T, E> {
+    mailbox: Arc<Mailbox<Unread<T, E>>>,
+    has_ended: bool,
+}
+
+impl<T, E> Writer<T, E> {
+    fn end(&mut self, end: Read<T, E>) {
+        self.has_ended = true;
+        self.mailbox.upstream.release();
+        self.mailbox.post(|unread| unread.push_back(end));
+    }
+}
+
+impl<T: Send + 'static, E: Send + 'static> Subscriber for Writer<T, E> {
+    type Input = T;
+    type Failure = E;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        self.mailbox.upstream.attach(&subscription);
+    }
+
+    fn receive(&mut self, input: T) -> Demand {
+        self.mailbox.post(|unread| unread.push_back(Read::Value(input)));
+        Demand::NONE
+    }
+
+    fn receive_completion(mut self, completion: Completion<E>) {
+        self.end(Read::Completion(completion));
+    }
+}
+
+impl<T, E> Drop for Writer<T, E> {
+    fn drop(&mut self) {
+        if !self.has_ended && !self.mailbox.upstream.is_cancelled() {
+            self.end(Read::Abandoned(Abandonment::here()));
+        }
+    }
+}
