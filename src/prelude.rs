@@ -14,6 +14,7 @@ pub use crate::operators::ReduceExt;
 pub use crate::operators::ShareExt;
 pub use crate::operators::TimeExt;
 pub use crate::operators::TransformExt;
+pub use crate::operators::TryExt;
 pub use crate::publishers::{IntoPublisher, IteratorPublisher};
 pub use crate::schedulers::Scheduler;
 pub use crate::subjects::{CurrentValueSubject, PassthroughSubject};

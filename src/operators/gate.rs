@@ -4,13 +4,16 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use crate::primitives::Link;
+use crate::protocol::{Pull, Pulled};
 use crate::{AnySubscription, Completion, Demand, Publisher, Subscriber};
 
 /// What an operator makes of a value of type `T`, in a stream that fails with `E`.
 pub(crate) trait Gate<T, E> {
     type Output;
 
-    /// Whether the stream finishes before its first value.
+    /// Whether the stream finishes before its next value.
+    ///
+    /// A gate that is pulled must say so after [`Verdict::Last`]: nothing else remembers it.
     fn is_shut(&self) -> bool {
         false
     }
@@ -103,3 +106,63 @@ where
         self.complete(completion);
     }
 }
+
+/// Applies a gate to what is pulled from a source.
+pub(crate) struct GatePull<'a, T, K, U> {
+    gate: &'a mut K,
+    source: U,
+    input: PhantomData<fn(T)>,
+}
+
+impl<'a, T, K, U> GatePull<'a, T, K, U> {
+    #[inline]
+    pub(crate) fn new(gate: &'a mut K, source: U) -> Self {
+        Self { gate, source, input: PhantomData }
+    }
+}
+
+impl<T, E, K: Gate<T, E>, U: Pull<T, E>> Pull<K::Output, E> for GatePull<'_, T, K, U> {
+    #[inline]
+    fn pull(&mut self) -> Pulled<K::Output, E> {
+        if self.gate.is_shut() {
+            return Pulled::Ended(Completion::Finished);
+        }
+        match self.source.pull() {
+            Pulled::Value(value) => match self.gate.judge(value) {
+                Verdict::Pass(output) | Verdict::Last(output) => Pulled::Value(output),
+                Verdict::Skip => Pulled::Skipped,
+                Verdict::Stop(completion) => Pulled::Ended(completion),
+            },
+            Pulled::Skipped => Pulled::Skipped,
+            Pulled::Ended(completion) => Pulled::Ended(completion),
+        }
+    }
+
+    #[inline]
+    fn known_end(&mut self) -> Option<Completion<E>> {
+        if self.gate.is_shut() { Some(Completion::Finished) } else { self.source.known_end() }
+    }
+}
+
+/// Implements the items of `Publisher` for a struct with the fields `upstream: P` and `gate`.
+macro_rules! gate_operator {
+    ($upstream:ty) => {
+        inherit_pacing!(upstream: $upstream);
+
+        fn subscribe<S>(self, subscriber: S)
+        where
+            S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
+        {
+            $crate::operators::gate::subscribe(self.upstream, self.gate, subscriber);
+        }
+
+        #[inline]
+        fn as_pull(
+            this: &mut Self,
+        ) -> Option<impl $crate::protocol::Pull<Self::Output, Self::Failure>> {
+            let source = <$upstream>::as_pull(&mut this.upstream)?;
+            Some($crate::operators::gate::GatePull::new(&mut this.gate, source))
+        }
+    };
+}
+pub(crate) use gate_operator;

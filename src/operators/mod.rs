@@ -6,6 +6,7 @@
 mod combine;
 mod debug;
 mod erase;
+mod fallible;
 mod filter;
 mod flatten;
 mod flow;
@@ -20,6 +21,7 @@ mod transform;
 pub use combine::*;
 pub use debug::*;
 pub use erase::*;
+pub use fallible::*;
 pub use filter::*;
 pub use flatten::*;
 pub use flow::*;

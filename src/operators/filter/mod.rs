@@ -1,7 +1,9 @@
+mod compact_map;
 #[expect(clippy::module_inception, reason = "the family is named for its first operator")]
 mod filter;
 mod prefix;
 
+pub use compact_map::{CompactMap, TryCompactMap};
 pub use filter::Filter;
 pub use prefix::Prefix;
 
@@ -44,6 +46,27 @@ pub trait FilterExt: Publisher + Sized {
     #[doc(alias = "take")]
     fn prefix(self, count: usize) -> Prefix<Self> {
         Prefix::new(self, count)
+    }
+
+    /// Transforms each value, and drops those that become `None`.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let numbers = ["1", "x", "3"].publisher().compact_map(|text| text.parse::<u8>().ok());
+    /// assert_eq!(numbers.all_values().wait(), Ok(vec![1, 3]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through, and asks for one more for each value that it drops.
+    #[doc(alias = "compactMap", alias = "filter_map", alias = "mapNotNull")]
+    fn compact_map<U, F>(self, transform: F) -> CompactMap<Self, F>
+    where
+        U: Send + 'static,
+        F: FnMut(Self::Output) -> Option<U> + Send + 'static,
+    {
+        CompactMap::new(self, transform)
     }
 }
 

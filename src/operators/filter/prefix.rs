@@ -1,17 +1,17 @@
-use crate::operators::gate::{self, Gate, Verdict};
-use crate::{Publisher, Subscriber};
+use crate::Publisher;
+use crate::operators::gate::{Gate, Verdict, gate_operator};
 
 /// The publisher of [`prefix`](super::FilterExt::prefix).
 #[derive(Clone, Debug)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Prefix<P> {
     upstream: P,
-    count: usize,
+    gate: Countdown,
 }
 
 impl<P> Prefix<P> {
     pub(super) fn new(upstream: P, count: usize) -> Self {
-        Self { upstream, count }
+        Self { upstream, gate: Countdown(count) }
     }
 }
 
@@ -19,13 +19,10 @@ impl<P: Publisher> Publisher for Prefix<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        gate::subscribe(self.upstream, Countdown(self.count), subscriber);
-    }
+    gate_operator!(P);
 }
 
+#[derive(Clone, Debug)]
 struct Countdown(usize);
 
 impl<T, E> Gate<T, E> for Countdown {

@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
 
+use crate::operators::fallible::sieve::Answer;
 use crate::publishers::Promise;
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
@@ -17,6 +18,15 @@ pub(super) trait Reducer<T, E> {
 
     /// The result of a stream that finished, if it has one.
     fn finish(self) -> Option<Self::Output>;
+}
+
+/// For `?` in [`Reducer::add`]: a closure's value, or the break that its failure calls for.
+#[inline]
+pub(super) fn or_fail<V, U, E>(answer: impl Answer<V, E>) -> ControlFlow<Result<U, E>, V> {
+    match answer.into_result() {
+        Ok(value) => ControlFlow::Continue(value),
+        Err(failure) => ControlFlow::Break(Err(failure)),
+    }
 }
 
 pub(super) fn subscribe<P, R, S>(upstream: P, reducer: R, subscriber: S)

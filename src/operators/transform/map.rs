@@ -1,4 +1,6 @@
 use crate::Publisher;
+use crate::operators::fallible::sieve::{Fallible, Sieve};
+use crate::operators::gate::gate_operator;
 use crate::operators::step::{Step, step_operator};
 
 /// The publisher of [`map`](super::TransformExt::map).
@@ -29,6 +31,34 @@ where
     step_operator!(P);
 }
 
+/// The publisher of [`try_map`](crate::operators::TryExt::try_map).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct TryMap<P, F> {
+    upstream: P,
+    gate: Fallible<Transform<F>>,
+}
+
+debug_fields!(TryMap<P, F> { upstream: P });
+
+impl<P, F> TryMap<P, F> {
+    pub(crate) fn new(upstream: P, transform: F) -> Self {
+        Self { upstream, gate: Fallible(Transform(transform)) }
+    }
+}
+
+impl<P, F, U> Publisher for TryMap<P, F>
+where
+    P: Publisher,
+    F: FnMut(P::Output) -> Result<U, P::Failure> + Send + 'static,
+    U: Send + 'static,
+{
+    type Output = U;
+    type Failure = P::Failure;
+
+    gate_operator!(P);
+}
+
 #[derive(Clone)]
 struct Transform<F>(F);
 
@@ -43,5 +73,14 @@ impl<T, E, U, F: FnMut(T) -> U> Step<T, E> for Transform<F> {
 
     fn failure(&mut self, failure: E) -> E {
         failure
+    }
+}
+
+impl<T, E, U, F: FnMut(T) -> Result<U, E>> Sieve<T, E> for Transform<F> {
+    type Output = U;
+
+    #[inline]
+    fn sift(&mut self, value: T) -> Result<Option<U>, E> {
+        (self.0)(value).map(Some)
     }
 }

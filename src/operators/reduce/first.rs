@@ -1,0 +1,124 @@
+use std::ops::ControlFlow;
+
+use super::reducer::{self, Reducer, or_fail};
+use crate::operators::fallible::sieve::Answer;
+use crate::{Publisher, Subscriber};
+
+/// The publisher of [`first`](super::ReduceExt::first).
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct First<P> {
+    upstream: P,
+}
+
+impl<P> First<P> {
+    pub(super) fn new(upstream: P) -> Self {
+        Self { upstream }
+    }
+}
+
+impl<P: Publisher> Publisher for First<P> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        reducer::subscribe(self.upstream, Find(any), subscriber);
+    }
+}
+
+/// The publisher of [`first_where`](super::ReduceExt::first_where).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct FirstWhere<P, F> {
+    upstream: P,
+    predicate: F,
+}
+
+debug_fields!(FirstWhere<P, F> { upstream: P });
+
+impl<P, F> FirstWhere<P, F> {
+    pub(super) fn new(upstream: P, predicate: F) -> Self {
+        Self { upstream, predicate }
+    }
+}
+
+impl<P, F> Publisher for FirstWhere<P, F>
+where
+    P: Publisher,
+    F: FnMut(&P::Output) -> bool + Send + 'static,
+{
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        reducer::subscribe(self.upstream, Find(self.predicate), subscriber);
+    }
+}
+
+/// The publisher of [`try_first_where`](crate::operators::TryExt::try_first_where).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct TryFirstWhere<P, F> {
+    upstream: P,
+    predicate: F,
+}
+
+debug_fields!(TryFirstWhere<P, F> { upstream: P });
+
+impl<P, F> TryFirstWhere<P, F> {
+    pub(crate) fn new(upstream: P, predicate: F) -> Self {
+        Self { upstream, predicate }
+    }
+}
+
+impl<P, F> Publisher for TryFirstWhere<P, F>
+where
+    P: Publisher,
+    F: FnMut(&P::Output) -> Result<bool, P::Failure> + Send + 'static,
+{
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        reducer::subscribe(self.upstream, Find(self.predicate), subscriber);
+    }
+}
+
+/// The predicate that accepts every value.
+pub(super) fn any<T>(_value: &T) -> bool {
+    true
+}
+
+struct Find<F>(F);
+
+impl<T, E, R: Answer<bool, E>, F: FnMut(&T) -> R> Reducer<T, E> for Find<F> {
+    type Output = T;
+
+    #[inline]
+    fn add(&mut self, value: T) -> ControlFlow<Result<T, E>> {
+        if or_fail((self.0)(&value))? {
+            ControlFlow::Break(Ok(value))
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+
+    fn finish(self) -> Option<T> {
+        None
+    }
+}
