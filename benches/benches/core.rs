@@ -82,7 +82,7 @@ fn subject(c: &mut Criterion) {
     group.throughput(Throughput::Elements(VALUES));
     group.bench_function("rxrust", |b| {
         use rxrust::prelude::*;
-        let mut subject = Shared::subject::<u64, rxrust::Never>();
+        let mut subject = Shared::subject::<u64, penstock::Never>();
         let _subscription = subject.clone().subscribe(consume);
         b.iter(|| range().for_each(|n| subject.next(n)));
     });

@@ -1,0 +1,21 @@
+use std::sync::Arc;
+
+use super::support::{exhaustive, race};
+use crate::Demand;
+use crate::primitives::requested::Requested;
+
+#[test]
+fn demand_is_taken_exactly_once() {
+    exhaustive(|| {
+        let requested = Arc::new(Requested::new());
+        let (other, mut taken) = (requested.clone(), Demand::NONE);
+        race(
+            || {
+                requested.add(Demand::max(1));
+                taken = requested.take();
+            },
+            move || _ = other.add(Demand::max(2)),
+        );
+        assert_eq!(taken + requested.take(), Demand::max(3));
+    });
+}

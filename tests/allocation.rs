@@ -1,0 +1,107 @@
+//! The hot paths allocate the same for a thousand values as for a hundred thousand.
+
+#![allow(unsafe_code, reason = "a global allocator cannot be written without it")]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::hint::black_box;
+
+use penstock::prelude::*;
+use penstock::publishers::Just;
+
+thread_local! {
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: every call is passed on to the system allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the caller's promises are the ones that `System` needs.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: `pointer` came from `System`, with this layout.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+#[track_caller]
+fn assert_none_per_value(work: impl Fn(u32)) {
+    let count = |values| {
+        let before = ALLOCATIONS.get();
+        work(values);
+        ALLOCATIONS.get() - before
+    };
+    // The first run also sets up the thread's own storage.
+    assert!(count(1_000) > 0, "the allocator is not counting");
+    assert_eq!(count(1_000), count(100_000));
+}
+
+fn consume(value: u32) {
+    black_box(value);
+}
+
+fn chain(values: u32) -> impl Publisher<Output = u32, Failure = Never> {
+    (0..values).publisher().map(|n| n * 3).filter(|n| n % 2 == 0)
+}
+
+#[test]
+fn map_and_filter() {
+    assert_none_per_value(|values| drop(chain(values).sink(consume)));
+}
+
+#[test]
+fn one_value_at_a_time() {
+    struct OneByOne(AnySubscription, bool);
+    impl Subscriber for OneByOne {
+        type Input = u32;
+        type Failure = Never;
+
+        fn receive_subscription(&mut self, subscription: AnySubscription) {
+            subscription.request(Demand::max(1));
+            self.0 = subscription;
+        }
+
+        fn receive(&mut self, _: u32) -> Demand {
+            let [requested, returned] = [self.1, !self.1].map(|one| Demand::max(one.into()));
+            self.0.request(requested);
+            returned
+        }
+
+        fn receive_completion(self, _: Completion<Never>) {}
+    }
+    for by_request in [false, true] {
+        let subscriber = || OneByOne(AnySubscription::empty(), by_request);
+        assert_none_per_value(|values| chain(values).subscribe(subscriber()));
+    }
+}
+
+#[test]
+fn serial_flat_map_of_just() {
+    assert_none_per_value(|values| {
+        drop((0..values).publisher().flat_map_max(Demand::max(1), Just::new).sink(consume));
+    });
+}
+
+#[test]
+fn flat_map_of_ranges() {
+    assert_none_per_value(|values| {
+        drop((0..values / 100).publisher().flat_map(|_| (0..100).publisher()).sink(consume));
+    });
+}
+
+#[test]
+fn a_subject_with_one_sink() {
+    assert_none_per_value(|values| {
+        let subject = PassthroughSubject::<u32>::new();
+        let _handle = subject.publisher().sink(consume);
+        (0..values).for_each(|n| subject.send(n));
+    });
+}

@@ -1,0 +1,6 @@
+//! The operators that run a publisher for each value.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod flat_map;

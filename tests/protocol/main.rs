@@ -1,0 +1,9 @@
+//! Demand, handles, erasure and the ends of a pipeline.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod cancellable;
+mod demand;
+mod ends;
+mod erasure;

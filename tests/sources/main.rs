@@ -1,0 +1,7 @@
+//! The publishers that start a pipeline.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod future;
+mod synchronous;
