@@ -11,6 +11,7 @@ pub use crate::operators::FlattenExt;
 pub use crate::operators::FlowExt;
 pub use crate::operators::RecoverExt;
 pub use crate::operators::ReduceExt;
+pub use crate::operators::RetryExt;
 pub use crate::operators::ShareExt;
 pub use crate::operators::TimeExt;
 pub use crate::operators::TransformExt;

@@ -4,6 +4,8 @@
 //! |---|---|
 //! | `serializer` | Runs events one at a time, on whichever thread finds it idle |
 //! | `stage` | Runs a state machine between any number of inputs and one subscriber |
+//! | `relay` | A stage that feeds one subscriber from one publisher after another |
+//! | `tap` | Shows an observer the signals, requests and cancel that pass |
 //! | `fanout` | Delivers one stream to many subscribers |
 //! | `link` | Relays demand and cancellation to an upstream that may not be there yet |
 //! | `oneshot` | Holds one result until it is demanded |
@@ -14,9 +16,11 @@ pub(crate) mod fanout;
 pub(crate) mod hop;
 mod link;
 pub(crate) mod oneshot;
+pub(crate) mod relay;
 mod requested;
 mod serializer;
 pub(crate) mod stage;
+pub(crate) mod tap;
 pub(crate) mod unwind;
 
 #[cfg(all(test, loom))]

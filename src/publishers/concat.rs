@@ -1,7 +1,5 @@
-use std::convert::identity;
-
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
-use crate::protocol::{End, Signal};
+use crate::primitives::relay::{self, Baton, Route};
+use crate::protocol::End;
 use crate::{Pacing, Publisher, Subscriber};
 
 /// Runs publishers one after another. With none, it finishes.
@@ -40,38 +38,22 @@ impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Publisher for Concat<
     const PACING: Pacing = P::PACING;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        stage::launch(subscriber, |_| Chain { members: self.members, current: None });
+        relay::launch(subscriber, |baton| self.hand_over(End::Finished, baton));
     }
 }
 
-struct Chain<I> {
-    members: I,
-    current: Option<Input>,
-}
-
-impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Machine for Chain<I> {
-    type Output = P::Output;
+impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Route<P::Output, P::Failure>
+    for Concat<I>
+{
     type Failure = P::Failure;
-    type Event = Signal<P::Output, P::Failure>;
 
-    #[inline]
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
-        match event {
-            Signal::Value(value) => cx.send(value),
-            Signal::End(End::Finished) => self.current = None,
-            Signal::End(end) => cx.end(end),
-        }
-    }
-
-    #[inline]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
-        let demand = cx.demand();
-        match self.current {
-            Some(member) => cx.request_up_to(member, demand),
-            None => match self.members.next() {
-                Some(member) => self.current = Some(cx.subscribe(member, demand, identity)),
-                None => cx.end(End::Finished),
-            },
+    fn hand_over(mut self, end: End<P::Failure>, baton: impl Baton<P::Output, P::Failure, Self>) {
+        if let End::Finished = end
+            && let Some(member) = self.members.next()
+        {
+            baton.run(member, self);
+        } else {
+            baton.end(end);
         }
     }
 }

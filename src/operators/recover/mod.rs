@@ -1,6 +1,193 @@
+mod catch;
+mod fail_if;
+mod replace_empty;
+mod replace_error;
+mod retry;
+mod then;
+
+pub use catch::{Catch, TryCatch};
+pub use fail_if::{FailIfAbandoned, FailIfEmpty};
+pub use replace_empty::ReplaceEmpty;
+pub use replace_error::ReplaceError;
+pub use retry::*;
+pub use then::Then;
+
 use crate::Publisher;
 
-/// Operators that handle failure.
-pub trait RecoverExt: Publisher + Sized {}
+/// Operators that act on how a publisher ends. To subscribe to it again, see [`RetryExt`].
+pub trait RecoverExt: Publisher + Sized {
+    /// Goes on after a failure with the publisher that `handler` makes of it.
+    ///
+    /// ```text
+    /// self      -1-2-x
+    /// fallback       -9-|
+    /// result    -1-2--9-|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::{Fail, Just};
+    ///
+    /// let page = Fail::new("offline").catch(|reason| Just::new(format!("cached ({reason})")));
+    /// assert_eq!(page.all_values().wait(), Ok(vec!["cached (offline)".to_string()]));
+    /// ```
+    ///
+    /// The fallback may have another failure type. The failed publisher is over for good: to keep a
+    /// stream of requests alive, catch inside `flat_map`, on each request.
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged. The fallback is asked for what is left.
+    #[doc(alias("catchError", "onErrorResume", "onErrorResumeNext", "or_else"))]
+    fn catch<Q, F>(self, handler: F) -> Catch<Self, F>
+    where
+        F: FnOnce(Self::Failure) -> Q + Send + 'static,
+        Q: Publisher<Output = Self::Output>,
+    {
+        Catch::new(self, handler)
+    }
+
+    /// Like [`catch`](Self::catch), but `handler` may return an `Err`, which fails the stream.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::{Fail, Just};
+    ///
+    /// let fetch = |status: u16| {
+    ///     Fail::new(status).try_catch(|status| match status {
+    ///         404 => Ok(Just::new("default").set_failure_type()),
+    ///         other => Err(other),
+    ///     })
+    /// };
+    /// assert_eq!(fetch(404).all_values().wait(), Ok(vec!["default"]));
+    /// assert_eq!(fetch(500).all_values().wait(), Err(500));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// As for [`catch`](Self::catch).
+    ///
+    /// # Differences from Combine
+    ///
+    /// The failure is not erased: the `Err` has the fallback's failure type.
+    #[doc(alias = "tryCatch")]
+    fn try_catch<Q, E, F>(self, handler: F) -> TryCatch<Self, F>
+    where
+        F: FnOnce(Self::Failure) -> Result<Q, E> + Send + 'static,
+        Q: Publisher<Output = Self::Output, Failure = E>,
+    {
+        TryCatch::new(self, handler)
+    }
+
+    /// Sends `substitute` in place of a failure, and finishes.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let count = "many".parse::<u32>().publisher().replace_error(0);
+    /// assert_eq!(count.all_values().wait(), Ok(vec![0]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged. The substitute waits for demand.
+    #[doc(alias("replaceError", "onErrorReturn", "catchAndReturn"))]
+    fn replace_error(self, substitute: Self::Output) -> ReplaceError<Self, Self::Output> {
+        ReplaceError::new(self, substitute)
+    }
+
+    /// Sends `substitute` if this publisher finishes with no value.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let large = [1, 2].publisher().filter(|n| *n > 9).replace_empty(0);
+    /// assert_eq!(large.all_values().wait(), Ok(vec![0]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged. The substitute waits for demand.
+    ///
+    /// # Differences from Combine
+    ///
+    /// Combine asks the upstream for everything, whatever the subscriber asked for.
+    #[doc(alias("replaceEmpty", "defaultIfEmpty", "ifEmpty"))]
+    fn replace_empty(self, substitute: Self::Output) -> ReplaceEmpty<Self, Self::Output> {
+        ReplaceEmpty::new(self, substitute)
+    }
+
+    /// Fails with what `failure` returns if this publisher finishes with no value.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Empty;
+    ///
+    /// let user = Empty::<u32, _>::new().fail_if_empty(|| "no such user");
+    /// assert_eq!(user.all_values().wait(), Err("no such user"));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged. The failure needs none.
+    #[doc(alias = "throwIfEmpty")]
+    fn fail_if_empty<F>(self, failure: F) -> FailIfEmpty<Self, F>
+    where
+        F: FnOnce() -> Self::Failure + Send + 'static,
+    {
+        FailIfEmpty::new(self, failure)
+    }
+
+    /// Fails with what `failure` returns if the work upstream is lost: to a panic, or to a promise
+    /// or emitter that was dropped unresolved.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Future;
+    ///
+    /// let forgetful = Future::<u32, _>::lazy(|promise| drop(promise));
+    /// let reply = forgetful.fail_if_abandoned(|| "never called back");
+    /// assert_eq!(reply.all_values().wait(), Err("never called back"));
+    /// ```
+    ///
+    /// This does not stop a panic, which still reaches the caller that was delivering. A cancel is
+    /// not abandonment.
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged. The failure needs none.
+    fn fail_if_abandoned<F>(self, failure: F) -> FailIfAbandoned<Self, F>
+    where
+        F: FnOnce() -> Self::Failure + Send + 'static,
+    {
+        FailIfAbandoned::new(self, failure)
+    }
+
+    /// Drops this publisher's values, awaits its finish, and goes on with `next`, of any output
+    /// type.
+    ///
+    /// ```text
+    /// self    -1-2-|
+    /// next         -a-|
+    /// result  ------a-|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Just;
+    ///
+    /// let upload = [50, 100].publisher().then(Just::new("done"));
+    /// assert_eq!(upload.all_values().wait(), Ok(vec!["done"]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// This publisher is asked for everything, at once. `next` is subscribed to only after the
+    /// finish, and gets all of the subscriber's demand.
+    #[doc(alias("andThen", "thenMany"))]
+    fn then<Q: Publisher<Failure = Self::Failure>>(self, next: Q) -> Then<Self, Q> {
+        Then::new(self, next)
+    }
+}
 
 impl<P: Publisher> RecoverExt for P {}

@@ -1,0 +1,32 @@
+use super::Catch;
+use crate::publishers::Just;
+use crate::{Never, Publisher, Subscriber};
+
+/// The publisher of [`replace_error`](super::RecoverExt::replace_error).
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct ReplaceError<P, T> {
+    upstream: P,
+    substitute: T,
+}
+
+impl<P, T> ReplaceError<P, T> {
+    pub(super) fn new(upstream: P, substitute: T) -> Self {
+        Self { upstream, substitute }
+    }
+}
+
+impl<P: Publisher<Output = T>, T: Send + 'static> Publisher for ReplaceError<P, T> {
+    type Output = T;
+    type Failure = Never;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = T, Failure = Never>>(self, subscriber: S) {
+        Catch::new(self.upstream, just(self.substitute)).subscribe(subscriber);
+    }
+}
+
+fn just<T, E>(substitute: T) -> impl FnOnce(E) -> Just<T> {
+    |_| Just::new(substitute)
+}

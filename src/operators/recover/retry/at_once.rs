@@ -1,0 +1,49 @@
+use crate::primitives::relay::{self, Baton, Route};
+use crate::protocol::End;
+use crate::{Publisher, Subscriber};
+
+/// The publisher of [`retry`](super::RetryExt::retry).
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Retry<P> {
+    upstream: P,
+    retries: usize,
+}
+
+impl<P> Retry<P> {
+    pub(super) fn new(upstream: P, retries: usize) -> Self {
+        Self { upstream, retries }
+    }
+}
+
+impl<P: Publisher + Clone> Retry<P> {
+    fn attempt(mut self, baton: impl Baton<P::Output, P::Failure, Self>) {
+        if self.retries == 0 {
+            return baton.run_last(self.upstream);
+        }
+        self.retries -= 1;
+        baton.run(self.upstream.clone(), self);
+    }
+}
+
+impl<P: Publisher + Clone> Publisher for Retry<P> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        relay::launch(subscriber, |baton| self.attempt(baton));
+    }
+}
+
+impl<P: Publisher + Clone> Route<P::Output, P::Failure> for Retry<P> {
+    type Failure = P::Failure;
+
+    fn hand_over(self, end: End<P::Failure>, baton: impl Baton<P::Output, P::Failure, Self>) {
+        match end {
+            End::Failure(_) => self.attempt(baton),
+            end => baton.end(end),
+        }
+    }
+}

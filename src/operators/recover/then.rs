@@ -1,0 +1,42 @@
+use crate::primitives::relay::{self, Baton, Route};
+use crate::protocol::End;
+use crate::{Publisher, Subscriber};
+
+/// The publisher of [`then`](super::RecoverExt::then).
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Then<P, Q> {
+    first: P,
+    next: Q,
+}
+
+impl<P, Q> Then<P, Q> {
+    pub(super) fn new(first: P, next: Q) -> Self {
+        Self { first, next }
+    }
+}
+
+impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for Then<P, Q> {
+    type Output = Q::Output;
+    type Failure = P::Failure;
+
+    // Withheld demand never reaches `first`.
+    inherit_pacing!(next: Q);
+
+    fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
+        relay::launch(subscriber, |baton| baton.drain(self.first, OnFinish(self.next)));
+    }
+}
+
+struct OnFinish<Q>(Q);
+
+impl<Q: Publisher> Route<Q::Output, Q::Failure> for OnFinish<Q> {
+    type Failure = Q::Failure;
+
+    fn hand_over(self, end: End<Q::Failure>, baton: impl Baton<Q::Output, Q::Failure, Self>) {
+        match end {
+            End::Finished => baton.run_last(self.0),
+            end => baton.end(end),
+        }
+    }
+}
