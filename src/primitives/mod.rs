@@ -6,6 +6,7 @@
 //! | `stage` | Runs a state machine between any number of inputs and one subscriber |
 //! | `relay` | A stage that feeds one subscriber from one publisher after another |
 //! | `tap` | Shows an observer the signals, requests and cancel that pass |
+//! | `tally` | Counts demand and values, for any thread to read |
 //! | `fanout` | Delivers one stream to many subscribers |
 //! | `link` | Relays demand and cancellation to an upstream that may not be there yet |
 //! | `oneshot` | Holds one result until it is demanded |
@@ -20,6 +21,7 @@ pub(crate) mod relay;
 mod requested;
 mod serializer;
 pub(crate) mod stage;
+pub(crate) mod tally;
 pub(crate) mod tap;
 pub(crate) mod unwind;
 

@@ -81,7 +81,7 @@ where
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.wire.0.link.attach(&subscription);
         if let Some(subscribed) = self.subscribed.take() {
-            subscribed();
+            self.wire.0.run(subscribed);
             self.downstream.receive_subscription(AnySubscription::shared(self.wire.0.clone()));
         }
     }
@@ -90,7 +90,7 @@ where
         if self.wire.0.requested.is_closed() {
             return Demand::NONE;
         }
-        (self.value)(&input);
+        self.wire.0.run(|| (self.value)(&input));
         // The probe may have cancelled.
         if self.wire.0.requested.is_closed() {
             return Demand::NONE;
@@ -119,6 +119,21 @@ struct Wire<E, R, L> {
 }
 
 impl<E, R: FnMut(Demand), L: FnOnce(Ending<E>)> Wire<E, R, L> {
+    fn run(&self, probe: impl FnOnce()) {
+        shielded(|shield| {
+            if shield.attempt(probe).is_none() {
+                self.abandon(shield);
+            }
+        });
+    }
+
+    /// After a probe's panic. The upstream answers by dropping the tap, and the downstream with it.
+    #[cold]
+    fn abandon(&self, shield: &mut Shield) {
+        self.close(Ending::Abandoned, shield);
+        shield.clean_up(|| self.link.hang_up());
+    }
+
     fn report(&self, demand: Demand) {
         if !demand.is_none()
             && let Posted::Mine(turn, demand) = self.requested.post(demand)
@@ -133,9 +148,7 @@ impl<E, R: FnMut(Demand), L: FnOnce(Ending<E>)> Wire<E, R, L> {
             if let (Some(probe), Some(demand)) = (slot.as_mut(), demand)
                 && shield.attempt(|| probe(demand)).is_none()
             {
-                // The upstream answers by dropping the tap, which abandons the downstream.
-                self.close(Ending::Abandoned, shield);
-                shield.clean_up(|| self.link.hang_up());
+                self.abandon(shield);
             }
             if self.requested.is_closed() {
                 shield.attempt(|| drop(slot.take()));

@@ -10,6 +10,7 @@ mod promise;
 mod record;
 mod sequence;
 mod synchronous;
+mod using;
 
 pub use crate::bridges::{Create, Emitter, Overflow, create};
 pub use concat::{Concat, concat};
@@ -21,3 +22,4 @@ pub use just::Just;
 pub use promise::Promise;
 pub use record::{Record, Recording};
 pub use sequence::{IntoPublisher, IteratorPublisher, ResultPublisher, Sequence};
+pub use using::{Using, using};

@@ -1,13 +1,21 @@
+mod breakpoint;
 mod event_hooks;
 mod handle_events;
 mod inspect;
+mod monitor;
 mod print;
 mod report;
+#[cfg(feature = "tracing")]
+mod trace;
 
+pub use breakpoint::{Breakpoint, BreakpointOnError};
 pub use event_hooks::EventHooks;
 pub use handle_events::HandleEvents;
 pub use inspect::Inspect;
+pub use monitor::{Monitor, Monitored};
 pub use print::Print;
+#[cfg(feature = "tracing")]
+pub use trace::Trace;
 
 use std::fmt::Debug;
 
@@ -57,7 +65,8 @@ pub trait DebugExt: Publisher + Sized {
     ///
     /// A hook runs just before its event is passed on, and never overlaps itself. Requests and a
     /// cancel can come from any thread, so their hooks may run during another. Neither the
-    /// completion hook nor the cancel hook runs for abandonment.
+    /// completion hook nor the cancel hook runs for abandonment: see
+    /// [`finally`](super::RecoverExt::finally).
     ///
     /// # Demand
     ///
@@ -108,6 +117,124 @@ pub trait DebugExt: Publisher + Sized {
         Self::Failure: Debug,
     {
         Print::new(self, prefix.into())
+    }
+
+    /// Emits a [`tracing`] event for everything that passes. It needs the feature `tracing`.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// assert_eq!([7].publisher().trace("ids").all_values().wait(), Ok(vec![7]));
+    /// ```
+    ///
+    /// Each event has the target `penstock` and the field `name`.
+    ///
+    /// | Level | Message | Other field |
+    /// |---|---|---|
+    /// | `TRACE` | `requested` | `demand` |
+    /// | `TRACE` | `value` | `value` |
+    /// | `DEBUG` | `subscribed`, `finished`, `cancelled` | |
+    /// | `DEBUG` | `failed` | `failure` |
+    /// | `WARN` | `abandoned` | |
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged. Demand returned from `receive` is reported as a request.
+    #[cfg(feature = "tracing")]
+    #[doc(alias("log", "instrument"))]
+    fn trace(self, name: impl Into<String>) -> Trace<Self>
+    where
+        Self::Output: Debug,
+        Self::Failure: Debug,
+    {
+        Trace::new(self, name.into())
+    }
+
+    /// Returns this publisher and a [`Monitor`] of the demand and values that pass this point.
+    ///
+    /// It answers "why is nothing arriving?":
+    ///
+    /// | The monitor shows | So |
+    /// |---|---|
+    /// | no subscriber | it has ended, its handle was dropped, or it was never subscribed to |
+    /// | nothing outstanding | the downstream is not asking |
+    /// | some outstanding | the upstream is not sending |
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::testing::TestSubscriber;
+    ///
+    /// let (numbers, monitor) = (0..).publisher().monitor();
+    /// let _subscriber = TestSubscriber::attach(numbers, Demand::max(3));
+    /// assert_eq!(monitor.requested(), Demand::max(3));
+    /// assert_eq!(monitor.delivered(), 3);
+    /// assert_eq!(monitor.outstanding(), Demand::NONE);
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged.
+    #[doc(alias = "metrics")]
+    fn monitor(self) -> (Monitored<Self>, Monitor) {
+        Monitored::new(self)
+    }
+
+    /// Gives a debugger a place to stop at each value that `predicate` accepts.
+    ///
+    /// There, it calls a function named `penstock_breakpoint`, which writes where this was called
+    /// to standard error. Set a breakpoint on that function, and the value is one frame up:
+    ///
+    /// ```text
+    /// (gdb)  rbreak penstock_breakpoint
+    /// (lldb) breakpoint set --func-regex penstock_breakpoint
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let readings = [3, -1, 4].publisher().breakpoint(|reading| *reading < 0);
+    /// assert_eq!(readings.all_values().wait(), Ok(vec![3, -1, 4]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged.
+    ///
+    /// # Differences from Combine
+    ///
+    /// Combine raises `SIGTRAP`, which ends a process that has no debugger. Here the pipeline goes
+    /// on. Only values are tested: to stop at a subscription or a finish, set a breakpoint in a hook
+    /// of [`handle_events`](Self::handle_events).
+    #[track_caller]
+    fn breakpoint<F>(self, predicate: F) -> Breakpoint<Self, F>
+    where
+        F: FnMut(&Self::Output) -> bool + Send + 'static,
+    {
+        Breakpoint::new(self, predicate)
+    }
+
+    /// Gives a debugger a place to stop at a failure, as [`breakpoint`](Self::breakpoint) does at a
+    /// value.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Fail;
+    ///
+    /// let page = Fail::<u8, _>::new("offline").breakpoint_on_error();
+    /// assert_eq!(page.all_values().wait(), Err("offline"));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged.
+    ///
+    /// # Differences from Combine
+    ///
+    /// With no debugger, the failure is passed on and the process lives.
+    #[doc(alias = "breakpointOnError")]
+    #[track_caller]
+    fn breakpoint_on_error(self) -> BreakpointOnError<Self> {
+        BreakpointOnError::new(self)
     }
 }
 

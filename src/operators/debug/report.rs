@@ -27,6 +27,7 @@ pub(super) fn subscribe<P, S>(
 }
 
 /// Apart from `subscribe`, so that the closures' types do not name the subscriber's.
+#[expect(clippy::type_complexity, reason = "an alias cannot name a closure")]
 fn probes<T, E, R: Reporter<T, E>>(
     reporter: R,
 ) -> Probes<impl FnOnce(), impl FnMut(Demand), impl FnMut(&T), impl FnOnce(Ending<E>)> {

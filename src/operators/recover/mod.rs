@@ -1,16 +1,22 @@
+mod assert_no_failure;
 mod catch;
 mod fail_if;
+mod finally;
 mod replace_empty;
 mod replace_error;
 mod retry;
 mod then;
 
+pub use assert_no_failure::AssertNoFailure;
 pub use catch::{Catch, TryCatch};
 pub use fail_if::{FailIfAbandoned, FailIfEmpty};
+pub use finally::Finally;
 pub use replace_empty::ReplaceEmpty;
 pub use replace_error::ReplaceError;
 pub use retry::*;
 pub use then::Then;
+
+use std::fmt::Debug;
 
 use crate::Publisher;
 
@@ -187,6 +193,63 @@ pub trait RecoverExt: Publisher + Sized {
     #[doc(alias("andThen", "thenMany"))]
     fn then<Q: Publisher<Failure = Self::Failure>>(self, next: Q) -> Then<Self, Q> {
         Then::new(self, next)
+    }
+
+    /// Declares that this publisher will not fail, and panics if it does.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let (sender, ports) = std::sync::mpsc::channel();
+    /// let port = "8080".parse::<u16>().publisher().assert_no_failure();
+    /// let _sink = port.sink(move |port| sender.send(port).unwrap());
+    /// assert_eq!(ports.try_recv(), Ok(8080));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged.
+    ///
+    /// # Panics
+    ///
+    /// On the thread that delivers a failure, showing it and where this was called.
+    ///
+    /// # Differences from Combine
+    ///
+    /// Combine ends the process. A panic ends only this subscription, whose subscriber is abandoned.
+    #[doc(alias("assertNoFailure", "unwrap"))]
+    #[track_caller]
+    fn assert_no_failure(self) -> AssertNoFailure<Self>
+    where
+        Self::Failure: Debug,
+    {
+        AssertNoFailure::new(self)
+    }
+
+    /// Runs `action` exactly once for each subscription: on completion, cancel or abandonment.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Empty;
+    ///
+    /// let (sender, spinner) = std::sync::mpsc::channel();
+    /// let load = Empty::<u8, Never>::never().finally(move || sender.send("hidden").unwrap());
+    /// let loading = load.sink(|_| {});
+    /// assert!(spinner.try_recv().is_err());
+    /// loading.cancel();
+    /// assert_eq!(spinner.try_recv(), Ok("hidden"));
+    /// ```
+    ///
+    /// It runs before the completion is delivered, so whoever sees that finds it done. It never
+    /// overlaps a value: after a cancel during a delivery, it runs when that delivery has returned.
+    /// It does not run for a publisher that is never subscribed to.
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged.
+    #[doc(alias("finalize", "doFinally", "onDispose", "ensure"))]
+    fn finally<F: FnOnce() + Send + 'static>(self, action: F) -> Finally<Self, F> {
+        Finally::new(self, action)
     }
 }
 

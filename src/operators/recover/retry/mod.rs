@@ -1,8 +1,17 @@
 mod at_once;
+mod policy;
+mod repeat;
+mod retry_when;
+mod retry_with;
 
 pub use at_once::Retry;
+pub use policy::RetryPolicy;
+pub use repeat::{Repeat, RepeatWhile};
+pub use retry_when::RetryWhen;
+pub use retry_with::RetryWith;
 
 use crate::Publisher;
+use crate::protocol::Scheduler;
 
 /// Operators that subscribe again, after a failure or after a finish.
 ///
@@ -48,6 +57,151 @@ pub trait RetryExt: Publisher + Sized {
         Self: Clone,
     {
         Retry::new(self, retries)
+    }
+
+    /// Subscribes again after each failure that `policy` accepts, once its delay has passed.
+    ///
+    /// ```text
+    /// attempts  -x  -x    -1-|
+    /// delays     [--][----]
+    /// result    -----------1-|
+    /// ```
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::operators::RetryPolicy;
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Fail;
+    /// use penstock::testing::TestScheduler;
+    ///
+    /// let clock = TestScheduler::new();
+    /// let policy = RetryPolicy::new(3).backoff(Duration::from_secs(1), 2.0);
+    /// let result = Fail::<u8, _>::new("busy").retry_with(policy, clock.clone()).all_values();
+    ///
+    /// clock.run();
+    /// assert_eq!(clock.now(), Duration::from_secs(1 + 2 + 4));
+    /// assert_eq!(result.wait(), Err("busy"));
+    /// ```
+    ///
+    /// The first attempt starts at once. The scheduler only keeps the time: to choose where an
+    /// attempt runs, put `subscribe_on` first. Values do not reset the count or the backoff. Each
+    /// attempt gets a fresh clone of every closure upstream.
+    ///
+    /// # Demand
+    ///
+    /// As for [`retry`](Self::retry). What is requested during a delay goes to the next attempt.
+    #[doc(alias("retryBackoff", "retryWithBackoff"))]
+    fn retry_with<F, C>(
+        self,
+        policy: RetryPolicy<Self::Failure, F>,
+        scheduler: C,
+    ) -> RetryWith<Self, RetryPolicy<Self::Failure, F>, C>
+    where
+        Self: Clone,
+        F: FnMut(&Self::Failure) -> bool + Send + 'static,
+        C: Scheduler,
+    {
+        RetryWith::new(self, policy, scheduler)
+    }
+
+    /// Subscribes again after a failure, when the publisher that `trigger` makes of it sends a
+    /// value.
+    ///
+    /// `trigger` gets the failure and the number of failures so far, from 1. If its publisher
+    /// finishes with no value, the failure is passed on. If it fails, that failure is.
+    ///
+    /// ```text
+    /// attempts  -x   -x
+    /// triggers   ---o ---|
+    /// result    ---------x
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::testing::TestPublisher;
+    ///
+    /// let request = TestPublisher::new();
+    /// let back_online = PassthroughSubject::<(), &str>::new();
+    /// let online = back_online.publisher();
+    /// let page = request.clone().retry_when(move |_failure, _count| online.clone()).first_value();
+    ///
+    /// request.fail("offline");
+    /// assert_eq!(request.subscription_count(), 1);
+    /// back_online.send(());
+    /// request.send("page");
+    /// assert_eq!(page.wait(), Ok(Some("page")));
+    /// ```
+    ///
+    /// Each attempt gets a fresh clone of every closure upstream. `trigger` itself is not cloned,
+    /// and keeps its state. Rx hands its closure one stream of all the failures instead.
+    ///
+    /// # Demand
+    ///
+    /// As for [`retry`](Self::retry). A trigger is asked for everything, whatever the subscriber's
+    /// demand, and cancelled at its first value.
+    #[doc(alias = "retryWhen")]
+    fn retry_when<Q, F>(self, trigger: F) -> RetryWhen<Self, F>
+    where
+        Self: Clone,
+        F: FnMut(&Self::Failure, usize) -> Q + Send + 'static,
+        Q: Publisher<Failure = Self::Failure>,
+    {
+        RetryWhen::new(self, trigger)
+    }
+
+    /// Runs this publisher `times` times in all, each after the last has finished.
+    ///
+    /// ```text
+    /// self       -1-2-|
+    /// repeat(2)  -1-2--1-2-|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// assert_eq!([1, 2].publisher().repeat(2).all_values().wait(), Ok(vec![1, 2, 1, 2]));
+    /// ```
+    ///
+    /// `repeat(0)` finishes at once, and a failure ends it. Each run gets a fresh clone of every
+    /// closure upstream.
+    ///
+    /// # Demand
+    ///
+    /// Each run is asked for what the earlier ones left. It is subscribed to as soon as the one
+    /// before has finished, even if that is nothing.
+    #[doc(alias = "cycle")]
+    fn repeat(self, times: usize) -> Repeat<Self>
+    where
+        Self: Clone,
+    {
+        Repeat::new(self, times)
+    }
+
+    /// Runs this publisher once, then again for as long as `again` returns `true` at its finish.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Just;
+    ///
+    /// let mut answers = [true, true, false].into_iter();
+    /// let polls = Just::new("poll").repeat_while(move || answers.next() == Some(true));
+    /// assert_eq!(polls.all_values().wait(), Ok(vec!["poll"; 3]));
+    /// ```
+    ///
+    /// Each run gets a fresh clone of every closure upstream. `again` itself is not cloned, and
+    /// keeps its state. To stop on a value, follow `repeat_while(|| true)` with `prefix_while` or
+    /// `first_where`.
+    ///
+    /// # Demand
+    ///
+    /// As for [`repeat`](Self::repeat).
+    #[doc(alias("doWhile", "repeatUntil", "repeatWhen"))]
+    fn repeat_while<F>(self, again: F) -> RepeatWhile<Self, F>
+    where
+        Self: Clone,
+        F: FnMut() -> bool + Send + 'static,
+    {
+        RepeatWhile::new(self, again)
     }
 }
 

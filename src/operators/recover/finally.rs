@@ -1,0 +1,30 @@
+use crate::publishers::using;
+use crate::{AnyCancellable, Publisher, Subscriber};
+
+/// The publisher of [`finally`](super::RecoverExt::finally).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Finally<P, F> {
+    upstream: P,
+    action: F,
+}
+
+debug_fields!(Finally<P, F> { upstream: P });
+
+impl<P, F> Finally<P, F> {
+    pub(super) fn new(upstream: P, action: F) -> Self {
+        Self { upstream, action }
+    }
+}
+
+impl<P: Publisher, F: FnOnce() + Send + 'static> Publisher for Finally<P, F> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        let Self { upstream, action } = self;
+        using(|| AnyCancellable::new(action), |_| upstream).subscribe(subscriber);
+    }
+}

@@ -1,0 +1,75 @@
+use crate::operators::{FilterExt, RecoverExt};
+use crate::primitives::relay::{self, Baton, Route};
+use crate::protocol::End;
+use crate::{Publisher, Subscriber};
+
+/// The publisher of [`retry_when`](super::RetryExt::retry_when).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct RetryWhen<P, F> {
+    upstream: P,
+    trigger: F,
+}
+
+debug_fields!(RetryWhen<P, F> { upstream: P });
+
+impl<P, F> RetryWhen<P, F> {
+    pub(super) fn new(upstream: P, trigger: F) -> Self {
+        Self { upstream, trigger }
+    }
+}
+
+impl<P, F, Q> Publisher for RetryWhen<P, F>
+where
+    P: Publisher + Clone,
+    F: FnMut(&P::Failure, usize) -> Q + Send + 'static,
+    Q: Publisher<Failure = P::Failure>,
+{
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        let Self { upstream, trigger } = self;
+        let route = Triggered { upstream, trigger, failures: 0, is_waiting: false };
+        relay::launch(subscriber, |baton| baton.run(route.upstream.clone(), route));
+    }
+}
+
+struct Triggered<P, F> {
+    upstream: P,
+    trigger: F,
+    failures: usize,
+    is_waiting: bool,
+}
+
+impl<P, F, Q> Route<P::Output, P::Failure> for Triggered<P, F>
+where
+    P: Publisher + Clone,
+    F: FnMut(&P::Failure, usize) -> Q + Send + 'static,
+    Q: Publisher<Failure = P::Failure>,
+{
+    type Failure = P::Failure;
+
+    fn hand_over(mut self, end: End<P::Failure>, baton: impl Baton<P::Output, P::Failure, Self>) {
+        match end {
+            End::Failure(failure) if !self.is_waiting => {
+                self.is_waiting = true;
+                self.failures = self.failures.saturating_add(1);
+                let trigger = (self.trigger)(&failure, self.failures);
+                baton.drain(go_ahead(trigger, failure), self);
+            }
+            End::Finished if self.is_waiting => {
+                self.is_waiting = false;
+                baton.run(self.upstream.clone(), self);
+            }
+            end => baton.end(end),
+        }
+    }
+}
+
+/// Finishes at the trigger's first value, and fails if there is none.
+fn go_ahead<Q: Publisher>(trigger: Q, failure: Q::Failure) -> impl Publisher<Failure = Q::Failure> {
+    trigger.prefix(1).fail_if_empty(|| failure)
+}

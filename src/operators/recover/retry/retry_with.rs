@@ -1,0 +1,61 @@
+use super::RetryPolicy;
+use crate::primitives::relay::{self, Baton, Route};
+use crate::protocol::{End, Scheduler};
+use crate::{Publisher, Subscriber};
+
+/// The publisher of [`retry_with`](super::RetryExt::retry_with).
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct RetryWith<P, R, C> {
+    upstream: P,
+    policy: R,
+    scheduler: C,
+    is_waiting: bool,
+}
+
+impl<P, R, C> RetryWith<P, R, C> {
+    pub(super) fn new(upstream: P, policy: R, scheduler: C) -> Self {
+        Self { upstream, policy, scheduler, is_waiting: false }
+    }
+}
+
+impl<P, E, F, C> Publisher for RetryWith<P, RetryPolicy<E, F>, C>
+where
+    P: Publisher<Failure = E> + Clone,
+    E: Send + 'static,
+    F: FnMut(&E) -> bool + Send + 'static,
+    C: Scheduler,
+{
+    type Output = P::Output;
+    type Failure = E;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = E>>(self, subscriber: S) {
+        relay::launch(subscriber, |baton| baton.run(self.upstream.clone(), self));
+    }
+}
+
+impl<P, E, F, C> Route<P::Output, E> for RetryWith<P, RetryPolicy<E, F>, C>
+where
+    P: Publisher<Failure = E> + Clone,
+    E: Send + 'static,
+    F: FnMut(&E) -> bool + Send + 'static,
+    C: Scheduler,
+{
+    type Failure = E;
+
+    fn hand_over(mut self, end: End<E>, baton: impl Baton<P::Output, E, Self>) {
+        if self.is_waiting {
+            self.is_waiting = false;
+            baton.run(self.upstream.clone(), self);
+        } else if let End::Failure(failure) = &end
+            && let Some(delay) = self.policy.judge(failure)
+        {
+            self.is_waiting = true;
+            baton.wait(&self.scheduler.clone(), delay, self);
+        } else {
+            baton.end(end);
+        }
+    }
+}
