@@ -18,6 +18,7 @@ pub mod subjects;
 pub mod subscribers;
 pub mod testing;
 
+pub use operators::TimeoutError;
 pub use protocol::{
     AnyCancellable, AnyPublisher, AnySubscription, BoxPublisher, Cancellable, Completion, Demand,
     Either, Never, Pacing, Publisher, Subscriber, Subscription,

@@ -1,6 +1,18 @@
+mod alarm;
+mod delay;
+mod on_idle;
 mod receive_on;
+mod subscribe_on;
+mod timeout;
+mod watchdog;
 
+use std::time::Duration;
+
+pub use delay::Delay;
+pub use on_idle::OnIdle;
 pub use receive_on::ReceiveOn;
+pub use subscribe_on::SubscribeOn;
+pub use timeout::{Timeout, TimeoutError, TimeoutFinish, TimeoutWith};
 
 use crate::Publisher;
 use crate::protocol::Scheduler;
@@ -30,7 +42,200 @@ pub trait TimeExt: Publisher + Sized {
     /// whole demand, and its values queue.
     #[doc(alias = "receive", alias = "observeOn", alias = "publishOn")]
     fn receive_on<C: Scheduler>(self, scheduler: C) -> ReceiveOn<Self, C> {
-        ReceiveOn::new(self, scheduler)
+        ReceiveOn { upstream: self, scheduler }
+    }
+
+    /// Subscribes to the upstream, and makes each request of it, on `scheduler`.
+    ///
+    /// That is where a synchronous source then does its work. The subscription is handed down at
+    /// once, and values are passed on from the thread that sends them. If the scheduler drops the
+    /// work, the subscriber is abandoned.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::schedulers::SerialQueue;
+    ///
+    /// let thread = (0..1)
+    ///     .publisher()
+    ///     .map(|_| std::thread::current().name().map(String::from))
+    ///     .subscribe_on(SerialQueue::new("disk"));
+    /// assert_eq!(thread.all_values().wait(), Ok(vec![Some("disk".into())]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged, and nothing is held. Requests that wait for the scheduler together are
+    /// added up. A subject has no subscriber, and so drops its values, until the scheduler has run.
+    ///
+    /// # Differences from Combine
+    ///
+    /// A cancel does not go through the scheduler, where it would wait behind the source that it is
+    /// meant to stop.
+    #[doc(alias = "subscribeOn")]
+    fn subscribe_on<C: Scheduler>(self, scheduler: C) -> SubscribeOn<Self, C> {
+        SubscribeOn { upstream: self, scheduler }
+    }
+
+    /// Delivers each value, and the finish or failure, `delay` later, in order, on `scheduler`.
+    ///
+    /// ```text
+    /// upstream  -1-2-----3-|
+    /// delay(3)  ----1-2-----3-|
+    /// ```
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::testing::{TestScheduler, TestSubscriber};
+    ///
+    /// let clock = TestScheduler::new();
+    /// let late = [1, 2].publisher().delay(Duration::from_secs(3), clock.clone());
+    /// let seen = TestSubscriber::attach(late, Demand::UNLIMITED);
+    ///
+    /// clock.advance_by(Duration::from_secs(2));
+    /// assert!(seen.values().is_empty());
+    /// clock.advance_by(Duration::from_secs(1));
+    /// assert_eq!(seen.values(), [1, 2]);
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Never asks for more than its subscriber did, and drops nothing. An upstream that
+    /// [`Waits`](crate::Pacing::Waits) is kept at most 1,024 values ahead, so a longer sequence
+    /// passes at that many for each `delay`. Any other is given the whole demand.
+    fn delay<C: Scheduler>(self, delay: Duration, scheduler: C) -> Delay<Self, C> {
+        Delay { upstream: self, delay, scheduler }
+    }
+
+    /// Cancels the upstream and fails if a value that was asked for does not come within `limit`.
+    ///
+    /// The clock starts again after each value. It fires even while the upstream is blocked,
+    /// provided that `scheduler` has a thread free. A scheduler that ignores delays fires at once.
+    ///
+    /// ```text
+    /// upstream    -1--2-------3
+    /// timeout(4)  -1--2---X
+    /// ```
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::{TimeoutError, publishers::Empty, schedulers::ThreadPool};
+    ///
+    /// let reply = Empty::<String, Never>::never();
+    /// let reply = reply.timeout(Duration::from_millis(5), ThreadPool::global());
+    /// assert_eq!(reply.first_value().wait(), Err(TimeoutError::Elapsed));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged, and nothing is held.
+    ///
+    /// # Differences from Combine
+    ///
+    /// - It fails. Combine's quiet finish is [`timeout_finish`](Self::timeout_finish).
+    /// - The clock runs only while there is demand, and not while the subscriber is busy with a
+    ///   value. A slow subscriber is not blamed on the upstream.
+    /// - `scheduler` only keeps the time. Signals are passed on in place, with no hop, so add
+    ///   [`receive_on`](Self::receive_on) if their thread matters.
+    fn timeout<C: Scheduler>(self, limit: Duration, scheduler: C) -> Timeout<Self, C> {
+        Timeout { upstream: self, limit, scheduler }
+    }
+
+    /// A [`timeout`](Self::timeout) that fails with an error of the upstream's own type.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::{publishers::Empty, schedulers::ThreadPool};
+    ///
+    /// let reply = Empty::<String, &str>::never();
+    /// let reply = reply.timeout_with(Duration::from_millis(5), ThreadPool::global(), || "too slow");
+    /// assert_eq!(reply.first_value().wait(), Err("too slow"));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged, and nothing is held.
+    ///
+    /// # Differences from Combine
+    ///
+    /// The clock and the threads are those of [`timeout`](Self::timeout).
+    #[doc(alias = "customError")]
+    fn timeout_with<C, F>(
+        self,
+        limit: Duration,
+        scheduler: C,
+        make_error: F,
+    ) -> TimeoutWith<Self, C, F>
+    where
+        C: Scheduler,
+        F: FnOnce() -> Self::Failure + Send + 'static,
+    {
+        TimeoutWith { upstream: self, limit, scheduler, make_error }
+    }
+
+    /// A [`timeout`](Self::timeout) that finishes instead of failing.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::{publishers::Empty, testing::TestScheduler};
+    ///
+    /// let clock = TestScheduler::new();
+    /// let replies = [1, 2].publisher().append(Empty::never());
+    /// let replies = replies.timeout_finish(Duration::from_secs(5), clock.clone()).all_values();
+    /// clock.advance_by(Duration::from_secs(5));
+    /// assert_eq!(replies.wait(), Ok(vec![1, 2]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged, and nothing is held.
+    ///
+    /// # Differences from Combine
+    ///
+    /// The clock and the threads are those of [`timeout`](Self::timeout).
+    fn timeout_finish<C: Scheduler>(self, limit: Duration, scheduler: C) -> TimeoutFinish<Self, C> {
+        TimeoutFinish { upstream: self, limit, scheduler }
+    }
+
+    /// Sends a report, once, each time the upstream has been quiet for `silence`, and goes on.
+    ///
+    /// The wait for the first value counts too. The clock and the threads are those of
+    /// [`timeout`](Self::timeout).
+    ///
+    /// ```text
+    /// upstream    -1-2----------3-----4|
+    /// on_idle(4)  -1-2---r------3---r-4|
+    /// ```
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::testing::{TestScheduler, TestSubscriber};
+    ///
+    /// let (clock, feed) = (TestScheduler::new(), PassthroughSubject::<&str>::new());
+    /// let status = feed.publisher().on_idle(Duration::from_secs(5), clock.clone(), || "no signal");
+    /// let seen = TestSubscriber::attach(status, Demand::UNLIMITED);
+    ///
+    /// feed.send("north");
+    /// clock.advance_by(Duration::from_secs(60));
+    /// feed.send("east");
+    /// assert_eq!(seen.values(), ["north", "no signal", "east"]);
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on. A report uses up demand that the upstream has already been given, so one value
+    /// may have to be held.
+    #[doc(alias = "watchdog")]
+    fn on_idle<C, F>(self, silence: Duration, scheduler: C, make_report: F) -> OnIdle<Self, C, F>
+    where
+        C: Scheduler,
+        F: FnMut() -> Self::Output + Send + 'static,
+    {
+        OnIdle { upstream: self, silence, scheduler, make_report }
     }
 }
 

@@ -1,4 +1,4 @@
-use crate::primitives::hop;
+use crate::primitives::hop::{self, Window};
 use crate::protocol::Scheduler;
 use crate::{Publisher, Subscriber};
 
@@ -6,17 +6,11 @@ use crate::{Publisher, Subscriber};
 #[derive(Clone)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct ReceiveOn<P, C> {
-    upstream: P,
-    scheduler: C,
+    pub(super) upstream: P,
+    pub(super) scheduler: C,
 }
 
 debug_fields!(ReceiveOn<P, C> { upstream: P });
-
-impl<P, C> ReceiveOn<P, C> {
-    pub(super) fn new(upstream: P, scheduler: C) -> Self {
-        Self { upstream, scheduler }
-    }
-}
 
 impl<P: Publisher, C: Scheduler> Publisher for ReceiveOn<P, C> {
     type Output = P::Output;
@@ -25,7 +19,8 @@ impl<P: Publisher, C: Scheduler> Publisher for ReceiveOn<P, C> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        if let Some(inlet) = hop::launch(subscriber, self.scheduler, self.upstream.pacing()) {
+        let window = Window::new(self.upstream.pacing());
+        if let Some(inlet) = hop::launch(subscriber, self.scheduler, window) {
             self.upstream.subscribe(inlet);
         }
     }

@@ -5,24 +5,25 @@
 //! task exists at a time, which keeps the order on a pool. Requests and cancels go straight
 //! upstream from the thread that makes them, and a sender never waits.
 
+pub(crate) mod upward;
 mod window;
 
 use std::collections::VecDeque;
 use std::mem;
 use std::sync::Arc;
 
-use self::window::{STEP, Window};
+pub(crate) use self::window::Window;
 use super::Link;
 use super::errands::{self, Call, Errand};
 use super::unwind::shielded;
 use crate::protocol::{End, Scheduler};
 use crate::sync::{Mutex, MutexGuard};
-use crate::{AnySubscription, Cancellable, Completion, Demand, Pacing, Subscriber, Subscription};
+use crate::{AnySubscription, Cancellable, Completion, Demand, Subscriber, Subscription};
 
 /// Hands `subscriber` its subscription at once, and returns the subscriber for the upstream.
 ///
 /// Returns `None` if it cancelled on the spot.
-pub(crate) fn launch<S, C>(mut subscriber: S, scheduler: C, upstream: Pacing) -> Option<Inlet<S, C>>
+pub(crate) fn launch<S, C>(mut subscriber: S, scheduler: C, window: Window) -> Option<Inlet<S, C>>
 where
     S: Subscriber<Input: Send, Failure: Send>,
     C: Scheduler,
@@ -34,7 +35,7 @@ where
         spare: VecDeque::new(),
         end: None,
         has_task: false,
-        window: Window::new(upstream),
+        window,
     };
     let hop = Arc::new(Hop { upstream: Link::new(Demand::NONE), state: Mutex::new(state) });
     subscriber.receive_subscription(AnySubscription::shared(hop.clone()));
@@ -80,7 +81,7 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
         let mut subscriber = state.subscriber.take()?;
         let spare = mem::take(&mut state.spare);
         let mut batch = mem::replace(&mut state.values, spare);
-        let (end, is_paced) = (state.end.take(), state.window.is_paced);
+        let (end, step) = (state.end.take(), state.window.step());
         drop(state);
 
         let (mut delivered, mut more) = (0, Demand::NONE);
@@ -90,7 +91,7 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
             more += subscriber.receive(value);
             delivered += 1;
             // An upstream that cannot wait needs returned demand without delay.
-            if if is_paced { delivered == STEP } else { !more.is_none() } {
+            if step.map_or(!more.is_none(), |step| delivered == step) {
                 self.pass_demand(mem::take(&mut delivered), mem::take(&mut more));
             }
         }

@@ -2,14 +2,12 @@
 
 use crate::{Demand, Pacing};
 
-/// The most values that an upstream which `Waits` may be ahead of the subscriber.
+/// The most values that an upstream which `Waits` may be ahead of the subscriber, as a rule.
 const SIZE: usize = 1024;
 
-/// The window is refilled in steps of at least this, so that requests are rare.
-pub(super) const STEP: usize = SIZE / 4;
-
-pub(super) struct Window {
-    pub(super) is_paced: bool,
+pub(crate) struct Window {
+    /// Absent if all demand is passed on as it comes.
+    size: Option<usize>,
     /// Demand that has not been passed on yet.
     withheld: Demand,
     /// Passed on, and not yet delivered.
@@ -17,19 +15,28 @@ pub(super) struct Window {
 }
 
 impl Window {
-    pub(super) fn new(upstream: Pacing) -> Self {
-        Self { is_paced: upstream == Pacing::Waits, withheld: Demand::NONE, in_flight: 0 }
+    pub(crate) fn new(upstream: Pacing) -> Self {
+        Self::sized(SIZE, upstream)
+    }
+
+    /// Keeps an upstream that `Waits` at most `size` values ahead, and does not hold back another.
+    pub(crate) fn sized(size: usize, upstream: Pacing) -> Self {
+        let size = (upstream == Pacing::Waits).then_some(size);
+        Self { size, withheld: Demand::NONE, in_flight: 0 }
+    }
+
+    /// A paced window is refilled in steps of at least this, so that requests are rare.
+    pub(super) fn step(&self) -> Option<usize> {
+        self.size.map(|size| size.div_ceil(4))
     }
 
     /// Notes deliveries and new demand, and returns what to ask the upstream for.
     pub(super) fn update(&mut self, delivered: usize, more: Demand) -> Demand {
-        if !self.is_paced {
-            return more;
-        }
+        let Some((size, step)) = self.size.zip(self.step()) else { return more };
         self.withheld += more;
         self.in_flight = self.in_flight.saturating_sub(delivered);
-        let room = SIZE - self.in_flight;
-        if room < STEP.min(self.withheld.count()) {
+        let room = size - self.in_flight;
+        if room < step.min(self.withheld.count()) {
             return Demand::NONE;
         }
         let granted = room.min(self.withheld.count());

@@ -1,0 +1,186 @@
+//! The hop in the other direction: carries `subscribe` and `request` to a scheduler.
+//!
+//! Signals come down in place, and a cancel goes up in place. A task holds nothing of the pipeline,
+//! so a cancel releases all of it whether or not the scheduler ever runs.
+//!
+//! Requests are merged until their task starts, not until it ends. A source may stay inside one
+//! call for ever, and on a pool later demand must still reach it.
+
+use std::mem;
+use std::sync::Arc;
+
+use crate::primitives::Link;
+use crate::primitives::unwind::shielded;
+use crate::protocol::Scheduler;
+use crate::sync::{Mutex, MutexGuard};
+use crate::{
+    AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
+};
+
+/// Hands `subscriber` its subscription at once, and subscribes it to `publisher` on `scheduler`.
+pub(crate) fn subscribe<P, S, C>(publisher: P, subscriber: S, scheduler: C)
+where
+    P: Publisher,
+    S: Subscriber<Input = P::Output, Failure = P::Failure>,
+    C: Scheduler,
+{
+    let scheduler = Some(Arc::new(scheduler));
+    let state = State { scheduler, start: None, demand: Demand::NONE, tasks: 0 };
+    let courier = Arc::new(Courier { upstream: Link::new(Demand::NONE), state: Mutex::new(state) });
+    let mut recipient = Recipient { tie: Tie(courier.clone()), subscriber };
+    recipient.subscriber.receive_subscription(AnySubscription::new(Handle(courier.clone())));
+
+    let start = Box::new(move || publisher.subscribe(recipient));
+    let mut state = courier.state.lock();
+    if state.scheduler.is_some() {
+        state.start = Some(start);
+        courier.dispatch(state);
+    }
+}
+
+struct Courier<C> {
+    /// Keeps the demand that comes before the upstream's subscription.
+    upstream: Link,
+    state: Mutex<State<C>>,
+}
+
+struct State<C> {
+    /// Absent once the subscription is over.
+    scheduler: Option<Arc<C>>,
+    /// The call of `subscribe`, until a task takes it.
+    start: Option<Box<dyn FnOnce() + Send>>,
+    /// If there is any, a task is on its way to take it.
+    demand: Demand,
+    /// Scheduled or running.
+    tasks: usize,
+}
+
+impl<C: Scheduler> Courier<C> {
+    fn dispatch(self: &Arc<Self>, mut state: MutexGuard<'_, State<C>>) {
+        if let Some(scheduler) = state.scheduler.clone() {
+            state.tasks += 1;
+            drop(state);
+            let task = Task { courier: self.clone(), has_run: false };
+            scheduler.schedule(move || task.run());
+        }
+    }
+
+    fn cancel(&self) {
+        shielded(|shield| {
+            shield.attempt(|| self.upstream.cancel());
+            shield.attempt(|| self.release());
+        });
+    }
+
+    fn release(&self) {
+        let mut state = self.state.lock();
+        let parts = (state.scheduler.take(), state.start.take());
+        drop(state);
+        drop(parts);
+    }
+}
+
+/// If it panics, or the scheduler drops it, the subscriber is abandoned.
+struct Task<C: Scheduler> {
+    courier: Arc<Courier<C>>,
+    has_run: bool,
+}
+
+impl<C: Scheduler> Task<C> {
+    fn run(mut self) {
+        let mut state = self.courier.state.lock();
+        let (start, demand) = (state.start.take(), mem::take(&mut state.demand));
+        drop(state);
+        if let Some(start) = start {
+            start();
+        }
+        self.courier.upstream.request(demand);
+        self.courier.state.lock().tasks -= 1;
+        self.has_run = true;
+    }
+}
+
+impl<C: Scheduler> Drop for Task<C> {
+    fn drop(&mut self) {
+        if !self.has_run {
+            self.courier.cancel();
+        }
+    }
+}
+
+/// The subscription that is handed down.
+struct Handle<C>(Arc<Courier<C>>);
+
+impl<C: Scheduler> Cancellable for Handle<C> {
+    fn cancel(&self) {
+        self.0.cancel();
+    }
+}
+
+impl<C: Scheduler> Subscription for Handle<C> {
+    fn request(&self, demand: Demand) {
+        if self.0.upstream.route(demand).is_none() {
+            return;
+        }
+        let mut state = self.0.state.lock();
+        let has_task = !state.demand.is_none();
+        state.demand += demand;
+        if !has_task {
+            self.0.dispatch(state);
+        }
+    }
+
+    fn needs_current_thread(&self) -> bool {
+        let state = self.0.state.lock();
+        let (scheduler, tasks) = (state.scheduler.clone(), state.tasks);
+        let has_started = state.start.is_none();
+        drop(state);
+        if scheduler.is_some_and(|scheduler| scheduler.runs_only_on_current_thread()) {
+            !has_started || self.0.upstream.needs_current_thread()
+        } else {
+            // A request on its way could release a value that the upstream holds.
+            tasks == 0 && self.0.upstream.needs_current_thread()
+        }
+    }
+}
+
+/// The subscriber, as the upstream sees it.
+struct Recipient<S, C: Scheduler> {
+    tie: Tie<C>,
+    subscriber: S,
+}
+
+/// Empties the courier when the upstream lets go of the subscriber, whatever the reason.
+struct Tie<C: Scheduler>(Arc<Courier<C>>);
+
+impl<C: Scheduler> Drop for Tie<C> {
+    fn drop(&mut self) {
+        self.0.upstream.release();
+        self.0.release();
+    }
+}
+
+impl<S: Subscriber, C: Scheduler> Subscriber for Recipient<S, C> {
+    type Input = S::Input;
+    type Failure = S::Failure;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        self.tie.0.upstream.attach(&subscription);
+    }
+
+    #[inline]
+    fn receive(&mut self, input: S::Input) -> Demand {
+        if self.tie.0.upstream.is_cancelled() {
+            return Demand::NONE;
+        }
+        self.subscriber.receive(input)
+    }
+
+    fn receive_completion(self, completion: Completion<S::Failure>) {
+        let is_cancelled = self.tie.0.upstream.is_cancelled();
+        drop(self.tie);
+        if !is_cancelled {
+            self.subscriber.receive_completion(completion);
+        }
+    }
+}
