@@ -18,6 +18,9 @@ pub mod subjects;
 pub mod subscribers;
 pub mod testing;
 
+pub use operators::CodecError;
+#[cfg(feature = "serde")]
+pub use operators::JsonError;
 pub use operators::TimeoutError;
 pub use protocol::{
     AnyCancellable, AnyPublisher, AnySubscription, BoxPublisher, Cancellable, Completion, Demand,

@@ -3,6 +3,7 @@
 //! [`Future`](crate::publishers::Future) is left out on purpose: a glob import of it would hide
 //! [`std::future::Future`].
 
+pub use crate::operators::CodecExt;
 pub use crate::operators::CombineExt;
 pub use crate::operators::DebugExt;
 pub use crate::operators::EraseExt;

@@ -3,6 +3,7 @@
 //! Each family is a trait that every [`Publisher`](crate::Publisher) implements, and the prelude
 //! brings them all in. The structs are the publishers that their methods return.
 
+mod codec;
 mod combine;
 mod debug;
 mod erase;
@@ -18,6 +19,7 @@ mod step;
 mod time;
 mod transform;
 
+pub use codec::*;
 pub use combine::*;
 pub use debug::*;
 pub use erase::*;

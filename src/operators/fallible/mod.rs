@@ -1,6 +1,12 @@
 pub(super) mod sieve;
 
-use super::{TryCompactMap, TryFirstWhere, TryMap, TryScan};
+use std::cmp::Ordering;
+
+use super::{
+    TryAllSatisfy, TryCompactMap, TryContainsWhere, TryDropWhile, TryFilter, TryFirstWhere,
+    TryLastWhere, TryMap, TryMaxBy, TryMinBy, TryPrefixWhile, TryReduce, TryRemoveDuplicatesBy,
+    TryScan,
+};
 use crate::Publisher;
 
 /// Operators whose closure can fail.
@@ -102,6 +108,226 @@ pub trait TryExt: Publisher + Sized {
         F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
     {
         TryFirstWhere::new(self, predicate)
+    }
+
+    /// [`filter`](super::FilterExt::filter) with a predicate that can fail.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let texts = ["1", "x", "3"].publisher().set_failure_type();
+    /// let odd = texts.try_filter(|text| text.parse::<u8>().map(|n| n % 2 == 1));
+    /// assert!(odd.all_values().wait().is_err());
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through, and asks for one more for each value that it drops.
+    #[doc(alias = "tryFilter")]
+    fn try_filter<F>(self, predicate: F) -> TryFilter<Self, F>
+    where
+        F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
+    {
+        TryFilter::new(self, predicate)
+    }
+
+    /// [`drop_while`](super::FilterExt::drop_while) with a predicate that can fail.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let texts = ["1", "2", "x"].publisher().set_failure_type();
+    /// let rest = texts.try_drop_while(|text| text.parse::<u8>().map(|n| n < 2));
+    /// assert_eq!(rest.all_values().wait(), Ok(vec!["2", "x"]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through, and asks for one more for each value that it drops.
+    #[doc(alias = "tryDrop", alias = "try_drop", alias = "try_skip_while")]
+    fn try_drop_while<F>(self, predicate: F) -> TryDropWhile<Self, F>
+    where
+        F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
+    {
+        TryDropWhile::new(self, predicate)
+    }
+
+    /// [`prefix_while`](super::FilterExt::prefix_while) with a predicate that can fail.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let texts = ["1", "2", "x"].publisher().set_failure_type();
+    /// let small = texts.try_prefix_while(|text| text.parse::<u8>().map(|n| n < 2));
+    /// assert_eq!(small.all_values().wait(), Ok(vec!["1"]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through, and holds nothing. The value that ends it has to be demanded like any
+    /// other.
+    #[doc(alias = "tryPrefix", alias = "try_prefix", alias = "try_take_while")]
+    fn try_prefix_while<F>(self, predicate: F) -> TryPrefixWhile<Self, F>
+    where
+        F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
+    {
+        TryPrefixWhile::new(self, predicate)
+    }
+
+    /// [`remove_duplicates_by`](super::FilterExt::remove_duplicates_by) with a comparison that can
+    /// fail.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let versions = [1, 1, 2, 1].publisher().set_failure_type();
+    /// let updates = versions.try_remove_duplicates_by(|sent, new| {
+    ///     if new < sent { Err("went back") } else { Ok(new == sent) }
+    /// });
+    /// assert_eq!(updates.all_values().wait(), Err("went back"));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through, and asks for one more for each value that it drops. Holds a clone of
+    /// the last value sent.
+    #[doc(alias = "tryRemoveDuplicates", alias = "try_remove_duplicates")]
+    fn try_remove_duplicates_by<F>(self, is_duplicate: F) -> TryRemoveDuplicatesBy<Self, F>
+    where
+        Self::Output: Clone,
+        F: FnMut(&Self::Output, &Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
+    {
+        TryRemoveDuplicatesBy::new(self, is_duplicate)
+    }
+
+    /// [`reduce`](super::ReduceExt::reduce) with a closure that can fail.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let sizes = [200, 100].publisher().set_failure_type();
+    /// let total = sizes.try_reduce(0_u8, |sum, size| sum.checked_add(size).ok_or("too big"));
+    /// assert_eq!(total.all_values().wait(), Err("too big"));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the result until it is demanded.
+    #[doc(alias = "tryReduce", alias = "try_fold")]
+    fn try_reduce<A, F>(self, initial: A, combine: F) -> TryReduce<Self, A, F>
+    where
+        A: Send + 'static,
+        F: FnMut(A, Self::Output) -> Result<A, Self::Failure> + Send + 'static,
+    {
+        TryReduce::new(self, initial, combine)
+    }
+
+    /// [`last_where`](super::ReduceExt::last_where) with a predicate that can fail.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let texts = ["1", "x", "3"].publisher().set_failure_type();
+    /// let odd = texts.try_last_where(|text| text.parse::<u8>().map(|n| n % 2 == 1));
+    /// assert!(odd.all_values().wait().is_err());
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the latest candidate, and then the result until it is
+    /// demanded.
+    #[doc(alias = "tryLast", alias = "try_last")]
+    fn try_last_where<F>(self, predicate: F) -> TryLastWhere<Self, F>
+    where
+        F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
+    {
+        TryLastWhere::new(self, predicate)
+    }
+
+    /// [`min_by`](super::ReduceExt::min_by) with a comparison that can fail.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let readings = [1.0, f64::NAN].publisher().set_failure_type();
+    /// let least = readings.try_min_by(|a, b| a.partial_cmp(b).ok_or("not a number"));
+    /// assert_eq!(least.all_values().wait(), Err("not a number"));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the least value so far, and then the result until it is
+    /// demanded.
+    #[doc(alias = "tryMin", alias = "try_min")]
+    fn try_min_by<F>(self, compare: F) -> TryMinBy<Self, F>
+    where
+        F: FnMut(&Self::Output, &Self::Output) -> Result<Ordering, Self::Failure> + Send + 'static,
+    {
+        TryMinBy::new(self, compare)
+    }
+
+    /// [`max_by`](super::ReduceExt::max_by) with a comparison that can fail.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let readings = [1.0, f64::NAN].publisher().set_failure_type();
+    /// let greatest = readings.try_max_by(|a, b| a.partial_cmp(b).ok_or("not a number"));
+    /// assert_eq!(greatest.all_values().wait(), Err("not a number"));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the greatest value so far, and then the result until it is
+    /// demanded.
+    #[doc(alias = "tryMax", alias = "try_max")]
+    fn try_max_by<F>(self, compare: F) -> TryMaxBy<Self, F>
+    where
+        F: FnMut(&Self::Output, &Self::Output) -> Result<Ordering, Self::Failure> + Send + 'static,
+    {
+        TryMaxBy::new(self, compare)
+    }
+
+    /// [`contains_where`](super::ReduceExt::contains_where) with a predicate that can fail.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let texts = ["1", "x", "3"].publisher().set_failure_type();
+    /// let has_one = texts.try_contains_where(|text| text.parse::<u8>().map(|n| n == 1));
+    /// assert_eq!(has_one.all_values().wait(), Ok(vec![true]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the result until it is demanded.
+    #[doc(alias = "tryContains", alias = "try_contains", alias = "try_any")]
+    fn try_contains_where<F>(self, predicate: F) -> TryContainsWhere<Self, F>
+    where
+        F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
+    {
+        TryContainsWhere::new(self, predicate)
+    }
+
+    /// [`all_satisfy`](super::ReduceExt::all_satisfy) with a predicate that can fail.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let texts = ["1", "x", "3"].publisher().set_failure_type();
+    /// let all_small = texts.try_all_satisfy(|text| text.parse::<u8>().map(|n| n < 9));
+    /// assert!(all_small.all_values().wait().is_err());
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the result until it is demanded.
+    #[doc(alias = "tryAllSatisfy", alias = "try_all")]
+    fn try_all_satisfy<F>(self, predicate: F) -> TryAllSatisfy<Self, F>
+    where
+        F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
+    {
+        TryAllSatisfy::new(self, predicate)
     }
 }
 

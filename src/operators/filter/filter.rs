@@ -1,19 +1,21 @@
 use crate::Publisher;
-use crate::operators::step::{Step, step_operator};
+use crate::operators::fallible::sieve::{Answer, Fallible, Plain, Sieve};
+use crate::operators::gate::gate_operator;
+use crate::operators::step::step_operator;
 
 /// The publisher of [`filter`](super::FilterExt::filter).
 #[derive(Clone)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Filter<P, F> {
     upstream: P,
-    step: Keep<F>,
+    step: Plain<Keep<F>>,
 }
 
 debug_fields!(Filter<P, F> { upstream: P });
 
 impl<P, F> Filter<P, F> {
     pub(super) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, step: Keep(predicate) }
+        Self { upstream, step: Plain(Keep(predicate)) }
     }
 }
 
@@ -28,19 +30,41 @@ where
     step_operator!(P);
 }
 
+/// The publisher of [`try_filter`](crate::operators::TryExt::try_filter).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct TryFilter<P, F> {
+    upstream: P,
+    gate: Fallible<Keep<F>>,
+}
+
+debug_fields!(TryFilter<P, F> { upstream: P });
+
+impl<P, F> TryFilter<P, F> {
+    pub(crate) fn new(upstream: P, predicate: F) -> Self {
+        Self { upstream, gate: Fallible(Keep(predicate)) }
+    }
+}
+
+impl<P, F> Publisher for TryFilter<P, F>
+where
+    P: Publisher,
+    F: FnMut(&P::Output) -> Result<bool, P::Failure> + Send + 'static,
+{
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    gate_operator!(P);
+}
+
 #[derive(Clone)]
 struct Keep<F>(F);
 
-impl<T, E, F: FnMut(&T) -> bool> Step<T, E> for Keep<F> {
+impl<T, E, R: Answer<bool, E>, F: FnMut(&T) -> R> Sieve<T, E> for Keep<F> {
     type Output = T;
-    type Failure = E;
 
     #[inline]
-    fn value(&mut self, value: T) -> Option<T> {
-        (self.0)(&value).then_some(value)
-    }
-
-    fn failure(&mut self, failure: E) -> E {
-        failure
+    fn sift(&mut self, value: T) -> Result<Option<T>, E> {
+        Ok((self.0)(&value).into_result()?.then_some(value))
     }
 }

@@ -1,14 +1,30 @@
+mod all_satisfy;
 mod collect;
+mod contains;
+mod count;
+mod extreme;
 mod first;
 mod ignore_output;
+mod last;
+mod max;
+mod min;
 #[expect(clippy::module_inception, reason = "the family is named for its first operator")]
 mod reduce;
 mod reducer;
+mod search;
 
+pub use all_satisfy::{AllSatisfy, TryAllSatisfy};
 pub use collect::Collect;
+pub use contains::{Contains, ContainsWhere, TryContainsWhere};
+pub use count::Count;
 pub use first::{First, FirstWhere, TryFirstWhere};
 pub use ignore_output::IgnoreOutput;
-pub use reduce::Reduce;
+pub use last::{Last, LastWhere, TryLastWhere};
+pub use max::{Max, MaxBy, TryMaxBy};
+pub use min::{Min, MinBy, TryMinBy};
+pub use reduce::{Reduce, TryReduce};
+
+use std::cmp::Ordering;
 
 use crate::Publisher;
 
@@ -117,6 +133,234 @@ pub trait ReduceExt: Publisher + Sized {
         F: FnMut(&Self::Output) -> bool + Send + 'static,
     {
         FirstWhere::new(self, predicate)
+    }
+
+    /// Sends the last value, if there is one, when the upstream finishes.
+    ///
+    /// ```text
+    /// upstream --1--2--3--|
+    /// last     -----------3|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// assert_eq!((1..=3).publisher().last().all_values().wait(), Ok(vec![3]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the latest candidate, and then the result until it is
+    /// demanded.
+    #[doc(alias = "lastElement")]
+    fn last(self) -> Last<Self> {
+        Last::new(self)
+    }
+
+    /// Sends the last value that `predicate` accepts, if there is one, when the upstream finishes.
+    ///
+    /// ```text
+    /// upstream         --2--4--5--|
+    /// last_where(even) -----------4|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let even = (1..=5).publisher().last_where(|n| n % 2 == 0);
+    /// assert_eq!(even.all_values().wait(), Ok(vec![4]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the latest candidate, and then the result until it is
+    /// demanded.
+    #[doc(alias = "lastWhere")]
+    fn last_where<F>(self, predicate: F) -> LastWhere<Self, F>
+    where
+        F: FnMut(&Self::Output) -> bool + Send + 'static,
+    {
+        LastWhere::new(self, predicate)
+    }
+
+    /// Sends the number of values when the upstream finishes.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// assert_eq!(('a'..='e').publisher().count().all_values().wait(), Ok(vec![5]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the result until it is demanded.
+    fn count(self) -> Count<Self> {
+        Count::new(self)
+    }
+
+    /// Sends the least value, if there is one, when the upstream finishes.
+    ///
+    /// Of values that are equal, or cannot be compared, the earlier wins. For floats that may be
+    /// NaN, give [`f64::total_cmp`] to [`min_by`](Self::min_by).
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// assert_eq!([2, 3, 1].publisher().min().all_values().wait(), Ok(vec![1]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the least value so far, and then the result until it is
+    /// demanded.
+    fn min(self) -> Min<Self>
+    where
+        Self::Output: PartialOrd,
+    {
+        Min::new(self)
+    }
+
+    /// Sends the least value by `compare`, if there is one, when the upstream finishes.
+    ///
+    /// Of equal values the earlier wins.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let words = ["a", "bb", "c", "dd"].publisher();
+    /// let word = words.min_by(|a, b| a.len().cmp(&b.len()));
+    /// assert_eq!(word.all_values().wait(), Ok(vec!["a"]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the least value so far, and then the result until it is
+    /// demanded.
+    ///
+    /// # Differences from Combine
+    ///
+    /// `compare` returns an [`Ordering`], not whether its arguments are in increasing order.
+    #[doc(alias = "minBy")]
+    fn min_by<F>(self, compare: F) -> MinBy<Self, F>
+    where
+        F: FnMut(&Self::Output, &Self::Output) -> Ordering + Send + 'static,
+    {
+        MinBy::new(self, compare)
+    }
+
+    /// Sends the greatest value, if there is one, when the upstream finishes.
+    ///
+    /// Of values that are equal, or cannot be compared, the earlier wins. For floats that may be
+    /// NaN, give [`f64::total_cmp`] to [`max_by`](Self::max_by).
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// assert_eq!([2, 3, 1].publisher().max().all_values().wait(), Ok(vec![3]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the greatest value so far, and then the result until it is
+    /// demanded.
+    fn max(self) -> Max<Self>
+    where
+        Self::Output: PartialOrd,
+    {
+        Max::new(self)
+    }
+
+    /// Sends the greatest value by `compare`, if there is one, when the upstream finishes.
+    ///
+    /// Of equal values the earlier wins, unlike in [`Iterator::max_by`].
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let words = ["a", "bb", "c", "dd"].publisher();
+    /// let word = words.max_by(|a, b| a.len().cmp(&b.len()));
+    /// assert_eq!(word.all_values().wait(), Ok(vec!["bb"]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the greatest value so far, and then the result until it is
+    /// demanded.
+    ///
+    /// # Differences from Combine
+    ///
+    /// `compare` returns an [`Ordering`], not whether its arguments are in increasing order.
+    #[doc(alias = "maxBy")]
+    fn max_by<F>(self, compare: F) -> MaxBy<Self, F>
+    where
+        F: FnMut(&Self::Output, &Self::Output) -> Ordering + Send + 'static,
+    {
+        MaxBy::new(self, compare)
+    }
+
+    /// Sends whether any value equals `wanted`. The first that does cancels the upstream.
+    ///
+    /// ```text
+    /// upstream    --1--2--3--|
+    /// contains(2) -----true|
+    /// contains(9) -----------false|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// assert_eq!((1..).publisher().contains(3).all_values().wait(), Ok(vec![true]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the result until it is demanded.
+    fn contains(self, wanted: Self::Output) -> Contains<Self, Self::Output>
+    where
+        Self::Output: PartialEq,
+    {
+        Contains::new(self, wanted)
+    }
+
+    /// Sends whether `predicate` accepts any value. The first that it accepts cancels the upstream.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let has_even = [1, 3].publisher().contains_where(|n| n % 2 == 0);
+    /// assert_eq!(has_even.all_values().wait(), Ok(vec![false]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the result until it is demanded.
+    #[doc(alias = "containsWhere", alias = "any")]
+    fn contains_where<F>(self, predicate: F) -> ContainsWhere<Self, F>
+    where
+        F: FnMut(&Self::Output) -> bool + Send + 'static,
+    {
+        ContainsWhere::new(self, predicate)
+    }
+
+    /// Sends whether `predicate` accepts every value, which is true of none at all. The first that
+    /// it refuses cancels the upstream.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let all_small = (1..).publisher().all_satisfy(|n| *n < 10);
+    /// assert_eq!(all_small.all_values().wait(), Ok(vec![false]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, and holds the result until it is demanded.
+    #[doc(alias = "allSatisfy", alias = "all", alias = "every")]
+    fn all_satisfy<F>(self, predicate: F) -> AllSatisfy<Self, F>
+    where
+        F: FnMut(&Self::Output) -> bool + Send + 'static,
+    {
+        AllSatisfy::new(self, predicate)
     }
 }
 

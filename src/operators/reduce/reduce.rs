@@ -1,6 +1,7 @@
 use std::ops::ControlFlow;
 
-use super::reducer::{self, Reducer};
+use super::reducer::{self, Reducer, or_fail};
+use crate::operators::fallible::sieve::Answer;
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`reduce`](super::ReduceExt::reduce).
@@ -35,6 +36,41 @@ where
     }
 }
 
+/// The publisher of [`try_reduce`](crate::operators::TryExt::try_reduce).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct TryReduce<P, A, F> {
+    upstream: P,
+    fold: Fold<A, F>,
+}
+
+debug_fields!(TryReduce<P, A, F> { upstream: P });
+
+impl<P, A, F> TryReduce<P, A, F> {
+    pub(crate) fn new(upstream: P, initial: A, combine: F) -> Self {
+        Self { upstream, fold: Fold { total: Some(initial), combine } }
+    }
+}
+
+impl<P, A, F> Publisher for TryReduce<P, A, F>
+where
+    P: Publisher,
+    A: Send + 'static,
+    F: FnMut(A, P::Output) -> Result<A, P::Failure> + Send + 'static,
+{
+    type Output = A;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        reducer::subscribe(self.upstream, self.fold, subscriber);
+    }
+}
+
 #[derive(Clone)]
 struct Fold<A, F> {
     /// Absent while `combine` has it.
@@ -42,12 +78,14 @@ struct Fold<A, F> {
     combine: F,
 }
 
-impl<T, E, A, F: FnMut(A, T) -> A> Reducer<T, E> for Fold<A, F> {
+impl<T, E, A, R: Answer<A, E>, F: FnMut(A, T) -> R> Reducer<T, E> for Fold<A, F> {
     type Output = A;
 
     #[inline]
     fn add(&mut self, value: T) -> ControlFlow<Result<A, E>> {
-        self.total = self.total.take().map(|total| (self.combine)(total, value));
+        if let Some(total) = self.total.take() {
+            self.total = Some(or_fail((self.combine)(total, value))?);
+        }
         ControlFlow::Continue(())
     }
 

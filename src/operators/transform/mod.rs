@@ -1,12 +1,24 @@
+mod dematerialize;
+mod enumerate;
 mod err_into;
+mod event;
 mod map;
 mod map_error;
+mod materialize;
+mod pairwise;
+mod replace_none;
 mod scan;
 mod set_failure_type;
 
+pub use dematerialize::Dematerialize;
+pub use enumerate::Enumerate;
 pub use err_into::ErrInto;
+pub use event::Event;
 pub use map::{Map, TryMap};
 pub use map_error::MapError;
+pub use materialize::{Materialize, Results};
+pub use pairwise::Pairwise;
+pub use replace_none::ReplaceNone;
 pub use scan::{Scan, TryScan};
 pub use set_failure_type::SetFailureType;
 
@@ -122,6 +134,149 @@ pub trait TransformExt: Publisher + Sized {
         Self::Failure: Into<E>,
     {
         ErrInto::new(self)
+    }
+
+    /// Unwraps each `Some`, and sends a clone of `substitute` for each `None`.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let filled = [Some(1), None, Some(3)].publisher().replace_none(0);
+    /// assert_eq!(filled.all_values().wait(), Ok(vec![1, 0, 3]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through, and holds nothing.
+    #[doc(alias = "replaceNil", alias = "unwrap_or")]
+    fn replace_none<T>(self, substitute: T) -> ReplaceNone<Self, T>
+    where
+        Self: Publisher<Output = Option<T>>,
+        T: Clone + Send + 'static,
+    {
+        ReplaceNone::new(self, substitute)
+    }
+
+    /// Pairs each value with its index, counting from zero.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let indexed = ['a', 'b'].publisher().enumerate();
+    /// assert_eq!(indexed.all_values().wait(), Ok(vec![(0, 'a'), (1, 'b')]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through, and holds nothing.
+    #[doc(alias = "enumerated", alias = "index", alias = "withIndex")]
+    fn enumerate(self) -> Enumerate<Self> {
+        Enumerate::new(self)
+    }
+
+    /// Sends `(previous, current)` for each value after the first.
+    ///
+    /// ```text
+    /// upstream --a--b------c------|
+    /// pairwise -----(a,b)--(b,c)--|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let rises = [3, 5, 9].publisher().pairwise().map(|(before, after)| after - before);
+    /// assert_eq!(rises.all_values().wait(), Ok(vec![2, 4]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through, and asks for one more when the first value arrives. Holds a clone of
+    /// the latest value.
+    #[doc(alias = "withPrevious", alias = "tuple_windows")]
+    fn pairwise(self) -> Pairwise<Self>
+    where
+        Self::Output: Clone,
+    {
+        Pairwise::new(self)
+    }
+
+    /// Sends each value as an `Ok`, and a failure as a last `Err`, so that the stream cannot fail.
+    ///
+    /// On an inner publisher, this keeps one failure from ending the whole.
+    ///
+    /// ```text
+    /// upstream --1------2------#e
+    /// results  --Ok(1)--Ok(2)--Err(e)|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let parsed = ["1", "x", "3"]
+    ///     .publisher()
+    ///     .flat_map(|text| text.parse::<u8>().map_err(|_| text).publisher().results());
+    /// assert_eq!(parsed.all_values().wait(), Ok(vec![Ok(1), Err("x"), Ok(3)]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through. The `Err` is a value, so it is held until it is demanded.
+    #[doc(alias = "mapToResult", alias = "asResult")]
+    fn results(self) -> Results<Self> {
+        Results::new(self)
+    }
+
+    /// Sends each value, and then the completion, as an [`Event`], and finishes.
+    ///
+    /// Abandonment is no completion: it is passed on as it is.
+    ///
+    /// ```text
+    /// upstream    --1---------#e
+    /// materialize --Value(1)--Failure(e)|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::operators::Event;
+    /// use penstock::prelude::*;
+    ///
+    /// let events = [1].publisher().materialize();
+    /// assert_eq!(events.all_values().wait(), Ok(vec![Event::Value(1), Event::Finished]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through. The last event is a value, so it is held until it is demanded.
+    fn materialize(self) -> Materialize<Self> {
+        Materialize::new(self)
+    }
+
+    /// Acts out each [`Event`]: the inverse of [`materialize`](Self::materialize). The first event
+    /// that is a completion cancels the upstream.
+    ///
+    /// To undo [`results`](Self::results), put `map(Event::from)` before it.
+    ///
+    /// ```text
+    /// upstream      --Value(1)--Failure(e)--Value(2)--|
+    /// dematerialize --1---------#e
+    /// ```
+    ///
+    /// ```
+    /// use penstock::operators::Event;
+    /// use penstock::prelude::*;
+    ///
+    /// let events = [Event::Value(1), Event::Failure("lost"), Event::Value(2)].publisher();
+    /// assert_eq!(events.dematerialize().all_values().wait(), Err("lost"));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through, and holds nothing. A completion reaches it as a value, so only while
+    /// there is demand.
+    fn dematerialize<T, E>(self) -> Dematerialize<Self>
+    where
+        Self: Publisher<Output = Event<T, E>, Failure = Never>,
+    {
+        Dematerialize::new(self)
     }
 }
 

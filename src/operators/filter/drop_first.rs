@@ -1,0 +1,85 @@
+use crate::operators::step::{Step, StepPull};
+use crate::protocol::Pull;
+use crate::{AnySubscription, Completion, Demand, Publisher, Subscriber, Subscription};
+
+/// The publisher of [`drop_first`](super::FilterExt::drop_first).
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct DropFirst<P> {
+    upstream: P,
+    step: Skip,
+}
+
+impl<P> DropFirst<P> {
+    pub(super) fn new(upstream: P, count: usize) -> Self {
+        Self { upstream, step: Skip(count) }
+    }
+}
+
+impl<P: Publisher> Publisher for DropFirst<P> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        self.upstream.subscribe(Dropping { left: self.step.0, downstream: subscriber });
+    }
+
+    #[inline]
+    fn as_pull(this: &mut Self) -> Option<impl Pull<P::Output, P::Failure>> {
+        Some(StepPull::new(&mut this.step, P::as_pull(&mut this.upstream)?))
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Skip(usize);
+
+impl<T, E> Step<T, E> for Skip {
+    type Output = T;
+    type Failure = E;
+
+    #[inline]
+    fn value(&mut self, value: T) -> Option<T> {
+        let Some(left) = self.0.checked_sub(1) else { return Some(value) };
+        self.0 = left;
+        None
+    }
+
+    fn failure(&mut self, failure: E) -> E {
+        failure
+    }
+}
+
+/// Asks up front for the values that it drops, where a step would ask for each as it came. A
+/// subject then spends its first values on them, and not the first ones that were demanded.
+struct Dropping<S> {
+    left: usize,
+    downstream: S,
+}
+
+impl<S: Subscriber> Subscriber for Dropping<S> {
+    type Input = S::Input;
+    type Failure = S::Failure;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        subscription.request(Demand::max(self.left));
+        self.downstream.receive_subscription(subscription);
+    }
+
+    #[inline]
+    fn receive(&mut self, input: S::Input) -> Demand {
+        if self.left == 0 {
+            return self.downstream.receive(input);
+        }
+        self.left -= 1;
+        Demand::NONE
+    }
+
+    fn receive_completion(self, completion: Completion<S::Failure>) {
+        self.downstream.receive_completion(completion);
+    }
+}

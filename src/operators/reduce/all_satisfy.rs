@@ -1,0 +1,71 @@
+use super::reducer;
+use super::search::Search;
+use crate::{Publisher, Subscriber};
+
+/// The publisher of [`all_satisfy`](super::ReduceExt::all_satisfy).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct AllSatisfy<P, F> {
+    upstream: P,
+    predicate: F,
+}
+
+debug_fields!(AllSatisfy<P, F> { upstream: P });
+
+impl<P, F> AllSatisfy<P, F> {
+    pub(super) fn new(upstream: P, predicate: F) -> Self {
+        Self { upstream, predicate }
+    }
+}
+
+impl<P, F> Publisher for AllSatisfy<P, F>
+where
+    P: Publisher,
+    F: FnMut(&P::Output) -> bool + Send + 'static,
+{
+    type Output = bool;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        reducer::subscribe(self.upstream, Search::all(self.predicate), subscriber);
+    }
+}
+
+/// The publisher of [`try_all_satisfy`](crate::operators::TryExt::try_all_satisfy).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct TryAllSatisfy<P, F> {
+    upstream: P,
+    predicate: F,
+}
+
+debug_fields!(TryAllSatisfy<P, F> { upstream: P });
+
+impl<P, F> TryAllSatisfy<P, F> {
+    pub(crate) fn new(upstream: P, predicate: F) -> Self {
+        Self { upstream, predicate }
+    }
+}
+
+impl<P, F> Publisher for TryAllSatisfy<P, F>
+where
+    P: Publisher,
+    F: FnMut(&P::Output) -> Result<bool, P::Failure> + Send + 'static,
+{
+    type Output = bool;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        reducer::subscribe(self.upstream, Search::all(self.predicate), subscriber);
+    }
+}

@@ -1,0 +1,110 @@
+use super::reducer;
+use super::search::Search;
+use crate::{Publisher, Subscriber};
+
+/// The publisher of [`contains`](super::ReduceExt::contains).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Contains<P, T> {
+    upstream: P,
+    wanted: T,
+}
+
+debug_fields!(Contains<P, T> { upstream: P });
+
+impl<P, T> Contains<P, T> {
+    pub(super) fn new(upstream: P, wanted: T) -> Self {
+        Self { upstream, wanted }
+    }
+}
+
+impl<P, T> Publisher for Contains<P, T>
+where
+    P: Publisher<Output = T>,
+    T: PartialEq + Send + 'static,
+{
+    type Output = bool;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        reducer::subscribe(self.upstream, Search::any(equal_to(self.wanted)), subscriber);
+    }
+}
+
+/// The publisher of [`contains_where`](super::ReduceExt::contains_where).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct ContainsWhere<P, F> {
+    upstream: P,
+    predicate: F,
+}
+
+debug_fields!(ContainsWhere<P, F> { upstream: P });
+
+impl<P, F> ContainsWhere<P, F> {
+    pub(super) fn new(upstream: P, predicate: F) -> Self {
+        Self { upstream, predicate }
+    }
+}
+
+impl<P, F> Publisher for ContainsWhere<P, F>
+where
+    P: Publisher,
+    F: FnMut(&P::Output) -> bool + Send + 'static,
+{
+    type Output = bool;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        reducer::subscribe(self.upstream, Search::any(self.predicate), subscriber);
+    }
+}
+
+/// The publisher of [`try_contains_where`](crate::operators::TryExt::try_contains_where).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct TryContainsWhere<P, F> {
+    upstream: P,
+    predicate: F,
+}
+
+debug_fields!(TryContainsWhere<P, F> { upstream: P });
+
+impl<P, F> TryContainsWhere<P, F> {
+    pub(crate) fn new(upstream: P, predicate: F) -> Self {
+        Self { upstream, predicate }
+    }
+}
+
+impl<P, F> Publisher for TryContainsWhere<P, F>
+where
+    P: Publisher,
+    F: FnMut(&P::Output) -> Result<bool, P::Failure> + Send + 'static,
+{
+    type Output = bool;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        reducer::subscribe(self.upstream, Search::any(self.predicate), subscriber);
+    }
+}
+
+/// Not a closure inside `subscribe`, whose type would name the subscriber a second time.
+fn equal_to<T: PartialEq>(wanted: T) -> impl FnMut(&T) -> bool {
+    move |value| *value == wanted
+}

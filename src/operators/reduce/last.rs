@@ -1,0 +1,130 @@
+use std::ops::ControlFlow;
+
+use super::first::any;
+use super::reducer::{self, Reducer, or_fail};
+use crate::operators::fallible::sieve::Answer;
+use crate::{Publisher, Subscriber};
+
+/// The publisher of [`last`](super::ReduceExt::last).
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Last<P> {
+    upstream: P,
+}
+
+impl<P> Last<P> {
+    pub(super) fn new(upstream: P) -> Self {
+        Self { upstream }
+    }
+}
+
+impl<P: Publisher> Publisher for Last<P> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        reducer::subscribe(self.upstream, Latest { found: None, predicate: any }, subscriber);
+    }
+}
+
+/// The publisher of [`last_where`](super::ReduceExt::last_where).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct LastWhere<P, F> {
+    upstream: P,
+    predicate: F,
+}
+
+debug_fields!(LastWhere<P, F> { upstream: P });
+
+impl<P, F> LastWhere<P, F> {
+    pub(super) fn new(upstream: P, predicate: F) -> Self {
+        Self { upstream, predicate }
+    }
+}
+
+impl<P, F> Publisher for LastWhere<P, F>
+where
+    P: Publisher,
+    F: FnMut(&P::Output) -> bool + Send + 'static,
+{
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        reducer::subscribe(
+            self.upstream,
+            Latest { found: None, predicate: self.predicate },
+            subscriber,
+        );
+    }
+}
+
+/// The publisher of [`try_last_where`](crate::operators::TryExt::try_last_where).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct TryLastWhere<P, F> {
+    upstream: P,
+    predicate: F,
+}
+
+debug_fields!(TryLastWhere<P, F> { upstream: P });
+
+impl<P, F> TryLastWhere<P, F> {
+    pub(crate) fn new(upstream: P, predicate: F) -> Self {
+        Self { upstream, predicate }
+    }
+}
+
+impl<P, F> Publisher for TryLastWhere<P, F>
+where
+    P: Publisher,
+    F: FnMut(&P::Output) -> Result<bool, P::Failure> + Send + 'static,
+{
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
+        self,
+        subscriber: S,
+    ) {
+        reducer::subscribe(
+            self.upstream,
+            Latest { found: None, predicate: self.predicate },
+            subscriber,
+        );
+    }
+}
+
+struct Latest<T, F> {
+    found: Option<T>,
+    predicate: F,
+}
+
+impl<T, E, R: Answer<bool, E>, F: FnMut(&T) -> R> Reducer<T, E> for Latest<T, F> {
+    type Output = T;
+
+    #[inline]
+    fn add(&mut self, value: T) -> ControlFlow<Result<T, E>> {
+        if or_fail((self.predicate)(&value))? {
+            self.found = Some(value);
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn finish(self) -> Option<T> {
+        self.found
+    }
+}
