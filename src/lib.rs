@@ -18,6 +18,7 @@ pub mod subjects;
 pub mod subscribers;
 pub mod testing;
 
+pub use bridges::{SendError, SendToError, TrySendError};
 pub use operators::CodecError;
 #[cfg(feature = "serde")]
 pub use operators::JsonError;

@@ -49,7 +49,7 @@ pub enum Overflow {
 ///
 /// # Demand
 ///
-/// The producer never waits for demand: `channel` is for one that can. A value
+/// The producer never waits for demand: [`channel`](super::channel()) is for one that can. A value
 /// with demand is always delivered, and `overflow` decides about the others. It never drops a
 /// completion, nor the result given to [`Emitter::finish_with`]. A finish waits for the held
 /// values, and a failure discards them.

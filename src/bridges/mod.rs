@@ -1,13 +1,23 @@
 //! Joins pipelines to futures, streams, callbacks and channels.
 
+mod channel;
 mod create;
+mod crossbeam;
 mod emitter;
+mod polled;
 mod values;
 
+pub use self::crossbeam::{FromReceiver, SendToError, from_receiver};
+pub use channel::{Channel, SendError, Sender, TrySendError, channel};
 pub use create::{Create, Overflow, create};
 pub use emitter::Emitter;
+pub use polled::{
+    FromFuture, FromStream, TryFromFuture, TryFromStream, from_future, from_stream,
+    try_from_future, try_from_stream,
+};
 pub use values::{BlockingIter, Values};
 
+use crate::subscribers::Eventual;
 use crate::{Demand, Publisher};
 
 /// The methods that join a pipeline to async code and to channels.
@@ -43,6 +53,33 @@ pub trait BridgeExt: Publisher + Sized {
     fn values(self, prefetch: Demand) -> Values<Self::Output, Self::Failure> {
         assert!(!prefetch.is_none(), "`prefetch` must be greater than zero");
         Values::new(self, prefetch)
+    }
+
+    /// Subscribes now, and sends every value into a crossbeam channel.
+    ///
+    /// `sender` is dropped at the end, whatever that was, so it is the returned handle that tells
+    /// whether the receiver got everything. Dropping the handle cancels. The publisher's thread is
+    /// never blocked: a full channel is waited for on a thread of the subscription's own.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let (sender, receiver) = crossbeam::channel::bounded(2);
+    /// let sending = (1..=5).publisher().send_to(sender);
+    /// assert_eq!(Vec::from_iter(receiver), [1, 2, 3, 4, 5]);
+    /// assert_eq!(sending.wait(), Ok(()));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// An upstream that [`Waits`](crate::Pacing::Waits) is kept at most two values ahead of the
+    /// channel. Any other is asked for everything, and its values are held until there is room.
+    #[doc(alias = "into_crossbeam", alias = "forward")]
+    fn send_to(
+        self,
+        sender: ::crossbeam::channel::Sender<Self::Output>,
+    ) -> Eventual<(), SendToError<Self::Failure>> {
+        self::crossbeam::send_to(self, sender)
     }
 }
 

@@ -11,6 +11,7 @@
 //! | `link` | Relays demand and cancellation to an upstream that may not be there yet |
 //! | `oneshot` | Holds one result until it is demanded |
 //! | `hop` | Carries signals to a scheduler, in order |
+//! | `task` | Polls a source that wakes it, such as a future, as demand allows |
 
 mod errands;
 pub(crate) mod fanout;
@@ -23,6 +24,7 @@ mod serializer;
 pub(crate) mod stage;
 pub(crate) mod tally;
 pub(crate) mod tap;
+pub(crate) mod task;
 pub(crate) mod unwind;
 
 #[cfg(all(test, loom))]

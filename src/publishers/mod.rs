@@ -12,7 +12,11 @@ mod sequence;
 mod synchronous;
 mod using;
 
-pub use crate::bridges::{Create, Emitter, Overflow, create};
+pub use crate::bridges::{
+    Channel, Create, Emitter, FromFuture, FromReceiver, FromStream, Overflow, Sender,
+    TryFromFuture, TryFromStream, channel, create, from_future, from_receiver, from_stream,
+    try_from_future, try_from_stream,
+};
 pub use concat::{Concat, concat};
 pub use deferred::Deferred;
 pub use empty::Empty;

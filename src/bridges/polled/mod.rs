@@ -1,0 +1,22 @@
+//! Futures and streams as publishers.
+
+/// Defines `poll_on` for a publisher with a `venue` field.
+macro_rules! poll_on {
+    () => {
+        /// Makes every poll, the first included, a piece of work on `scheduler`.
+        ///
+        /// See [where a future runs](crate::publishers::from_future#where-it-runs).
+        pub fn poll_on(self, scheduler: impl $crate::schedulers::Scheduler) -> Self {
+            Self { venue: $crate::bridges::polled::venue::Venue::on(scheduler), ..self }
+        }
+    };
+}
+
+mod future;
+#[cfg(feature = "tokio")]
+mod in_runtime;
+mod stream;
+mod venue;
+
+pub use future::{FromFuture, TryFromFuture, from_future, try_from_future};
+pub use stream::{FromStream, TryFromStream, from_stream, try_from_stream};

@@ -1,0 +1,150 @@
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use futures_core::Stream;
+
+use super::venue::Venue;
+use crate::primitives::task::{Polled, Source};
+use crate::protocol::End;
+use crate::{Never, Pacing, Publisher, Subscriber};
+
+/// Sends the items of a stream, as they are demanded. A cancel drops the stream.
+///
+/// ```
+/// use penstock::prelude::*;
+/// use penstock::publishers::from_stream;
+///
+/// let stream = (1..).publisher().values(Demand::max(1));
+/// assert_eq!(from_stream(stream).prefix(2).all_values().wait(), Ok(vec![Ok(1), Ok(2)]));
+/// ```
+///
+/// # Where it runs
+///
+/// Items that are ready are delivered by the thread that requests them. After a wake, and after
+/// every 1,024 items in a row, the stream goes on [where a future
+/// would](crate::publishers::from_future#where-it-runs). An endless one therefore never keeps the subscribing
+/// thread, or an executor's, to itself.
+///
+/// # Demand
+///
+/// The stream is polled only while there is demand, or once its `size_hint` says that only its end
+/// is left.
+#[doc(alias = "fromAsyncIterable", alias = "AsyncSequence")]
+pub fn from_stream<St: Stream>(stream: St) -> FromStream<St> {
+    FromStream { stream, venue: Venue::here() }
+}
+
+/// [`from_stream`] for a stream of `Result`s. The first `Err` is the failure, and drops the stream.
+///
+/// ```
+/// use penstock::prelude::*;
+/// use penstock::publishers::try_from_stream;
+///
+/// let stream = Err::<u8, _>("offline").publisher().values(Demand::max(1));
+/// assert_eq!(try_from_stream(stream).all_values().wait(), Err("offline"));
+/// ```
+#[doc(alias = "from_try_stream")]
+pub fn try_from_stream<St, T, E>(stream: St) -> TryFromStream<St>
+where
+    St: Stream<Item = Result<T, E>>,
+{
+    TryFromStream { stream, venue: Venue::here() }
+}
+
+/// The publisher of [`from_stream`].
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct FromStream<St> {
+    stream: St,
+    venue: Venue,
+}
+
+debug_fields!(FromStream<St> {});
+
+impl<St> FromStream<St> {
+    poll_on!();
+}
+
+impl<St: Stream<Item: Send + 'static> + Send + 'static> Publisher for FromStream<St> {
+    type Output = St::Item;
+    type Failure = Never;
+
+    const PACING: Pacing = Pacing::Waits;
+
+    fn subscribe<S: Subscriber<Input = St::Item, Failure = Never>>(self, subscriber: S) {
+        self.venue.launch(Items::new(self.stream, Ok), subscriber);
+    }
+}
+
+/// The publisher of [`try_from_stream`].
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct TryFromStream<St> {
+    stream: St,
+    venue: Venue,
+}
+
+debug_fields!(TryFromStream<St> {});
+
+impl<St> TryFromStream<St> {
+    poll_on!();
+}
+
+impl<St, T, E> Publisher for TryFromStream<St>
+where
+    St: Stream<Item = Result<T, E>> + Send + 'static,
+    T: Send + 'static,
+    E: Send + 'static,
+{
+    type Output = T;
+    type Failure = E;
+
+    const PACING: Pacing = Pacing::Waits;
+
+    fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        self.venue.launch(Items::new(self.stream, |result| result), subscriber);
+    }
+}
+
+struct Items<St: Stream, T, E> {
+    stream: Pin<Box<St>>,
+    split: fn(St::Item) -> Result<T, E>,
+    /// An item that came with no demand, because the `size_hint` was wrong.
+    early: Option<T>,
+}
+
+impl<St: Stream, T, E> Items<St, T, E> {
+    fn new(stream: St, split: fn(St::Item) -> Result<T, E>) -> Self {
+        Self { stream: Box::pin(stream), split, early: None }
+    }
+}
+
+impl<St, T, E> Source for Items<St, T, E>
+where
+    St: Stream + Send + 'static,
+    T: Send + 'static,
+    E: Send + 'static,
+{
+    type Output = T;
+    type Failure = E;
+
+    fn poll(&mut self, cx: &mut Context<'_>, has_demand: bool) -> Polled<T, E> {
+        // Having no item left is not having ended: a stream that is pending for ever says that too.
+        if !has_demand && (self.early.is_some() || self.stream.size_hint().1 != Some(0)) {
+            return Polled::NeedsDemand;
+        }
+        if let Some(value) = self.early.take() {
+            return Polled::Value(value);
+        }
+        let Poll::Ready(item) = self.stream.as_mut().poll_next(cx) else { return Polled::Pending };
+        match item.map(self.split) {
+            None => Polled::End(End::Finished),
+            Some(Err(failure)) => Polled::End(End::Failure(failure)),
+            Some(Ok(value)) if has_demand => Polled::Value(value),
+            Some(Ok(value)) => {
+                self.early = Some(value);
+                Polled::NeedsDemand
+            }
+        }
+    }
+}

@@ -1,0 +1,246 @@
+use std::ptr;
+use std::sync::{Arc, Weak};
+use std::task::{Context, Wake, Waker};
+
+use super::{Executor, Place, Polled, Source};
+use crate::primitives::errands::{self, Call, Errand};
+use crate::primitives::unwind::shielded;
+use crate::sync::{Mutex, MutexGuard, ThreadToken};
+use crate::{AnySubscription, Cancellable, Demand, Subscriber, Subscription};
+
+/// How many values one run delivers before it makes way for other work. A model needs a budget
+/// that it can use up.
+const BUDGET: usize = if cfg!(loom) { 2 } else { 1024 };
+
+/// Hands `subscriber` its subscription, and polls `source` for the first time.
+///
+/// `requests` is the place of that first run, and of those that a request starts.
+pub(crate) fn launch<R, S>(
+    mut subscriber: S,
+    source: R,
+    executor: Arc<dyn Executor>,
+    requests: Place,
+) where
+    R: Source,
+    S: Subscriber<Input = R::Output, Failure = R::Failure>,
+{
+    let state = Mutex::new(State {
+        source: Some(source),
+        subscriber: None,
+        executor: Some(executor),
+        demand: Demand::NONE,
+        is_woken: true,
+        needs_demand: false,
+        run: Run::On(ThreadToken::current()),
+    });
+    let task = Arc::new_cyclic(|this| Task { this: this.clone(), state, requests });
+    task.guarded(|| {
+        subscriber.receive_subscription(AnySubscription::shared(task.clone()));
+        let mut state = task.state.lock();
+        if !state.is_over() {
+            (state.subscriber, state.run) = (Some(subscriber), Run::None);
+        }
+        task.start_if_due(state, requests);
+    });
+}
+
+struct Task<R, S> {
+    this: Weak<Self>,
+    state: Mutex<State<R, S>>,
+    requests: Place,
+}
+
+struct State<R, S> {
+    /// Absent during a poll.
+    source: Option<R>,
+    /// Absent during a run.
+    subscriber: Option<S>,
+    /// Absent once the task is over.
+    executor: Option<Arc<dyn Executor>>,
+    demand: Demand,
+    is_woken: bool,
+    needs_demand: bool,
+    run: Run,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Run {
+    None,
+    Scheduled,
+    On(ThreadToken),
+}
+
+impl<R, S> State<R, S> {
+    fn is_over(&self) -> bool {
+        self.executor.is_none()
+    }
+
+    fn has_demand_to_serve(&self) -> bool {
+        self.needs_demand && !self.demand.is_none()
+    }
+}
+
+impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, S> {
+    fn this(&self) -> Arc<Self> {
+        self.this.upgrade().expect("the caller holds the task")
+    }
+
+    /// Runs `work`, and releases everything if it panics (rule 11).
+    fn guarded(&self, work: impl FnOnce()) {
+        shielded(|shield| {
+            if shield.attempt(work).is_none() {
+                shield.clean_up(|| self.cancel());
+            }
+        });
+    }
+
+    /// Returns the ticket for a run, if one is due and there is no other.
+    fn claim(
+        &self,
+        mut state: MutexGuard<'_, State<R, S>>,
+    ) -> Option<(Ticket<R, S>, Arc<dyn Executor>)> {
+        let is_due = state.is_woken || state.has_demand_to_serve();
+        if state.run != Run::None || !is_due {
+            return None;
+        }
+        let executor = state.executor.clone()?;
+        state.run = Run::Scheduled;
+        Some((Ticket(Some(self.this())), executor))
+    }
+
+    fn start_if_due(&self, state: MutexGuard<'_, State<R, S>>, place: Place) {
+        let Some((ticket, executor)) = self.claim(state) else { return };
+        match place {
+            Place::InPlace => ticket.run(),
+            Place::OnExecutor => ticket.hand_to(&*executor),
+        }
+    }
+
+    /// Polls and delivers until the source is pending or the budget is used up.
+    fn run(&self) {
+        let waker = Waker::from(self.this());
+        let mut state = self.state.lock();
+        let Some(mut subscriber) = state.subscriber.take() else { return };
+        state.run = Run::On(ThreadToken::current());
+
+        for _ in 0..BUDGET {
+            let Some(mut source) = state.source.take() else { break };
+            let has_demand = !state.demand.is_none();
+            state.is_woken = false;
+            drop(state);
+
+            let polled = match source.poll(&mut Context::from_waker(&waker), has_demand) {
+                Polled::End(end) => {
+                    drop(source);
+                    if self.release() {
+                        end.pass_to(subscriber);
+                    }
+                    return;
+                }
+                polled => polled,
+            };
+            state = self.state.lock();
+            if state.is_over() {
+                return drop(state);
+            }
+            state.source = Some(source);
+            state.needs_demand = matches!(polled, Polled::NeedsDemand);
+            let Polled::Value(value) = polled else {
+                // A request made during the poll is served here, but a wake makes way for others.
+                if state.has_demand_to_serve() {
+                    continue;
+                }
+                break;
+            };
+            state.demand -= 1;
+            state.is_woken = true;
+            drop(state);
+
+            let more = subscriber.receive(value);
+            state = self.state.lock();
+            state.demand += more;
+        }
+
+        if state.is_over() {
+            return drop(state);
+        }
+        (state.subscriber, state.run) = (Some(subscriber), Run::None);
+        if let Some((ticket, executor)) = self.claim(state) {
+            // As an errand, this takes no stack on an executor that runs work in place.
+            let call = Call::Run(Box::new(move || ticket.hand_to(&*executor)));
+            let again = smallvec::smallvec![Errand { input: 0, call }];
+            shielded(|shield| errands::run(ptr::from_ref(self).addr(), Some(0), again, shield));
+        }
+    }
+
+    /// Drops whatever a run is not holding. Returns whether the task was still going.
+    fn release(&self) -> bool {
+        let mut state = self.state.lock();
+        let parts = (state.source.take(), state.subscriber.take(), state.executor.take());
+        drop(state);
+        parts.2.is_some()
+    }
+}
+
+impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Wake for Task<R, S> {
+    fn wake(self: Arc<Self>) {
+        self.wake_by_ref();
+    }
+
+    fn wake_by_ref(self: &Arc<Self>) {
+        let mut state = self.state.lock();
+        state.is_woken = true;
+        self.start_if_due(state, Place::OnExecutor);
+    }
+}
+
+impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Cancellable for Task<R, S> {
+    fn cancel(&self) {
+        self.release();
+    }
+}
+
+impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Subscription
+    for Task<R, S>
+{
+    fn request(&self, demand: Demand) {
+        let mut state = self.state.lock();
+        state.demand += demand;
+        self.start_if_due(state, self.requests);
+    }
+
+    fn needs_current_thread(&self) -> bool {
+        let state = self.state.lock();
+        let (run, executor) = (state.run, state.executor.clone());
+        drop(state);
+        match run {
+            Run::On(thread) => thread == ThreadToken::current(),
+            _ => executor.is_some_and(|executor| executor.needs_current_thread()),
+        }
+    }
+}
+
+/// The one run that is due. If the executor drops it, the subscriber is abandoned.
+struct Ticket<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>>(
+    Option<Arc<Task<R, S>>>,
+);
+
+impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Ticket<R, S> {
+    fn hand_to(self, executor: &dyn Executor) {
+        executor.execute(Box::new(move || self.run()));
+    }
+
+    fn run(mut self) {
+        if let Some(task) = self.0.take() {
+            task.guarded(|| task.run());
+        }
+    }
+}
+
+impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Drop for Ticket<R, S> {
+    fn drop(&mut self) {
+        if let Some(task) = self.0.take() {
+            task.cancel();
+        }
+    }
+}
