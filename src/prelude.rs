@@ -10,6 +10,7 @@ pub use crate::operators::EraseExt;
 pub use crate::operators::FilterExt;
 pub use crate::operators::FlattenExt;
 pub use crate::operators::FlowExt;
+pub use crate::operators::RateExt;
 pub use crate::operators::RecoverExt;
 pub use crate::operators::ReduceExt;
 pub use crate::operators::RetryExt;

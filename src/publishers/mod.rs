@@ -10,6 +10,7 @@ mod promise;
 mod record;
 mod sequence;
 mod synchronous;
+mod timer;
 mod using;
 
 pub use crate::bridges::{
@@ -26,4 +27,5 @@ pub use just::Just;
 pub use promise::Promise;
 pub use record::{Record, Recording};
 pub use sequence::{IntoPublisher, IteratorPublisher, ResultPublisher, Sequence};
+pub use timer::Timer;
 pub use using::{Using, using};

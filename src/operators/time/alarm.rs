@@ -84,3 +84,8 @@ impl<C: Scheduler> Alarm<C> {
         has_come
     }
 }
+
+/// The reading that is `nanos` into a clock, or the last there is.
+pub(super) fn from_nanos(nanos: u128) -> Duration {
+    Duration::from_nanos_u128(nanos.min(Duration::MAX.as_nanos()))
+}

@@ -1,17 +1,30 @@
 mod alarm;
+mod collect_time;
+mod debounce;
 mod delay;
+mod intake;
+mod measure_interval;
 mod on_idle;
+mod rate;
 mod receive_on;
+mod sliding_time;
 mod subscribe_on;
+mod throttle;
 mod timeout;
 mod watchdog;
 
 use std::time::Duration;
 
+pub use collect_time::CollectTime;
+pub use debounce::Debounce;
 pub use delay::Delay;
+pub use measure_interval::MeasureInterval;
 pub use on_idle::OnIdle;
+pub use rate::RateExt;
 pub use receive_on::ReceiveOn;
+pub use sliding_time::SlidingTime;
 pub use subscribe_on::SubscribeOn;
+pub use throttle::{Throttle, Throttled};
 pub use timeout::{Timeout, TimeoutError, TimeoutFinish, TimeoutWith};
 
 use crate::Publisher;
