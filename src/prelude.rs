@@ -21,6 +21,7 @@ pub use crate::operators::TryExt;
 pub use crate::publishers::{IntoPublisher, IteratorPublisher};
 pub use crate::schedulers::Scheduler;
 pub use crate::subjects::{CurrentValueSubject, PassthroughSubject};
+pub use crate::subscribers::AssignExt;
 pub use crate::subscribers::BridgeExt;
 pub use crate::subscribers::SubscribeExt;
 pub use crate::{

@@ -8,14 +8,20 @@
 //! | `tap` | Shows an observer the signals, requests and cancel that pass |
 //! | `tally` | Counts demand and values, for any thread to read |
 //! | `fanout` | Delivers one stream to many subscribers |
+//! | `hub` | Runs one upstream into a fan-out while anyone holds the connection |
+//! | `fork` | Sends each value to one of two subscribers |
+//! | `claim` | Gives a value to the first of many callers |
 //! | `link` | Relays demand and cancellation to an upstream that may not be there yet |
 //! | `oneshot` | Holds one result until it is demanded |
 //! | `hop` | Carries signals to a scheduler, in order |
 //! | `task` | Polls a source that wakes it, such as a future, as demand allows |
 
+mod claim;
 mod errands;
 pub(crate) mod fanout;
+pub(crate) mod fork;
 pub(crate) mod hop;
+pub(crate) mod hub;
 mod link;
 pub(crate) mod oneshot;
 pub(crate) mod relay;
@@ -30,4 +36,5 @@ pub(crate) mod unwind;
 #[cfg(all(test, loom))]
 mod models;
 
+pub(crate) use claim::Claim;
 pub(crate) use link::Link;

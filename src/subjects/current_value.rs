@@ -33,8 +33,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> CurrentValueSubject<T
     /// A subject that holds `value`.
     #[must_use]
     pub fn new(value: T) -> Self {
-        let memory = Memory { history: 1, missed: 1, outlives_completion: false };
-        Self { sender: Sender::new(memory, Some(value)) }
+        Self { sender: Sender::new(Memory::NEWEST, Some(value)) }
     }
 
     /// A clone of the value last sent.

@@ -29,6 +29,17 @@ macro_rules! subject_handle {
             }
         }
 
+        impl<T: Clone + Send + 'static, E: Clone + Send + 'static> $crate::subjects::Subject
+            for $name<T, E>
+        {
+            type Value = T;
+            type Error = E;
+
+            fn inlet(this: &Self) -> $crate::subjects::Inlet<T, E> {
+                $crate::subjects::Inlet(this.sender.clone())
+            }
+        }
+
         impl<T, E> Clone for $name<T, E> {
             fn clone(&self) -> Self {
                 Self { sender: self.sender.clone() }

@@ -23,9 +23,18 @@
 
 mod current_value;
 mod handle;
+mod observable_object;
 mod passthrough;
+mod published;
+mod replay;
+mod subject;
 mod view;
 
 pub use current_value::CurrentValueSubject;
+pub use observable_object::ObservableObject;
 pub use passthrough::PassthroughSubject;
+pub use published::Published;
+pub use replay::ReplaySubject;
+pub(crate) use subject::Inlet;
+pub use subject::Subject;
 pub use view::SubjectPublisher;

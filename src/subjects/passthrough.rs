@@ -30,8 +30,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> PassthroughSubject<T,
     /// A subject with no subscribers.
     #[must_use]
     pub fn new() -> Self {
-        let memory = Memory { history: 0, missed: 0, outlives_completion: false };
-        Self { sender: Sender::new(memory, None) }
+        Self { sender: Sender::new(Memory::NONE, None) }
     }
 
     /// How many times a subscriber has missed a value because it had no demand.

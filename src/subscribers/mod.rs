@@ -1,11 +1,13 @@
 //! Where a pipeline ends.
 
+mod assign;
 mod eventual;
 pub(crate) mod lost;
 pub(crate) mod mailbox;
 mod sink;
 
 pub use crate::bridges::{BlockingIter, BridgeExt, Values};
+pub use assign::AssignExt;
 pub use eventual::Eventual;
 
 use crate::operators::ReduceExt;

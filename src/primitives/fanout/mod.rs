@@ -38,6 +38,19 @@ pub(crate) struct Memory {
     pub(crate) outlives_completion: bool,
 }
 
+impl Memory {
+    /// Holds nothing.
+    pub(crate) const NONE: Self = Self { history: 0, missed: 0, outlives_completion: false };
+
+    /// Holds the newest value, for newcomers and for want of demand.
+    pub(crate) const NEWEST: Self = Self { history: 1, missed: 1, outlives_completion: false };
+
+    /// Gives a newcomer the newest `history` values, and loses none after them.
+    pub(crate) const fn replay(history: usize) -> Self {
+        Self { history, missed: usize::MAX, outlives_completion: true }
+    }
+}
+
 pub(crate) struct Fanout<T, E> {
     memory: Memory,
     roster: Serializer<Roster<T, E>, Event<T, E>>,
@@ -51,6 +64,11 @@ pub(crate) struct Fanout<T, E> {
 impl<T, E> Fanout<T, E> {
     pub(crate) fn subscriber_count(&self) -> usize {
         self.subscribers.load(Ordering::Relaxed)
+    }
+
+    /// Whether no thread is delivering.
+    pub(crate) fn is_idle(&self) -> bool {
+        self.roster.holder().is_none()
     }
 
     /// How many times a subscriber has lost a value for want of demand.

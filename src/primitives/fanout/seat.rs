@@ -93,6 +93,10 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
         if !self.demand.is_none() {
             return self.deliver(value());
         }
+        // With no history, a send does not look in the store to see that the stream has ended.
+        if self.ending.is_some() {
+            return;
+        }
         let capacity = fanout.memory.missed;
         if self.missed.len() >= capacity {
             fanout.dropped.fetch_add(1, Ordering::Relaxed);

@@ -24,22 +24,37 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Sender<T, E> {
         Self { fanout: Arc::new(Fanout::new(memory, initial)), feed: None, on_drop: Self::leave }
     }
 
+    /// Makes this handle, and its clones, abandon the stream if they are the last to go. It is for
+    /// a handle that stands for an upstream, whose going is no sign that the work was done.
+    pub(crate) fn abandoning(mut self) -> Self {
+        self.on_drop = |this| this.leave_with(End::Abandoned);
+        self
+    }
+
     fn leave(&mut self) {
+        self.leave_with(if is_panicking() { End::Abandoned } else { End::Finished });
+    }
+
+    fn leave_with(&mut self, end: End<E>) {
         if self.feed.is_some() {
             self.end_feed(End::Abandoned);
         }
         // Every other handle's sends have their place in line before the end takes its own.
         if self.fanout.senders.fetch_sub(1, Ordering::AcqRel) == 1 {
-            let end = if is_panicking() { End::Abandoned } else { End::Finished };
             self.fanout.end_with(end, true);
         }
     }
 
     /// Ends the stream as its upstream ended, without cancelling that upstream.
-    fn end_feed(&mut self, end: End<E>) {
+    pub(crate) fn end_feed(&mut self, end: End<E>) {
+        self.forget_feed();
+        postponing(|| self.fanout.end(end));
+    }
+
+    /// Parts from its upstream, and leaves the stream open.
+    pub(crate) fn forget_feed(&mut self) {
         let feed = self.feed.take().and_then(|key| self.fanout.store.lock().feeds.try_remove(key));
         drop(feed);
-        postponing(|| self.fanout.end(end));
     }
 }
 

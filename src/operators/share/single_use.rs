@@ -1,0 +1,43 @@
+use std::sync::Arc;
+
+use crate::primitives::Claim;
+use crate::{AnySubscription, Pacing, Publisher, Subscriber};
+
+/// The publisher of [`single_use`](super::ShareExt::single_use).
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct SingleUse<P> {
+    upstream: Arc<Claim<P>>,
+    pacing: Pacing,
+}
+
+debug_fields!(SingleUse<P> {});
+
+impl<P: Publisher> SingleUse<P> {
+    pub(super) fn new(upstream: P) -> Self {
+        Self { pacing: upstream.pacing(), upstream: Arc::new(Claim::new(upstream)) }
+    }
+}
+
+impl<P> Clone for SingleUse<P> {
+    fn clone(&self) -> Self {
+        Self { upstream: self.upstream.clone(), pacing: self.pacing }
+    }
+}
+
+impl<P: Publisher> Publisher for SingleUse<P> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    const PACING: Pacing = P::PACING;
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, mut subscriber: S) {
+        match self.upstream.take() {
+            Some(upstream) => upstream.subscribe(subscriber),
+            None => subscriber.receive_subscription(AnySubscription::empty()),
+        }
+    }
+
+    fn pacing(&self) -> Pacing {
+        self.pacing
+    }
+}

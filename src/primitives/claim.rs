@@ -1,0 +1,15 @@
+//! A value that the first of many callers takes.
+
+use crate::sync::Mutex;
+
+pub(crate) struct Claim<T>(Mutex<Option<T>>);
+
+impl<T> Claim<T> {
+    pub(crate) fn new(value: T) -> Self {
+        Self(Mutex::new(Some(value)))
+    }
+
+    pub(crate) fn take(&self) -> Option<T> {
+        self.0.lock().take()
+    }
+}

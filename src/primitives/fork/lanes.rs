@@ -1,0 +1,64 @@
+//! A fork's queues and demand. Plain data, kept under its lock.
+
+use std::collections::VecDeque;
+use std::mem;
+
+use crate::protocol::{BoxSubscriber, End};
+use crate::{BoxPublisher, Demand};
+
+/// How many values may be queued or on their way. A model needs a limit that it can reach.
+const WINDOW: usize = if cfg!(loom) { 1 } else { 1024 };
+
+pub(super) struct Lanes<T: 'static, E: 'static> {
+    /// Until the first subscriber. Each value comes with the index of its lane.
+    pub(super) upstream: Option<BoxPublisher<(usize, T), E>>,
+    /// What the upstream has been asked for and has not yet sent.
+    pub(super) outstanding: Demand,
+    /// `None` once that lane has ended, or has been cancelled or dropped.
+    pub(super) lanes: [Option<Lane<T, E>>; 2],
+}
+
+pub(super) struct Lane<T, E> {
+    /// Absent until it subscribes, and while a thread has taken it to deliver.
+    pub(super) subscriber: Option<BoxSubscriber<T, E>>,
+    pub(super) demand: Demand,
+    pub(super) queue: VecDeque<T>,
+    pub(super) end: Option<End<E>>,
+}
+
+impl<T, E> Lane<T, E> {
+    fn new() -> Self {
+        Self { subscriber: None, demand: Demand::NONE, queue: VecDeque::new(), end: None }
+    }
+
+    /// The next value, if there is demand for it.
+    pub(super) fn next_value(&mut self) -> Option<T> {
+        let value = if self.demand.is_none() { None } else { self.queue.pop_front() }?;
+        self.demand -= 1;
+        Some(value)
+    }
+
+    /// The end, unless it is a finish that waits for queued values (rule 3).
+    pub(super) fn due_end(&mut self) -> Option<End<E>> {
+        self.end.take_if(|end| self.queue.is_empty() || !matches!(end, End::Finished))
+    }
+}
+
+impl<T, E> Lanes<T, E> {
+    pub(super) fn new(upstream: BoxPublisher<(usize, T), E>) -> Self {
+        let lanes = [Some(Lane::new()), Some(Lane::new())];
+        Self { upstream: Some(upstream), outstanding: Demand::NONE, lanes }
+    }
+
+    /// What to ask the upstream for next. It is counted as asked (rule 9).
+    pub(super) fn top_up(&mut self, upstream_waits: bool) -> Demand {
+        let (mut wanted, mut room) = (Demand::NONE, Demand::max(WINDOW));
+        for lane in self.lanes.iter().flatten() {
+            wanted += lane.demand - lane.queue.len();
+            room -= lane.queue.len();
+        }
+        let is_paced = upstream_waits || !wanted.is_unlimited();
+        let target = self.outstanding.max(if is_paced { wanted.min(room) } else { wanted });
+        mem::replace(&mut self.outstanding, target).short_of(target)
+    }
+}

@@ -1,0 +1,161 @@
+//! A hub's state: which run is current, and who holds it. Nothing is dropped under its lock.
+
+use std::sync::Arc;
+
+use super::Keeps;
+use crate::primitives::Link;
+use crate::primitives::fanout::Sender;
+use crate::primitives::unwind::shielded;
+use crate::sync::{AtomicBool, Mutex, Ordering};
+use crate::{AnyPublisher, Cancellable, Demand};
+
+type Factory<T, E> = Arc<dyn Fn() -> Sender<T, E> + Send + Sync>;
+
+pub(super) struct Switch<T: 'static, E: 'static> {
+    pub(super) keeps: Keeps,
+    pub(super) state: Mutex<State<T, E>>,
+}
+
+pub(super) struct State<T: 'static, E: 'static> {
+    /// `None` once there can be no further run.
+    pub(super) upstream: Option<AnyPublisher<T, E>>,
+    pub(super) factory: Option<Factory<T, E>>,
+    pub(super) subject: Option<Sender<T, E>>,
+    pub(super) run: Option<Run>,
+}
+
+pub(super) struct Run {
+    /// Also its identity.
+    pub(super) link: Arc<Link>,
+    pub(super) holds: usize,
+    has_sent: bool,
+    /// It stays current with no holds.
+    is_kept: bool,
+}
+
+impl Run {
+    pub(super) fn new() -> Self {
+        Self { link: Arc::new(Link::new(Demand::NONE)), holds: 0, has_sent: false, is_kept: false }
+    }
+}
+
+impl<T, E> State<T, E> {
+    pub(super) fn new(upstream: AnyPublisher<T, E>) -> Self {
+        Self { upstream: Some(upstream), factory: None, subject: None, run: None }
+    }
+
+    /// The run of `link`, unless it has been retired.
+    fn current(&mut self, link: &Arc<Link>) -> Option<&mut Run> {
+        self.run.as_mut().filter(|run| Arc::ptr_eq(&run.link, link))
+    }
+
+    /// Makes way for a new run. Returns what to drop outside the lock.
+    fn retire(&mut self, keeps: Keeps) -> (Option<Run>, Option<Sender<T, E>>) {
+        (self.run.take(), self.subject.take_if(|_| keeps != Keeps::Subject))
+    }
+}
+
+impl<T, E> Switch<T, E> {
+    /// Runs `access` under the lock, once there is a subject. The caller must be a hub.
+    pub(super) fn with_subject<R>(
+        &self,
+        access: impl FnOnce(&mut State<T, E>, &Sender<T, E>) -> R,
+    ) -> R {
+        // Declared before the guard, so that they are dropped after it.
+        let (factory, mut spare);
+        let mut state = self.state.lock();
+        let subject = match state.subject.take() {
+            Some(subject) => subject,
+            None => {
+                factory = state.factory.clone().expect("a hub has a subject or can make one");
+                drop(state);
+                spare = Some(factory());
+                state = self.state.lock();
+                if self.keeps == Keeps::Subject {
+                    state.factory = None;
+                }
+                // Another caller may have been quicker.
+                state.subject.take().or_else(|| spare.take()).expect("one was just made")
+            }
+        };
+        let result = access(&mut state, &subject);
+        state.subject = Some(subject);
+        result
+    }
+
+    /// Called before a run's first value is sent.
+    pub(super) fn note_value(&self, link: &Arc<Link>) {
+        if let Some(run) = self.state.lock().current(link) {
+            run.has_sent = true;
+            run.is_kept |= self.keeps == Keeps::Answer;
+        }
+    }
+
+    /// If not, a subscriber that has its seat will be offered every value of the run.
+    pub(super) fn may_have_sent(&self, link: &Arc<Link>) -> bool {
+        self.state.lock().current(link).is_none_or(|run| run.has_sent)
+    }
+
+    /// Called before a run's end is sent. Returns whether it should be.
+    pub(super) fn note_end(&self, link: &Arc<Link>, is_finish: bool) -> bool {
+        let (_retired, _upstream);
+        let mut state = self.state.lock();
+        let Some(run) = state.current(link) else {
+            // A subject that outlasts its runs may belong to a later one by now.
+            return self.keeps != Keeps::Subject;
+        };
+        match self.keeps {
+            Keeps::Subject | Keeps::Outcome => {
+                run.is_kept = true;
+                _upstream = state.upstream.take();
+            }
+            Keeps::Answer if is_finish => run.is_kept = true,
+            Keeps::Answer | Keeps::Nothing => _retired = state.retire(self.keeps),
+        }
+        true
+    }
+
+    pub(super) fn forget(&self) {
+        let _retired;
+        let mut state = self.state.lock();
+        if state.run.as_ref().is_some_and(|run| run.is_kept) {
+            _retired = state.retire(self.keeps);
+        }
+    }
+
+    fn release(&self, link: &Arc<Link>) {
+        let mut state = self.state.lock();
+        let Some(run) = state.current(link) else { return };
+        run.holds -= 1;
+        if run.holds == 0 && !run.is_kept {
+            let retired = state.retire(self.keeps);
+            drop(state);
+            shielded(|shield| {
+                shield.attempt(|| link.cancel());
+                shield.attempt(|| drop(retired));
+            });
+        }
+    }
+}
+
+/// One claim on a run. Cancelling the last disconnects it.
+pub(super) struct Hold<T: 'static, E: 'static> {
+    pub(super) switch: Arc<Switch<T, E>>,
+    pub(super) link: Arc<Link>,
+    /// Publishes nothing: it only makes a second cancel harmless.
+    is_released: AtomicBool,
+}
+
+impl<T, E> Hold<T, E> {
+    pub(super) fn new(switch: Arc<Switch<T, E>>, link: Arc<Link>) -> Self {
+        Self { switch, link, is_released: AtomicBool::new(false) }
+    }
+}
+
+impl<T, E> Cancellable for Hold<T, E> {
+    fn cancel(&self) {
+        if !self.is_released.swap(true, Ordering::Relaxed) {
+            self.switch.release(&self.link);
+        }
+    }
+}
