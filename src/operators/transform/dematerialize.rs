@@ -1,6 +1,10 @@
-use super::{Event, TransformExt};
-use crate::operators::gate::{self, Gate, Verdict};
-use crate::{Completion, Never, Publisher, Subscriber};
+use std::convert;
+use std::marker::PhantomData;
+
+use super::Event;
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use crate::protocol::{End, Signal};
+use crate::{Demand, Never, Publisher, Subscriber};
 
 /// The publisher of [`dematerialize`](super::TransformExt::dematerialize).
 #[derive(Clone, Debug)]
@@ -30,21 +34,37 @@ where
         self,
         subscriber: S,
     ) {
-        gate::subscribe(self.upstream.set_failure_type(), Enact, subscriber);
+        stage::launch(subscriber, |cx| Enacting {
+            upstream: cx.subscribe(self.upstream, Demand::NONE, convert::identity),
+            events: PhantomData,
+        });
     }
 }
 
-struct Enact;
+struct Enacting<T, E> {
+    upstream: Input,
+    events: PhantomData<fn(T, E)>,
+}
 
-impl<T, E> Gate<Event<T, E>, E> for Enact {
+impl<T: Send + 'static, E: Send + 'static> Machine for Enacting<T, E> {
     type Output = T;
+    type Failure = E;
+    type Event = Signal<Event<T, E>, Never>;
 
     #[inline]
-    fn judge(&mut self, event: Event<T, E>) -> Verdict<T, E> {
-        match event {
-            Event::Value(value) => Verdict::Pass(value),
-            Event::Finished => Verdict::Stop(Completion::Finished),
-            Event::Failure(failure) => Verdict::Stop(Completion::Failure(failure)),
+    fn handle(&mut self, signal: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+        match signal {
+            Signal::Value(Event::Value(value)) => cx.send(value),
+            Signal::Value(Event::Finished) => cx.end(End::Finished),
+            Signal::Value(Event::Failure(failure)) => cx.end(End::Failure(failure)),
+            Signal::End(end) => cx.end(end.map_failure(|never| match never {})),
         }
+    }
+
+    /// Stays one event ahead, as the next may be a completion, which needs no demand (rule 3).
+    #[inline]
+    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        let target = cx.demand() + 1 - cx.held().len();
+        cx.request_up_to(self.upstream, target);
     }
 }

@@ -270,8 +270,8 @@ pub trait TransformExt: Publisher + Sized {
     ///
     /// # Demand
     ///
-    /// Passes demand through, and holds nothing. A completion reaches it as a value, so only while
-    /// there is demand.
+    /// Asks for one event more than is demanded, so that a completion needs no demand. If that
+    /// event is a value, it is held.
     fn dematerialize<T, E>(self) -> Dematerialize<Self>
     where
         Self: Publisher<Output = Event<T, E>, Failure = Never>,
