@@ -158,7 +158,8 @@ fn a_panic_in_a_closure_abandons_the_subscriber() {
 
 #[test]
 fn held_values_are_released_at_every_end() {
-    let ends: [fn(&Upstream, &TestSubscriber<(), Failure>); 4] = [
+    type Ending = fn(&Upstream, &TestSubscriber<(), Failure>);
+    let ends: [Ending; 4] = [
         |upstream, _| upstream.finish(),
         |upstream, _| upstream.fail("lost"),
         |upstream, _| upstream.abandon(),

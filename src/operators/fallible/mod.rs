@@ -17,7 +17,8 @@ use crate::Publisher;
 /// # Differences from Combine
 ///
 /// Combine's `try` operators erase the failure type. These keep it, so the closure fails with the
-/// upstream's own. Get there first with [`set_failure_type`](super::TransformExt::set_failure_type),
+/// upstream's own. Get there first with
+/// [`set_failure_type`](super::TransformExt::set_failure_type),
 /// [`map_error`](super::TransformExt::map_error) or [`err_into`](super::TransformExt::err_into).
 pub trait TryExt: Publisher + Sized {
     /// [`map`](super::TransformExt::map) with a closure that can fail.

@@ -53,7 +53,8 @@ where
     step_operator!(P);
 }
 
-/// The publisher of [`try_remove_duplicates_by`](crate::operators::TryExt::try_remove_duplicates_by).
+/// The publisher of
+/// [`try_remove_duplicates_by`](crate::operators::TryExt::try_remove_duplicates_by).
 #[derive(Clone)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct TryRemoveDuplicatesBy<P: Publisher, F> {

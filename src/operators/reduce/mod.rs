@@ -37,7 +37,8 @@ pub trait ReduceExt: Publisher + Sized {
     /// ```
     /// use penstock::prelude::*;
     ///
-    /// assert_eq!((1..=4).publisher().reduce(0, |sum, n| sum + n).all_values().wait(), Ok(vec![10]));
+    /// let total = (1..=4).publisher().reduce(0, |sum, n| sum + n);
+    /// assert_eq!(total.all_values().wait(), Ok(vec![10]));
     /// ```
     ///
     /// # Demand
