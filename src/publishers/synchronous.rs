@@ -54,4 +54,4 @@ macro_rules! synchronous_source {
         }
     };
 }
-pub(super) use synchronous_source;
+pub(crate) use synchronous_source;

@@ -123,6 +123,15 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
         Door { input: self.open(Demand::UNLIMITED), inbox: self.stage.inbox() }
     }
 
+    /// Sends the machine `event` once the subscriptions and requests made so far in this turn have
+    /// returned. By then a synchronous input has sent all that it was asked for.
+    pub(crate) fn after_calls(&mut self, event: M::Event) {
+        let input = self.open(Demand::NONE);
+        let bell = Bell { inbox: self.stage.inbox(), input, event: Some(event) };
+        let call = Call::Run(Box::new(move || bell.ring()));
+        self.visit.errands.push(Errand { input: input.index, call });
+    }
+
     fn open(&mut self, demand: Demand) -> Input {
         let input = self.stage.upstreams.open(demand);
         self.inputs.open(input, demand);
