@@ -1,0 +1,141 @@
+use std::convert::identity;
+use std::fmt;
+use std::marker::PhantomData;
+
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use crate::protocol::{End, Signal};
+use crate::{Demand, Never, Pacing, Publisher, Subscriber};
+
+/// What a [`buffer`](super::FlowExt::buffer) asks its upstream for.
+#[doc(alias = "PrefetchStrategy")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Prefetch {
+    /// As many values as there is room for, so the buffer never overflows.
+    #[doc(alias = "keepFull")]
+    KeepFull,
+    /// Everything, so [`WhenFull`] decides what is lost.
+    #[doc(alias = "byRequest")]
+    Unlimited,
+}
+
+/// What a full [`buffer`](super::FlowExt::buffer) does with one more value.
+#[doc(alias = "BufferingStrategy")]
+#[non_exhaustive]
+pub enum WhenFull<E = Never> {
+    /// Drops that value.
+    #[doc(alias = "dropNewest")]
+    DropNewest,
+    /// Drops the oldest value to make room.
+    #[doc(alias = "dropOldest")]
+    DropOldest,
+    /// Cancels the upstream, discards the buffer, and fails with what the function returns.
+    ///
+    /// A closure that captures nothing will do: `WhenFull::Fail(|| Error::Overflow)`.
+    #[doc(alias = "customError")]
+    Fail(fn() -> E),
+}
+
+// Not derived, which would ask the same of `E`.
+impl<E> Copy for WhenFull<E> {}
+
+impl<E> Clone for WhenFull<E> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<E> fmt::Debug for WhenFull<E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::DropNewest => "DropNewest",
+            Self::DropOldest => "DropOldest",
+            Self::Fail(_) => "Fail(..)",
+        })
+    }
+}
+
+/// The publisher of [`buffer`](super::FlowExt::buffer).
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Buffer<P: Publisher> {
+    pub(super) upstream: P,
+    pub(super) size: usize,
+    pub(super) prefetch: Prefetch,
+    pub(super) when_full: WhenFull<P::Failure>,
+}
+
+debug_fields!(Buffer<P: Publisher> {
+    upstream: P,
+    size: usize,
+    prefetch: Prefetch,
+    when_full: WhenFull<P::Failure>,
+});
+
+impl<P: Publisher + Clone> Clone for Buffer<P> {
+    fn clone(&self) -> Self {
+        Self { upstream: self.upstream.clone(), ..*self }
+    }
+}
+
+impl<P: Publisher> Publisher for Buffer<P> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    const PACING: Pacing = P::PACING.and(Pacing::Unknown);
+
+    fn pacing(&self) -> Pacing {
+        match self.prefetch {
+            Prefetch::KeepFull => self.upstream.pacing(),
+            Prefetch::Unlimited => Pacing::Drops,
+        }
+    }
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        let Self { upstream, size, prefetch, when_full } = self;
+        let waits = upstream.pacing() == Pacing::Waits;
+        stage::launch(subscriber, |cx| {
+            let upstream = cx.subscribe(upstream, Demand::NONE, identity);
+            Buffering { upstream, waits, size, prefetch, when_full, values: PhantomData }
+        });
+    }
+}
+
+/// The buffer is the stage's own queue of values that wait for demand.
+struct Buffering<T, E> {
+    upstream: Input,
+    waits: bool,
+    size: usize,
+    prefetch: Prefetch,
+    when_full: WhenFull<E>,
+    values: PhantomData<fn(T)>,
+}
+
+impl<T: Send + 'static, E: Send + 'static> Machine for Buffering<T, E> {
+    type Output = T;
+    type Failure = E;
+    type Event = Signal<T, E>;
+
+    #[inline]
+    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+        match event {
+            Signal::Value(value) if cx.held().len() < self.size => cx.send(value),
+            Signal::Value(value) => match self.when_full {
+                WhenFull::DropNewest => {}
+                WhenFull::DropOldest => {
+                    cx.held().pop_front();
+                    cx.send(value);
+                }
+                WhenFull::Fail(failure) => cx.end(End::Failure(failure())),
+            },
+            Signal::End(end) => cx.end(end),
+        }
+    }
+
+    #[inline]
+    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        let takes_all =
+            self.prefetch == Prefetch::Unlimited || (!self.waits && cx.demand().is_unlimited());
+        let room = Demand::max(self.size) - cx.held().len();
+        cx.request_up_to(self.upstream, if takes_all { Demand::UNLIMITED } else { room });
+    }
+}

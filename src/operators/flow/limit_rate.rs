@@ -1,0 +1,57 @@
+use std::convert::identity;
+use std::marker::PhantomData;
+
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use crate::protocol::Signal;
+use crate::{Demand, Pacing, Publisher, Subscriber};
+
+/// The publisher of [`limit_rate`](super::FlowExt::limit_rate).
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct LimitRate<P> {
+    pub(super) upstream: P,
+    pub(super) limit: usize,
+}
+
+impl<P: Publisher> Publisher for LimitRate<P> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    const PACING: Pacing = Pacing::Waits;
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        stage::launch(subscriber, |cx| Limiting {
+            upstream: cx.subscribe(self.upstream, Demand::NONE, identity),
+            limit: Demand::max(self.limit),
+            signals: PhantomData,
+        });
+    }
+}
+
+struct Limiting<T, E> {
+    upstream: Input,
+    limit: Demand,
+    signals: PhantomData<fn(T, E)>,
+}
+
+impl<T: Send + 'static, E: Send + 'static> Machine for Limiting<T, E> {
+    type Output = T;
+    type Failure = E;
+    type Event = Signal<T, E>;
+
+    #[inline]
+    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+        match event {
+            Signal::Value(value) => cx.send(value),
+            Signal::End(end) => cx.end(end),
+        }
+    }
+
+    #[inline]
+    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        if cx.outstanding(self.upstream).is_none() {
+            let batch = cx.demand().min(self.limit);
+            cx.request(self.upstream, batch);
+        }
+    }
+}
