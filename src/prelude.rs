@@ -15,6 +15,7 @@ pub use crate::operators::RecoverExt;
 pub use crate::operators::ReduceExt;
 pub use crate::operators::RetryExt;
 pub use crate::operators::ShareExt;
+pub use crate::operators::SteerExt;
 pub use crate::operators::TimeExt;
 pub use crate::operators::TransformExt;
 pub use crate::operators::TryExt;

@@ -9,7 +9,7 @@ mod just;
 mod promise;
 mod record;
 mod sequence;
-mod synchronous;
+pub(crate) mod synchronous;
 mod timer;
 mod using;
 
@@ -29,3 +29,5 @@ pub use record::{Record, Recording};
 pub use sequence::{IntoPublisher, IteratorPublisher, ResultPublisher, Sequence};
 pub use timer::Timer;
 pub use using::{Using, using};
+
+pub use crate::operators::many::*;

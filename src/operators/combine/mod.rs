@@ -1,8 +1,33 @@
 mod append;
+mod beside;
+mod combine_latest;
+mod members;
+mod merge;
+mod race;
+mod sample;
+mod steer;
+mod until_output;
+mod with_latest_from;
+mod zip;
 
 pub use append::Append;
+pub use combine_latest::{CombineLatest, CombineLatest3, CombineLatest4};
+pub use merge::Merge;
+pub use race::Race;
+pub use sample::Sample;
+pub use steer::SteerExt;
+pub use until_output::{DropUntilOutput, PrefixUntilOutput};
+pub use with_latest_from::WithLatestFrom;
+pub use zip::{Zip, Zip3, Zip4};
 
 use crate::Publisher;
+
+/// The joins of any number of publishers, which are exported among the sources.
+pub(crate) mod many {
+    pub use super::combine_latest::{CombineLatestMany, combine_latest_many};
+    pub use super::merge::{MergeMany, merge_many};
+    pub use super::zip::{ZipMany, zip_many};
+}
 
 /// Operators that join publishers.
 ///
@@ -56,6 +81,234 @@ pub trait CombineExt: Publisher + Sized {
         Q: Publisher<Output = Self::Output, Failure = Self::Failure>,
     {
         Append::new(first, self)
+    }
+
+    /// Sends the values of both publishers as they come, and finishes once both have.
+    ///
+    /// The failure of either cancels the other. For more than two, see
+    /// [`merge_many`](crate::publishers::merge_many).
+    ///
+    /// ```text
+    /// self    -1---3-|
+    /// other   ---2-----4-|
+    /// result  -1-2-3---4-|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let all = [1, 2].publisher().merge([3, 4].publisher());
+    /// assert_eq!(all.all_values().wait(), Ok(vec![1, 2, 3, 4]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Each input is asked for one value at a time, so at most one of each is held, and a subject
+    /// drops what it sends while its value is. Under unlimited demand an input that may drop is
+    /// asked for everything at once, and one that [`Waits`](crate::Pacing::Waits) once all are
+    /// subscribed to.
+    ///
+    /// Sequences have their values ready, and run one after another: those behind an endless one
+    /// never get their turn. Subjects and other inputs that send later are heard all the same.
+    ///
+    /// # Differences from Combine
+    ///
+    /// An input that `Waits` is paused after 1,024 values if a later one has yet to be subscribed
+    /// to, so an endless sequence does not shut that one out.
+    #[doc(alias = "mergeWith", alias = "Merge3", alias = "select")]
+    fn merge<Q>(self, other: Q) -> Merge<Self, Q>
+    where
+        Q: Publisher<Output = Self::Output, Failure = Self::Failure>,
+    {
+        Merge { first: self, second: other }
+    }
+
+    /// Pairs the first values of two publishers, then the second values, and so on.
+    ///
+    /// It finishes, and cancels the other input, once one that has finished has no value left to
+    /// pair. A failure is passed on at once.
+    ///
+    /// ```text
+    /// self    -1-2-|
+    /// other   -----a---b---c-
+    /// result  -----1a--2b|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let numbered = (1..).publisher().zip(['a', 'b'].publisher());
+    /// assert_eq!(numbered.all_values().wait(), Ok(vec![(1, 'a'), (2, 'b')]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Every input is asked for what is demanded, and its values queue for their partners. One
+    /// that [`Waits`](crate::Pacing::Waits) is never more than 64 values ahead, so it may be
+    /// endless. Under unlimited demand any other is asked for everything, and loses nothing.
+    #[doc(alias = "zipWith")]
+    fn zip<B: Publisher<Failure = Self::Failure>>(self, other: B) -> Zip<Self, B> {
+        Zip { first: self, second: other }
+    }
+
+    /// [`zip`](Self::zip) for three publishers.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let rows = (1..).publisher().zip3(['a'].publisher(), [true].publisher());
+    /// assert_eq!(rows.all_values().wait(), Ok(vec![(1, 'a', true)]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// As for `zip`.
+    fn zip3<B, C>(self, second: B, third: C) -> Zip3<Self, B, C>
+    where
+        B: Publisher<Failure = Self::Failure>,
+        C: Publisher<Failure = Self::Failure>,
+    {
+        Zip3 { first: self, second, third }
+    }
+
+    /// [`zip`](Self::zip) for four publishers. For more, see
+    /// [`zip_many`](crate::publishers::zip_many).
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let rows = (1..).publisher().zip4(['a'].publisher(), [true].publisher(), ["z"].publisher());
+    /// assert_eq!(rows.all_values().wait(), Ok(vec![(1, 'a', true, "z")]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// As for `zip`.
+    fn zip4<B, C, D>(self, second: B, third: C, fourth: D) -> Zip4<Self, B, C, D>
+    where
+        B: Publisher<Failure = Self::Failure>,
+        C: Publisher<Failure = Self::Failure>,
+        D: Publisher<Failure = Self::Failure>,
+    {
+        Zip4 { first: self, second, third, fourth }
+    }
+
+    /// Sends the latest values of both publishers whenever either sends, once both have.
+    ///
+    /// It finishes once both have finished. The failure of either cancels the other.
+    ///
+    /// ```text
+    /// self    -1-2-----3-|
+    /// other   -----a-------b--|
+    /// result  -----2a--3a--3b-|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let pairs = [1, 2, 3].publisher().combine_latest(['a', 'b'].publisher());
+    /// assert_eq!(pairs.all_values().wait(), Ok(vec![(3, 'a'), (3, 'b')]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// The latest value of each input is held. An input that may drop is asked for everything.
+    /// So is one that [`Waits`](crate::Pacing::Waits), under unlimited demand: a sequence then runs
+    /// to its end before the next input is subscribed to, as in the example, so only the last may
+    /// be endless. Under limited demand it is asked for one value at a time, and until every input
+    /// has sent one, for no more in all than is demanded.
+    ///
+    /// # Differences from Combine
+    ///
+    /// With no demand, the newest combination is kept for the next request. An input that finishes
+    /// with no value finishes the whole.
+    #[doc(alias = "combineLatest", alias = "combineLatestWith")]
+    fn combine_latest<B>(self, other: B) -> CombineLatest<Self, B>
+    where
+        Self::Output: Clone,
+        B: Publisher<Output: Clone, Failure = Self::Failure>,
+    {
+        CombineLatest { first: self, second: other }
+    }
+
+    /// [`combine_latest`](Self::combine_latest) for three publishers.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let rows = [1, 2].publisher().combine_latest3(['a'].publisher(), [true].publisher());
+    /// assert_eq!(rows.all_values().wait(), Ok(vec![(2, 'a', true)]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// As for `combine_latest`.
+    #[doc(alias = "combineLatest")]
+    fn combine_latest3<B, C>(self, second: B, third: C) -> CombineLatest3<Self, B, C>
+    where
+        Self::Output: Clone,
+        B: Publisher<Output: Clone, Failure = Self::Failure>,
+        C: Publisher<Output: Clone, Failure = Self::Failure>,
+    {
+        CombineLatest3 { first: self, second, third }
+    }
+
+    /// [`combine_latest`](Self::combine_latest) for four publishers. For more, see
+    /// [`combine_latest_many`](crate::publishers::combine_latest_many).
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Just;
+    ///
+    /// let rows = Just::new(1).combine_latest4(Just::new('a'), Just::new(true), Just::new("z"));
+    /// assert_eq!(rows.all_values().wait(), Ok(vec![(1, 'a', true, "z")]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// As for `combine_latest`.
+    #[doc(alias = "combineLatest")]
+    fn combine_latest4<B, C, D>(
+        self,
+        second: B,
+        third: C,
+        fourth: D,
+    ) -> CombineLatest4<Self, B, C, D>
+    where
+        Self::Output: Clone,
+        B: Publisher<Output: Clone, Failure = Self::Failure>,
+        C: Publisher<Output: Clone, Failure = Self::Failure>,
+        D: Publisher<Output: Clone, Failure = Self::Failure>,
+    {
+        CombineLatest4 { first: self, second, third, fourth }
+    }
+
+    /// Follows whichever publisher is first to send a value or to complete, and cancels the other.
+    ///
+    /// ```text
+    /// self    -----1-2-|
+    /// other   ---8-----9-|
+    /// result  ---8-----9-|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Empty;
+    ///
+    /// let fastest = Empty::never().race([8, 9].publisher());
+    /// assert_eq!(fastest.all_values().wait(), Ok(vec![8, 9]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Both are asked for what is demanded until one wins, and nothing is held. If this publisher
+    /// wins while it is being subscribed to, `other` never is.
+    #[doc(alias = "amb", alias = "ambWith", alias = "raceWith", alias = "firstWithSignal")]
+    fn race<Q>(self, other: Q) -> Race<Self, Q>
+    where
+        Q: Publisher<Output = Self::Output, Failure = Self::Failure>,
+    {
+        Race { first: self, second: other }
     }
 }
 

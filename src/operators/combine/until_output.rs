@@ -1,0 +1,88 @@
+use std::marker::PhantomData;
+
+use super::beside::{Event, steered};
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use crate::protocol::{End, Signal};
+use crate::{Demand, Publisher, Subscriber};
+
+steered! {
+    /// The publisher of [`drop_until_output`](super::SteerExt::drop_until_output).
+    DropUntilOutput
+}
+
+steered! {
+    /// The publisher of [`prefix_until_output`](super::SteerExt::prefix_until_output).
+    PrefixUntilOutput
+}
+
+impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for DropUntilOutput<P, Q> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    // Withheld demand never reaches `other`.
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        stage::launch(subscriber, |cx| Valve::start(self.upstream, self.other, false, cx));
+    }
+}
+
+impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for PrefixUntilOutput<P, Q> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        stage::launch(subscriber, |cx| Valve::start(self.upstream, self.other, true, cx));
+    }
+}
+
+/// Passes values while it is open. The trigger's one value opens it, or shuts it for good.
+struct Valve<T, U, E> {
+    upstream: Input,
+    trigger: Input,
+    is_open: bool,
+    signals: PhantomData<fn(T, U, E)>,
+}
+
+impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Valve<T, U, E> {
+    fn start(
+        upstream: impl Publisher<Output = T, Failure = E>,
+        trigger: impl Publisher<Output = U, Failure = E>,
+        is_open: bool,
+        cx: &mut Context<Self, impl Downstream<Self>>,
+    ) -> Self {
+        let trigger = cx.subscribe(trigger, Demand::ONE, Event::Other);
+        let upstream = cx.subscribe(upstream, Demand::NONE, Event::Upstream);
+        Self { upstream, trigger, is_open, signals: PhantomData }
+    }
+}
+
+impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Machine for Valve<T, U, E> {
+    type Output = T;
+    type Failure = E;
+    type Event = Event<T, U, E>;
+
+    #[inline]
+    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+        match event {
+            Event::Upstream(Signal::Value(value)) if self.is_open => cx.send(value),
+            Event::Upstream(Signal::Value(_)) => {}
+            Event::Other(Signal::Value(_)) if self.is_open => cx.end(End::Finished),
+            Event::Other(Signal::Value(_)) => {
+                self.is_open = true;
+                cx.cancel(self.trigger);
+            }
+            // With no trigger left, an open valve stays open, and a shut one has nothing to send.
+            Event::Other(Signal::End(End::Finished)) if self.is_open => {}
+            Event::Upstream(Signal::End(end)) | Event::Other(Signal::End(end)) => cx.end(end),
+        }
+    }
+
+    #[inline]
+    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        let demand = cx.demand();
+        cx.request_up_to(self.upstream, demand);
+    }
+}

@@ -1,0 +1,63 @@
+use std::marker::PhantomData;
+
+use super::beside::{Event, steered};
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use crate::protocol::{End, Signal};
+use crate::{Demand, Publisher, Subscriber};
+
+steered! {
+    /// The publisher of [`with_latest_from`](super::SteerExt::with_latest_from).
+    WithLatestFrom
+}
+
+impl<P, Q> Publisher for WithLatestFrom<P, Q>
+where
+    P: Publisher,
+    Q: Publisher<Output: Clone, Failure = P::Failure>,
+{
+    type Output = (P::Output, Q::Output);
+    type Failure = P::Failure;
+
+    // Withheld demand never reaches `other`.
+    inherit_pacing!(upstream: P);
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        stage::launch(subscriber, |cx| {
+            cx.subscribe(self.other, Demand::UNLIMITED, Event::Other);
+            let upstream = cx.subscribe(self.upstream, Demand::NONE, Event::Upstream);
+            Pairing { upstream, latest: None, signals: PhantomData }
+        });
+    }
+}
+
+struct Pairing<T, U, E> {
+    upstream: Input,
+    latest: Option<U>,
+    signals: PhantomData<fn(T, E)>,
+}
+
+impl<T: Send + 'static, U: Clone + Send + 'static, E: Send + 'static> Machine for Pairing<T, U, E> {
+    type Output = (T, U);
+    type Failure = E;
+    type Event = Event<T, U, E>;
+
+    #[inline]
+    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+        match event {
+            Event::Upstream(Signal::Value(value)) => {
+                if let Some(latest) = &self.latest {
+                    cx.send((value, latest.clone()));
+                }
+            }
+            Event::Other(Signal::Value(value)) => self.latest = Some(value),
+            Event::Other(Signal::End(End::Finished)) => {}
+            Event::Upstream(Signal::End(end)) | Event::Other(Signal::End(end)) => cx.end(end),
+        }
+    }
+
+    #[inline]
+    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        let demand = cx.demand();
+        cx.request_up_to(self.upstream, demand);
+    }
+}
