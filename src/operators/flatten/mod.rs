@@ -1,10 +1,28 @@
+mod contest;
+mod exhaust_map;
+mod expand;
 mod flat_map;
+mod in_place;
+mod ordered;
+mod switch;
 
+pub use exhaust_map::ExhaustMap;
+pub use expand::Expand;
 pub use flat_map::FlatMap;
+pub use ordered::FlatMapOrdered;
+pub use switch::{SwitchMap, SwitchToLatest};
 
 use crate::{Demand, Publisher};
 
 /// Operators that run a publisher for each value.
+///
+/// | When a value arrives while an inner runs | Use |
+/// |---|---|
+/// | run both, and merge their results | [`flat_map`](Self::flat_map), [`flat_map_max`](Self::flat_map_max) |
+/// | run both, and keep input order | [`flat_map_ordered`](Self::flat_map_ordered) |
+/// | queue the value | [`concat_map`](Self::concat_map) |
+/// | cancel the inner | [`switch_map`](Self::switch_map) |
+/// | ignore the value | [`exhaust_map`](Self::exhaust_map) |
 ///
 /// The *outer* publisher is the one that the method is called on, and the *inner* ones are those
 /// that its closure returns. A function that takes references and is called in that closure must
@@ -81,7 +99,7 @@ pub trait FlattenExt: Publisher + Sized {
     ///
     /// Asks the outer for `max_publishers` values, then for one more as each inner finishes. A
     /// subject drops what it sends while every slot is taken: to keep those values, use
-    /// `concat_map`, or put a `buffer` first.
+    /// [`concat_map`](Self::concat_map), or put a `buffer` first.
     ///
     /// # Panics
     ///
@@ -98,9 +116,259 @@ pub trait FlattenExt: Publisher + Sized {
         Q: Publisher<Failure = Self::Failure>,
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
-        assert!(!max_publishers.is_none(), "`max_publishers` must be at least 1");
-        FlatMap::new(self, max_publishers, transform)
+        FlatMap::new(self, at_least_one(max_publishers), transform)
+    }
+
+    /// Runs up to `max_publishers` inner publishers at a time, and sends their results in input
+    /// order.
+    ///
+    /// ```text
+    /// outer   -a-b-|
+    /// a        ------1-|
+    /// b          -2-------3-|
+    /// result  -------1-2--3-|
+    /// ```
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Just;
+    /// use penstock::testing::TestScheduler;
+    ///
+    /// let scheduler = TestScheduler::new();
+    /// let clock = scheduler.clone();
+    /// let results = [30, 10, 20]
+    ///     .publisher()
+    ///     .flat_map_ordered(Demand::max(3), move |ms| {
+    ///         Just::new(ms).delay(Duration::from_millis(ms), clock.clone())
+    ///     })
+    ///     .all_values();
+    /// scheduler.advance_by(Duration::from_millis(30));
+    /// assert_eq!(results.wait(), Ok(vec![30, 10, 20]));
+    /// ```
+    ///
+    /// A failure does not wait its turn: it cancels the outer and every inner at once, and discards
+    /// the results that are held. To keep it in order, `catch` it inside the inner.
+    ///
+    /// # Demand
+    ///
+    /// The oldest inner is asked for what the subscriber wants, and for at least one value. Each
+    /// later one may work 32 results ahead, and keeps its slot until all of them are delivered, so
+    /// memory stays bounded while the oldest stalls.
+    ///
+    /// An outer that [`Waits`](crate::Pacing::Waits) is asked for one value for each free slot;
+    /// with no limit on slots, it is paused while 32 results or finished inners are held. Any other
+    /// outer is asked for up to the subscriber's demand if that is more, and its values queue for a
+    /// slot.
+    ///
+    /// Under unlimited demand nothing is lost: an outer or an inner that is not known to wait is
+    /// asked for everything, and all that it sends is held.
+    ///
+    /// # Panics
+    ///
+    /// If `max_publishers` is zero.
+    #[doc(alias = "concatMapEager", alias = "flatMapSequential", alias = "buffered")]
+    #[track_caller]
+    fn flat_map_ordered<Q, F>(self, max_publishers: Demand, transform: F) -> FlatMapOrdered<Self, F>
+    where
+        Q: Publisher<Failure = Self::Failure>,
+        F: FnMut(Self::Output) -> Q + Send + 'static,
+    {
+        FlatMapOrdered::new(self, at_least_one(max_publishers), transform)
+    }
+
+    /// Runs an inner publisher for each value, one after another.
+    ///
+    /// ```text
+    /// outer   -a-b-|
+    /// a        -1--2-|
+    /// b              -3-|
+    /// result  --1--2--3-|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let jobs = PassthroughSubject::<u32>::new();
+    /// let done = jobs.publisher().concat_map(|n| [n, n * 10].publisher()).all_values();
+    /// jobs.send(1);
+    /// jobs.send(2);
+    /// jobs.send_completion(Completion::Finished);
+    /// assert_eq!(done.wait(), Ok(vec![1, 10, 2, 20]));
+    /// ```
+    ///
+    /// `transform` is called when a value's turn comes. A failure, the outer's too, cancels the
+    /// running inner and discards the queue.
+    ///
+    /// # Demand
+    ///
+    /// The inner is asked for what the subscriber wants, and for at least one value. An outer that
+    /// [`Waits`](crate::Pacing::Waits) is asked for a value as each inner finishes. Any other is
+    /// asked for up to the subscriber's demand, and its values queue: under unlimited demand a
+    /// subject loses nothing.
+    #[doc(alias = "concatMap", alias = "flatMapConcat")]
+    fn concat_map<Q, F>(self, transform: F) -> FlatMapOrdered<Self, F>
+    where
+        Q: Publisher<Failure = Self::Failure>,
+        F: FnMut(Self::Output) -> Q + Send + 'static,
+    {
+        FlatMapOrdered::new(self, Demand::ONE, transform)
+    }
+
+    /// Runs an inner publisher for each value, and cancels the one before it.
+    ///
+    /// It finishes once both the outer and the last inner have.
+    ///
+    /// ```text
+    /// outer   -a---b-|
+    /// a        -1--x          cancelled
+    /// b            --2--3-|
+    /// result  --1----2--3-|
+    /// ```
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::testing::Marbles;
+    ///
+    /// let marbles = Marbles::new(Duration::from_millis(10));
+    /// let reply = marbles.publisher("---x|");
+    /// let queries = marbles.publisher("-ab----c|");
+    /// let replies = queries.switch_map(move |query| reply.clone().map(move |_| query));
+    /// marbles.assert(replies, "-----b----c|");
+    /// ```
+    ///
+    /// The old inner is cancelled before `transform` is called for the new one.
+    ///
+    /// # Demand
+    ///
+    /// Asks the outer for everything, and each inner for the demand that the one before it left.
+    /// Nothing is held. The outer goes on while there is no demand, so the pacing is
+    /// [`Drops`](crate::Pacing::Drops).
+    #[doc(alias = "switchMap", alias = "flatMapLatest")]
+    fn switch_map<Q, F>(self, transform: F) -> SwitchMap<Self, F>
+    where
+        Q: Publisher<Failure = Self::Failure>,
+        F: FnMut(Self::Output) -> Q + Send + 'static,
+    {
+        SwitchMap::new(self, transform)
+    }
+
+    /// Follows the latest of the publishers that this one sends, and cancels the one before it.
+    ///
+    /// It is [`switch_map`](Self::switch_map) for values that are publishers already.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let (radio, news) = (PassthroughSubject::<&str>::new(), PassthroughSubject::<&str>::new());
+    /// let dial = CurrentValueSubject::<_>::new(radio.publisher());
+    /// let heard = dial.publisher().switch_to_latest().prefix(2).all_values();
+    ///
+    /// radio.send("song");
+    /// dial.send(news.publisher());
+    /// radio.send("another song");
+    /// news.send("headline");
+    /// assert_eq!(heard.wait(), Ok(vec!["song", "headline"]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// As for [`switch_map`](Self::switch_map).
+    #[doc(alias = "switchToLatest", alias = "switchLatest", alias = "switchOnNext")]
+    fn switch_to_latest(self) -> SwitchToLatest<Self>
+    where
+        Self::Output: Publisher<Failure = Self::Failure>,
+    {
+        SwitchToLatest::new(self)
+    }
+
+    /// Runs an inner publisher for a value, and ignores the values that arrive until it finishes.
+    ///
+    /// ```text
+    /// outer   -a-b----c-|
+    /// a        -1--2-|
+    /// c               -3--|
+    /// result  --1--2---3--|
+    /// ```
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::testing::Marbles;
+    ///
+    /// let marbles = Marbles::new(Duration::from_millis(10));
+    /// let load = marbles.publisher("---x|");
+    /// let presses = marbles.publisher("-ab----c|");
+    /// let loaded = presses.exhaust_map(move |press| load.clone().map(move |_| press));
+    /// marbles.assert(loaded, "----a-----c|");
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks the outer for everything, and the inner for what the subscriber wants. Nothing is held.
+    /// An inner that waits for demand is still running, so the pacing is
+    /// [`Drops`](crate::Pacing::Drops).
+    #[doc(alias = "exhaustMap", alias = "flatMapFirst")]
+    fn exhaust_map<Q, F>(self, transform: F) -> ExhaustMap<Self, F>
+    where
+        Q: Publisher<Failure = Self::Failure>,
+        F: FnMut(Self::Output) -> Q + Send + 'static,
+    {
+        ExhaustMap::new(self, transform)
+    }
+
+    /// Walks a tree: sends each value, then treats what `children` publishes for it in the same way.
+    ///
+    /// At most `max_publishers` inner publishers run at a time, and with `Demand::max(1)` a tree is
+    /// walked breadth first. It finishes when no value is left to expand, and takes constant stack
+    /// at any depth. It does not notice cycles.
+    ///
+    /// ```text
+    /// outer   -a-|
+    /// a        -b-c-|
+    /// b         ----d-|
+    /// c           -|
+    /// d             ---|
+    /// result  -ab-c-d--|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Just;
+    ///
+    /// let tree = Just::new(1).expand(Demand::max(1), |n| {
+    ///     [2 * n, 2 * n + 1].publisher().filter(|child| *child < 8)
+    /// });
+    /// assert_eq!(tree.all_values().wait(), Ok(vec![1, 2, 3, 4, 5, 6, 7]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// A value is expanded only after it has been delivered, and a clone of it is held until a slot
+    /// is free. Each inner is asked for one value at a time, or for everything under unlimited
+    /// demand. An outer that [`Waits`](crate::Pacing::Waits) is asked for one value when there is
+    /// demand and a slot to spare, and any other for what the subscriber wants.
+    ///
+    /// # Panics
+    ///
+    /// If `max_publishers` is zero.
+    #[doc(alias = "recurse", alias = "traverse")]
+    #[track_caller]
+    fn expand<Q, F>(self, max_publishers: Demand, children: F) -> Expand<Self, F>
+    where
+        Self::Output: Clone,
+        Q: Publisher<Output = Self::Output, Failure = Self::Failure>,
+        F: FnMut(Self::Output) -> Q + Send + 'static,
+    {
+        Expand::new(self, at_least_one(max_publishers), children)
     }
 }
 
 impl<P: Publisher> FlattenExt for P {}
+
+#[track_caller]
+fn at_least_one(max_publishers: Demand) -> Demand {
+    assert!(!max_publishers.is_none(), "`max_publishers` must be at least 1");
+    max_publishers
+}

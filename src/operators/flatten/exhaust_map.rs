@@ -1,0 +1,35 @@
+use super::contest::{self, Winner};
+use crate::{Pacing, Publisher, Subscriber};
+
+/// The publisher of [`exhaust_map`](super::FlattenExt::exhaust_map).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct ExhaustMap<P, F> {
+    upstream: P,
+    transform: F,
+}
+
+debug_fields!(ExhaustMap<P, F> { upstream: P });
+
+impl<P, F> ExhaustMap<P, F> {
+    pub(super) fn new(upstream: P, transform: F) -> Self {
+        Self { upstream, transform }
+    }
+}
+
+impl<P, F, Q> Publisher for ExhaustMap<P, F>
+where
+    P: Publisher,
+    F: FnMut(P::Output) -> Q + Send + 'static,
+    Q: Publisher<Failure = P::Failure>,
+{
+    type Output = Q::Output;
+    type Failure = P::Failure;
+
+    // Withheld demand keeps an inner running, and what the outer sends meanwhile is lost.
+    const PACING: Pacing = Pacing::Drops;
+
+    fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
+        contest::launch(self.upstream, Winner::Incumbent, self.transform, subscriber);
+    }
+}

@@ -1,0 +1,164 @@
+use std::collections::VecDeque;
+
+use slab::Slab;
+
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use crate::protocol::{End, Signal};
+use crate::{Demand, Pacing, Publisher, Subscriber};
+
+/// The publisher of [`expand`](super::FlattenExt::expand).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Expand<P, F> {
+    upstream: P,
+    max_publishers: Demand,
+    children: F,
+}
+
+debug_fields!(Expand<P, F> { upstream: P, max_publishers: Demand });
+
+impl<P, F> Expand<P, F> {
+    pub(super) fn new(upstream: P, max_publishers: Demand, children: F) -> Self {
+        Self { upstream, max_publishers, children }
+    }
+}
+
+impl<P, F, Q> Publisher for Expand<P, F>
+where
+    P: Publisher<Output: Clone>,
+    F: FnMut(P::Output) -> Q + Send + 'static,
+    Q: Publisher<Output = P::Output, Failure = P::Failure>,
+{
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P; Q);
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        let Self { upstream, max_publishers, children } = self;
+        stage::launch(subscriber, |cx| Expanding::<Q, F> {
+            children,
+            max_publishers,
+            outer_waits: upstream.pacing() == Pacing::Waits,
+            outer: Some(cx.subscribe(upstream, Demand::NONE, Event::Outer)),
+            inners: Slab::new(),
+            undelivered: VecDeque::new(),
+            unexpanded: VecDeque::new(),
+            is_unlimited: false,
+        });
+    }
+}
+
+/// A value is expanded only after it has been delivered, so demand bounds the whole walk.
+struct Expanding<Q: Publisher, F> {
+    children: F,
+    max_publishers: Demand,
+    outer_waits: bool,
+    /// Absent once it has finished.
+    outer: Option<Input>,
+    /// Those that are running.
+    inners: Slab<Input>,
+    /// Values that wait for demand, each with the inner that sent it, if one did.
+    undelivered: VecDeque<(Option<Input>, Q::Output)>,
+    /// Values that wait for a slot.
+    unexpanded: VecDeque<Q::Output>,
+    /// Whether the inners have been asked for everything.
+    is_unlimited: bool,
+}
+
+enum Event<T, E> {
+    Outer(Signal<T, E>),
+    Inner(usize, Signal<T, E>),
+}
+
+impl<Q, F> Expanding<Q, F>
+where
+    Q: Publisher<Output: Clone>,
+    F: FnMut(Q::Output) -> Q + Send + 'static,
+{
+    fn flush(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        while !cx.demand().is_none()
+            && !cx.is_over()
+            && let Some((sender, value)) = self.undelivered.pop_front()
+        {
+            self.unexpanded.push_back(value.clone());
+            cx.send(value);
+            if let Some(inner) = sender {
+                cx.request_up_to(inner, Demand::ONE);
+            }
+        }
+    }
+
+    /// An undelivered value takes up a slot, or inners that finish at once would pile them up.
+    fn has_free_slot(&self) -> bool {
+        Demand::max(self.inners.len() + self.undelivered.len()) < self.max_publishers
+    }
+
+    fn open(&mut self, value: Q::Output, cx: &mut Context<Self, impl Downstream<Self>>) {
+        let inner = (self.children)(value);
+        let demand = if self.is_unlimited { Demand::UNLIMITED } else { Demand::ONE };
+        let slot = self.inners.vacant_entry();
+        let key = slot.key();
+        slot.insert(cx.subscribe(inner, demand, move |signal| Event::Inner(key, signal)));
+    }
+
+    /// How many roots the outer should owe, when the subscriber's demand is `demand`.
+    fn outer_demand(&self, demand: Demand) -> Demand {
+        if !self.outer_waits {
+            demand
+        } else if self.has_free_slot() {
+            demand.min(Demand::ONE)
+        } else {
+            Demand::NONE
+        }
+    }
+
+    fn is_idle(&self) -> bool {
+        self.inners.is_empty() && self.undelivered.is_empty() && self.unexpanded.is_empty()
+    }
+}
+
+impl<Q, F> Machine for Expanding<Q, F>
+where
+    Q: Publisher<Output: Clone>,
+    F: FnMut(Q::Output) -> Q + Send + 'static,
+{
+    type Output = Q::Output;
+    type Failure = Q::Failure;
+    type Event = Event<Q::Output, Q::Failure>;
+
+    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+        match event {
+            Event::Outer(Signal::Value(root)) => self.undelivered.push_back((None, root)),
+            Event::Outer(Signal::End(End::Finished)) => self.outer = None,
+            Event::Inner(key, Signal::Value(child)) => {
+                self.undelivered.push_back((Some(self.inners[key]), child));
+            }
+            Event::Inner(key, Signal::End(End::Finished)) => _ = self.inners.remove(key),
+            Event::Outer(Signal::End(end)) | Event::Inner(_, Signal::End(end)) => {
+                self.flush(cx);
+                cx.end(end);
+            }
+        }
+    }
+
+    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        self.flush(cx);
+        let demand = cx.demand();
+        if !self.is_unlimited && demand.is_unlimited() {
+            self.is_unlimited = true;
+            self.inners.iter().for_each(|(_, &inner)| cx.request(inner, demand));
+        }
+        while self.has_free_slot()
+            && !cx.is_over()
+            && let Some(value) = self.unexpanded.pop_front()
+        {
+            self.open(value, cx);
+        }
+        match self.outer {
+            Some(outer) => cx.request_up_to(outer, self.outer_demand(demand)),
+            None if self.is_idle() => cx.end(End::Finished),
+            None => {}
+        }
+    }
+}

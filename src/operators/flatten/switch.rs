@@ -1,0 +1,61 @@
+use std::convert::identity;
+
+use super::contest::{self, Winner};
+use crate::{Pacing, Publisher, Subscriber};
+
+/// The publisher of [`switch_map`](super::FlattenExt::switch_map).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct SwitchMap<P, F> {
+    upstream: P,
+    transform: F,
+}
+
+debug_fields!(SwitchMap<P, F> { upstream: P });
+
+impl<P, F> SwitchMap<P, F> {
+    pub(super) fn new(upstream: P, transform: F) -> Self {
+        Self { upstream, transform }
+    }
+}
+
+impl<P, F, Q> Publisher for SwitchMap<P, F>
+where
+    P: Publisher,
+    F: FnMut(P::Output) -> Q + Send + 'static,
+    Q: Publisher<Failure = P::Failure>,
+{
+    type Output = Q::Output;
+    type Failure = P::Failure;
+
+    // The outer goes on while demand is withheld, and what an inner had yet to send is lost.
+    const PACING: Pacing = Pacing::Drops;
+
+    fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
+        contest::launch(self.upstream, Winner::Newcomer, self.transform, subscriber);
+    }
+}
+
+/// The publisher of [`switch_to_latest`](super::FlattenExt::switch_to_latest).
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct SwitchToLatest<P> {
+    upstream: P,
+}
+
+impl<P> SwitchToLatest<P> {
+    pub(super) fn new(upstream: P) -> Self {
+        Self { upstream }
+    }
+}
+
+impl<P: Publisher<Output: Publisher<Failure = P::Failure>>> Publisher for SwitchToLatest<P> {
+    type Output = <P::Output as Publisher>::Output;
+    type Failure = P::Failure;
+
+    const PACING: Pacing = Pacing::Drops;
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        SwitchMap::new(self.upstream, identity).subscribe(subscriber);
+    }
+}
