@@ -35,7 +35,9 @@ pub trait TimeExt: Publisher + Sized {
     /// Delivers values and the completion on `scheduler`, in order, even on a pool.
     ///
     /// The subscription is handed down at once, and requests go upstream from the thread that makes
-    /// them. A source that blocks therefore wants `subscribe_on` as well.
+    /// them, which may be the scheduler's. A source that blocks therefore wants
+    /// [`subscribe_on`](Self::subscribe_on) as well. If the scheduler drops the work, the subscriber
+    /// is abandoned.
     ///
     /// ```
     /// use penstock::prelude::*;

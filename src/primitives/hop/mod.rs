@@ -1,10 +1,11 @@
 //! Carries signals to a scheduler, in order.
 //!
 //! The upstream adds to a queue and, if no task is under way, schedules one. The task takes the
-//! subscriber and the whole queue out of the lock, delivers, and puts the subscriber back. Only one
-//! task exists at a time, which keeps the order on a pool. Requests and cancels go straight
-//! upstream from the thread that makes them, and a sender never waits.
+//! subscriber and a batch out of the lock, delivers, and puts the subscriber back. Only one task
+//! delivers at a time, which keeps the order on a pool. Requests and cancels go straight upstream
+//! from the thread that makes them, and a sender never waits.
 
+mod task;
 pub(crate) mod upward;
 mod window;
 
@@ -12,9 +13,9 @@ use std::collections::VecDeque;
 use std::mem;
 use std::sync::Arc;
 
+use self::task::Task;
 pub(crate) use self::window::Window;
 use super::Link;
-use super::errands::{self, Call, Errand};
 use super::unwind::shielded;
 use crate::protocol::{End, Scheduler};
 use crate::sync::{Mutex, MutexGuard};
@@ -35,10 +36,16 @@ where
         spare: VecDeque::new(),
         end: None,
         has_task: false,
+        refills: 0,
         window,
     };
     let hop = Arc::new(Hop { upstream: Link::new(Demand::NONE), state: Mutex::new(state) });
-    subscriber.receive_subscription(AnySubscription::shared(hop.clone()));
+    shielded(|shield| {
+        let subscription = AnySubscription::shared(hop.clone());
+        if shield.attempt(|| subscriber.receive_subscription(subscription)).is_none() {
+            shield.clean_up(|| hop.cancel());
+        }
+    });
     let mut state = hop.state.lock();
     state.scheduler.as_ref()?;
     state.subscriber = Some(subscriber);
@@ -61,6 +68,8 @@ struct State<S: Subscriber, C> {
     spare: VecDeque<S::Input>,
     end: Option<End<S::Failure>>,
     has_task: bool,
+    /// How many finished tasks are still asking the upstream for more.
+    refills: usize,
     window: Window,
 }
 
@@ -71,53 +80,13 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
             && let Some(scheduler) = state.scheduler.clone()
         {
             drop(state);
-            Task(Some(self.clone())).schedule_on(&*scheduler);
+            Task::schedule(self.clone(), &scheduler);
         }
     }
 
-    /// Delivers one batch. Returns the scheduler if there is another.
-    fn deliver(&self) -> Option<Arc<C>> {
-        let mut state = self.state.lock();
-        let mut subscriber = state.subscriber.take()?;
-        let spare = mem::take(&mut state.spare);
-        let mut batch = mem::replace(&mut state.values, spare);
-        let (end, step) = (state.end.take(), state.window.step());
-        drop(state);
-
-        let (mut delivered, mut more) = (0, Demand::NONE);
-        while !self.upstream.is_cancelled()
-            && let Some(value) = batch.pop_front()
-        {
-            more += subscriber.receive(value);
-            delivered += 1;
-            // An upstream that cannot wait needs returned demand without delay.
-            if step.map_or(!more.is_none(), |step| delivered == step) {
-                self.pass_demand(mem::take(&mut delivered), mem::take(&mut more));
-            }
-        }
-        if let Some(end) = end {
-            self.release();
-            if !self.upstream.is_cancelled() {
-                end.pass_to(subscriber);
-            }
-            return None;
-        }
-        self.pass_demand(delivered, more);
-
-        let mut state = self.state.lock();
-        if state.scheduler.is_none() || !batch.is_empty() {
-            drop(state);
-            return None;
-        }
-        state.subscriber = Some(subscriber);
-        state.spare = batch;
-        state.has_task = !state.values.is_empty() || state.end.is_some();
-        if state.has_task { state.scheduler.clone() } else { None }
-    }
-
-    fn pass_demand(&self, delivered: usize, more: Demand) {
-        let granted = self.state.lock().window.update(delivered, more);
-        self.upstream.request(granted);
+    fn is_idle(&self) -> bool {
+        let state = self.state.lock();
+        !state.has_task && state.refills == 0
     }
 
     fn release(&self) {
@@ -140,51 +109,14 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Cancellable for Ho
 
 impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Subscription for Hop<S, C> {
     fn request(&self, demand: Demand) {
-        self.pass_demand(0, demand);
+        let granted = self.state.lock().window.update(0, demand);
+        self.upstream.request(granted);
     }
 
     fn needs_current_thread(&self) -> bool {
         let scheduler = self.state.lock().scheduler.clone();
         scheduler.is_some_and(|scheduler| scheduler.runs_only_on_current_thread())
-            || (self.upstream.needs_current_thread() && !self.state.lock().has_task)
-    }
-}
-
-/// The one scheduled delivery. If the scheduler drops it, the subscriber is abandoned.
-struct Task<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler>(Option<Arc<Hop<S, C>>>);
-
-impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Task<S, C> {
-    fn schedule_on(self, scheduler: &C) {
-        scheduler.schedule(move || self.run());
-    }
-
-    fn run(mut self) {
-        let Some(hop) = self.0.take() else { return };
-        shielded(|shield| match shield.attempt(|| hop.deliver()) {
-            None => shield.clean_up(|| hop.cancel()),
-            Some(None) => {}
-            // Each batch is a task of its own, so that other work on the scheduler gets a turn.
-            // As an errand, it takes no stack on a scheduler that runs work in place.
-            Some(Some(scheduler)) => {
-                let owner = Arc::as_ptr(&hop).addr();
-                let next = Task(Some(hop));
-                let call = Call::Run(Box::new(move || next.schedule_on(&scheduler)));
-                errands::run(
-                    owner,
-                    Some(0),
-                    smallvec::smallvec![Errand { input: 0, call }],
-                    shield,
-                );
-            }
-        });
-    }
-}
-
-impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Drop for Task<S, C> {
-    fn drop(&mut self) {
-        if let Some(hop) = self.0.take() {
-            hop.cancel();
-        }
+            || (self.upstream.needs_current_thread() && self.is_idle())
     }
 }
 

@@ -1,0 +1,120 @@
+//! One delivery on a hop's scheduler.
+
+use std::mem;
+use std::sync::Arc;
+
+use super::Hop;
+use crate::primitives::errands::{self, Call, Errand};
+use crate::primitives::unwind::{Shield, shielded};
+use crate::protocol::Scheduler;
+use crate::{Cancellable, Demand, Subscriber, Subscription};
+
+/// The capacity that an idle hop's buffers may keep after a burst.
+const IDLE_CAPACITY: usize = 1024;
+
+/// The one scheduled delivery. If the scheduler drops it, the subscriber is abandoned.
+pub(super) struct Task<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler>(
+    Option<Arc<Hop<S, C>>>,
+);
+
+/// What is left to do once a task has put the subscriber back.
+struct Sequel<C> {
+    /// Where to schedule the next task, if there is more to deliver.
+    next: Option<Arc<C>>,
+    refill: Demand,
+}
+
+impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Task<S, C> {
+    pub(super) fn schedule(hop: Arc<Hop<S, C>>, scheduler: &C) {
+        let task = Self(Some(hop));
+        scheduler.schedule(move || task.run());
+    }
+
+    fn run(mut self) {
+        let Some(hop) = self.0.take() else { return };
+        shielded(|shield| {
+            let Some(sequel) = shield.attempt(|| hop.deliver()) else {
+                return shield.clean_up(|| hop.cancel());
+            };
+            let Some(Sequel { next, refill }) = sequel else { return };
+            if let Some(scheduler) = next {
+                Self::schedule_next(hop.clone(), scheduler, shield);
+            }
+            if !refill.is_none() && shield.attempt(|| hop.refill(refill)).is_none() {
+                shield.clean_up(|| hop.cancel());
+            }
+        });
+    }
+
+    /// Each batch is a task of its own, so that other work on the scheduler gets a turn. As an
+    /// errand, it takes no stack on a scheduler that runs work in place.
+    fn schedule_next(hop: Arc<Hop<S, C>>, scheduler: Arc<C>, shield: &mut Shield) {
+        let owner = Arc::as_ptr(&hop).addr();
+        let call = Call::Run(Box::new(move || Self::schedule(hop, &scheduler)));
+        errands::run(owner, Some(0), smallvec::smallvec![Errand { input: 0, call }], shield);
+    }
+}
+
+impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Drop for Task<S, C> {
+    fn drop(&mut self) {
+        if let Some(hop) = self.0.take() {
+            hop.cancel();
+        }
+    }
+}
+
+impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
+    /// Delivers one batch: all that is queued, or one step of a paced window. Returns `None` if the
+    /// hop is over.
+    fn deliver(&self) -> Option<Sequel<C>> {
+        let mut state = self.state.lock();
+        let mut subscriber = state.subscriber.take()?;
+        let mut batch = mem::take(&mut state.spare);
+        let step = state.window.step();
+        match step {
+            Some(step) if step < state.values.len() => batch.extend(state.values.drain(..step)),
+            _ => mem::swap(&mut batch, &mut state.values),
+        }
+        let end = if state.values.is_empty() { state.end.take() } else { None };
+        drop(state);
+
+        let (delivered, mut more) = (batch.len(), Demand::NONE);
+        while let Some(value) = batch.pop_front() {
+            if self.upstream.is_cancelled() {
+                return None;
+            }
+            more += subscriber.receive(value);
+            // An upstream that cannot wait needs returned demand before the next delivery.
+            if step.is_none() && !batch.is_empty() {
+                self.upstream.request(mem::take(&mut more));
+            }
+        }
+        if let Some(end) = end {
+            self.release();
+            if !self.upstream.is_cancelled() {
+                end.pass_to(subscriber);
+            }
+            return None;
+        }
+
+        let mut state = self.state.lock();
+        state.scheduler.as_ref()?;
+        state.has_task = !state.values.is_empty() || state.end.is_some();
+        if !state.has_task {
+            batch.shrink_to(IDLE_CAPACITY);
+            state.values.shrink_to(IDLE_CAPACITY);
+        }
+        state.subscriber = Some(subscriber);
+        state.spare = batch;
+        let refill = state.window.update(delivered, more);
+        state.refills += usize::from(!refill.is_none());
+        Some(Sequel { next: if state.has_task { state.scheduler.clone() } else { None }, refill })
+    }
+
+    /// A synchronous upstream runs inside this call, and may block. That is why it comes last: on a
+    /// pool, what the upstream sends meanwhile is delivered by another thread.
+    fn refill(&self, demand: Demand) {
+        self.upstream.request(demand);
+        self.state.lock().refills -= 1;
+    }
+}
