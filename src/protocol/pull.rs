@@ -9,6 +9,10 @@ use super::Completion;
 /// One pull does what one unit of demand would do. Neither method is called again once either has
 /// reported the end.
 pub trait Pull<T, E> {
+    /// Whether a pull may run an operator's closure, after which the reader looks for a cancel
+    /// again. A bare source spares the hottest loops that second look.
+    const CALLS_BACK: bool = true;
+
     fn pull(&mut self) -> Pulled<T, E>;
 
     /// The completion, if it is known to come next without reading ahead.
@@ -37,6 +41,8 @@ impl<T, E> Pull<T, E> for NoPull {
 }
 
 impl<T, E, P: Pull<T, E>> Pull<T, E> for &mut P {
+    const CALLS_BACK: bool = P::CALLS_BACK;
+
     #[inline]
     fn pull(&mut self) -> Pulled<T, E> {
         P::pull(self)

@@ -30,6 +30,8 @@ impl<T: Send + 'static> Publisher for Just<T> {
 }
 
 impl<T> Pull<T, Never> for Just<T> {
+    const CALLS_BACK: bool = false;
+
     #[inline]
     fn pull(&mut self) -> Pulled<T, Never> {
         self.0.take().map_or(Pulled::Ended(Completion::Finished), Pulled::Value)

@@ -23,6 +23,8 @@ impl<I: Iterator<Item: Send + 'static> + Send + 'static> Publisher for Sequence<
 }
 
 impl<I: Iterator> Pull<I::Item, Never> for Sequence<I> {
+    const CALLS_BACK: bool = false;
+
     #[inline]
     fn pull(&mut self) -> Pulled<I::Item, Never> {
         self.0.next().map_or(Pulled::Ended(Completion::Finished), Pulled::Value)

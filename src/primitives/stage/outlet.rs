@@ -93,25 +93,27 @@ impl<S: Subscriber> Outlet<S> {
             self.demand = Demand::max(left);
         }
         loop {
-            if let Err(stop) = self.forward_one(source, controls) {
-                return stop;
+            // The compiler unrolls a counted loop when its body is small, and never an endless one.
+            for _ in 0..4 {
+                if let Err(stop) = self.forward_one(source, controls) {
+                    return stop;
+                }
             }
         }
     }
 
     /// `Ok` holds the demand returned for a value, if one was delivered.
     #[inline(always)]
-    fn forward_one(
+    fn forward_one<P: Pull<S::Input, S::Failure>>(
         &mut self,
-        source: &mut impl Pull<S::Input, S::Failure>,
+        source: &mut P,
         controls: &impl Controls,
     ) -> Result<Option<Demand>, Option<Completion<S::Failure>>> {
         if controls.is_interrupted() {
             return Err(None);
         }
         match source.pull() {
-            // The pull ran user code, which may have cancelled.
-            Pulled::Value(_) if controls.is_cancelled() => Err(None),
+            Pulled::Value(_) if P::CALLS_BACK && controls.is_cancelled() => Err(None),
             Pulled::Value(value) => Ok(Some(self.subscriber.receive(value))),
             Pulled::Skipped => Ok(None),
             Pulled::Ended(completion) => Err(Some(completion)),
