@@ -113,8 +113,9 @@ pub trait CombineExt: Publisher + Sized {
     ///
     /// # Differences from Combine
     ///
-    /// An input that `Waits` is paused after 1,024 values if a later one has yet to be subscribed
-    /// to, so an endless sequence does not shut that one out.
+    /// An input that `Waits` is paused after 1,024 values until every input has been subscribed
+    /// to, so an endless sequence does not shut the rest out. One that does not say it waits is
+    /// never paused: give it [`limit_rate`](super::FlowExt::limit_rate).
     #[doc(alias = "mergeWith", alias = "Merge3", alias = "select")]
     fn merge<Q>(self, other: Q) -> Merge<Self, Q>
     where

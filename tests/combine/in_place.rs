@@ -1,0 +1,142 @@
+//! Inputs that are read in place give the history that subscribing to them gives.
+
+use std::fmt::Debug;
+
+use penstock::prelude::*;
+use penstock::publishers::{Record, combine_latest_many, merge_many, zip_many};
+use penstock::testing::{Signal, TestSubscriber, check_source};
+use penstock::{BoxPublisher, Either};
+
+use crate::ONE;
+use crate::support::within_deadline;
+
+#[derive(Clone, Copy, Debug)]
+enum Shape {
+    Finishes(i32),
+    Fails(i32),
+    /// Filters out its first and last values, and every other one between them.
+    Skips(i32),
+    /// Cannot tell that it has ended until it is asked.
+    Unsized(i32),
+}
+
+use Shape::*;
+
+const SHAPES: [Shape; 10] = [
+    Finishes(0),
+    Finishes(2),
+    Finishes(3),
+    Fails(0),
+    Fails(1),
+    Fails(3),
+    Skips(0),
+    Skips(2),
+    Unsized(0),
+    Unsized(2),
+];
+
+/// The values of the `nth` input tell it from the others.
+fn source(shape: Shape, nth: i32) -> impl Publisher<Output = i32, Failure = i32> {
+    let record = |len, end| Record::new((1..=len).collect(), end);
+    let source = match shape {
+        Finishes(len) => Either::Left(record(len, Completion::Finished)),
+        Fails(len) => Either::Left(record(len, Completion::Failure(nth))),
+        Skips(len) => Either::Right(Either::Left(
+            record(2 * len + 1, Completion::Finished).filter(|n| n % 2 == 0),
+        )),
+        Unsized(len) => Either::Right(Either::Right(
+            (1..).take_while(move |n| *n <= len).publisher().set_failure_type(),
+        )),
+    };
+    source.map(move |n| 10_000 * nth + n)
+}
+
+/// What has arrived after each step, under several ways of asking.
+fn histories<T: Clone + Send>(make: &dyn Fn() -> BoxPublisher<T, i32>) -> Vec<Vec<Signal<T, i32>>> {
+    let (none, two, all) = (Demand::NONE, Demand::max(2), Demand::UNLIMITED);
+    let mut histories = Vec::new();
+    for (initial, returned, later) in [
+        (all, none, none),
+        (none, none, ONE),
+        (none, none, all),
+        (two, none, two),
+        (ONE, ONE, none),
+        (none, ONE, ONE),
+    ] {
+        let subscriber = TestSubscriber::new(initial).returning(returned).subscribe_to(make());
+        for _ in 0..10 {
+            histories.push(subscriber.take_history());
+            subscriber.request(later);
+        }
+    }
+    histories
+}
+
+#[track_caller]
+fn compare<P, Q>(shapes: &[Shape], in_place: impl Fn() -> P, subscribed: impl Fn() -> Q)
+where
+    P: Publisher<Output: Clone + Debug + PartialEq, Failure = i32>,
+    Q: Publisher<Output = P::Output, Failure = i32>,
+{
+    let expected = histories(&|| subscribed().boxed());
+    assert_eq!(histories(&|| in_place().boxed()), expected, "{shapes:?}");
+}
+
+#[test]
+fn pairs() {
+    let shapes = || SHAPES.into_iter().chain([Finishes(1100), Fails(1100)]);
+    for shapes in shapes().flat_map(|a| shapes().map(move |b| [a, b])) {
+        let (a, b) = (|| source(shapes[0], 0), || source(shapes[1], 1));
+        compare(&shapes, || a().merge(b()), || a().boxed().merge(b()));
+        compare(&shapes, || a().zip(b()), || a().boxed().zip(b()));
+        compare(&shapes, || a().combine_latest(b()), || a().boxed().combine_latest(b()));
+    }
+}
+
+#[test]
+fn lists_of_one_and_three() {
+    let threes = SHAPES.map(|a| SHAPES.map(|b| SHAPES.map(|c| vec![a, b, c])));
+    let lists = threes.into_iter().flatten().flatten().chain(SHAPES.map(|only| vec![only]));
+    for shapes in lists {
+        let members = || shapes.iter().zip(0..).map(|(&shape, nth)| source(shape, nth));
+        let boxed = || members().map(|member| member.boxed());
+        compare(&shapes, || merge_many(members()), || merge_many(boxed()));
+        compare(&shapes, || zip_many(members()), || zip_many(boxed()));
+        compare(&shapes, || combine_latest_many(members()), || combine_latest_many(boxed()));
+    }
+}
+
+#[test]
+fn conformance() {
+    let (short, endless) = (|| (0..5).publisher(), || (0..).publisher());
+    check_source(|| short().merge(short()));
+    check_source(|| short().merge(endless()));
+    check_source(|| endless().zip(short()));
+    check_source(|| endless().zip(endless()));
+    check_source(|| short().combine_latest(short()));
+    check_source(|| short().combine_latest(endless()));
+}
+
+#[test]
+fn a_cancel_stops_an_input_whose_values_are_all_filtered_out() {
+    fn run<P: Publisher<Output: Clone + Debug + PartialEq, Failure = Never>>(
+        join: impl FnOnce(Box<dyn FnMut(&i32) -> bool + Send>) -> P,
+    ) {
+        let subscriber = TestSubscriber::new(Demand::UNLIMITED);
+        let handle = subscriber.clone();
+        let joined = join(Box::new(move |&n| {
+            assert!(n <= 2000, "the input was read after the cancel");
+            if n == 2000 {
+                handle.cancel();
+            }
+            false
+        }));
+        let subscriber = within_deadline(|| subscriber.subscribe_to(joined));
+        assert_eq!(subscriber.history(), [Signal::Subscribed]);
+    }
+
+    let endless = || (0..).publisher();
+    run(|keep| endless().filter(keep).merge(endless()));
+    run(|keep| endless().zip(endless().filter(keep)));
+    run(|keep| endless().filter(keep).combine_latest(endless()));
+}
