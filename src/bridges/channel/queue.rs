@@ -34,6 +34,8 @@ struct State<T, E> {
     /// Async senders, by the order in which they first waited.
     line: BTreeMap<u64, Waker>,
     next_ticket: u64,
+    /// How many async sends there have been since one was made to yield.
+    streak: usize,
 }
 
 type Guard<'a, T, E> = MutexGuard<'a, State<T, E>>;
@@ -51,6 +53,7 @@ impl<T, E> Queue<T, E> {
             added: 0,
             line: BTreeMap::new(),
             next_ticket: 0,
+            streak: 0,
         };
         Self { capacity, state: Mutex::new(state), room: Condvar::default() }
     }
@@ -87,6 +90,14 @@ impl<T, E> Queue<T, E> {
             drop(state);
             return Poll::Pending;
         }
+        // Under unlimited demand there is always room, and a loop of sends would never yield.
+        if state.streak == STINT {
+            state.streak = 0;
+            drop(state);
+            waker.wake();
+            return Poll::Pending;
+        }
+        state.streak += 1;
         let _stale = ticket.take().and_then(|place| state.line.remove(&place));
         Poll::Ready(self.push(state, value.take().expect("a send is not polled once it is ready")))
     }

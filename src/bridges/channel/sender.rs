@@ -38,7 +38,8 @@ impl<T, E> Sender<T, E> {
 
     /// Sends `value`, waiting on any executor while the channel is full.
     ///
-    /// If the future is dropped before it is ready, the value has not been sent.
+    /// If the future is dropped before it is ready, the value has not been sent. Now and then it
+    /// yields although there is room, so that a loop of sends lets other tasks run.
     ///
     /// # Errors
     ///
