@@ -12,8 +12,8 @@ pub use channel::{Channel, SendError, Sender, TrySendError, channel};
 pub use create::{Create, Overflow, create};
 pub use emitter::Emitter;
 pub use polled::{
-    FromFuture, FromStream, TryFromFuture, TryFromStream, from_future, from_stream,
-    try_from_future, try_from_stream,
+    FromFuture, FromStream, MapAsync, TryFromFuture, TryFromStream, TryMapAsync, from_future,
+    from_stream, try_from_future, try_from_stream,
 };
 pub use values::{BlockingIter, Values};
 
@@ -53,6 +53,73 @@ pub trait BridgeExt: Publisher + Sized {
     fn values(self, prefetch: Demand) -> Values<Self::Output, Self::Failure> {
         assert!(!prefetch.is_none(), "`prefetch` must be greater than zero");
         Values::new(self, prefetch)
+    }
+
+    /// Turns each value into the output of a future, with up to `max` running, in input order.
+    ///
+    /// ```text
+    /// input   -a-b-c-|        max = 2
+    /// a        -----A
+    /// b          -B
+    /// c             -C
+    /// result  ------ABC|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let squares = (1..=3).publisher().map_async(Demand::max(2), |n| async move { n * n });
+    /// assert_eq!(squares.all_values().wait(), Ok(vec![1, 4, 9]));
+    /// ```
+    ///
+    /// Each future runs [by itself](crate::publishers::from_future#where-it-runs), so work that has
+    /// started goes on while the subscriber is busy or has no demand. A cancel or a failure drops
+    /// them all. For results in the order they finish, use `flat_map_max` and `from_future`.
+    ///
+    /// # Demand
+    ///
+    /// As [`flat_map_ordered`](crate::operators::FlattenExt::flat_map_ordered): a future keeps its
+    /// slot until its output is delivered, and under unlimited demand a subject's values queue for
+    /// a slot.
+    ///
+    /// # Panics
+    ///
+    /// If `max` is zero.
+    #[doc(alias = "mapAsync", alias = "asyncMap", alias = "buffered")]
+    #[track_caller]
+    fn map_async<A, F>(self, max: Demand, transform: F) -> MapAsync<Self, F>
+    where
+        F: FnMut(Self::Output) -> A + Send + 'static,
+        A: Future,
+    {
+        MapAsync::new(self, max, transform)
+    }
+
+    /// [`map_async`](Self::map_async) for futures of a `Result`.
+    ///
+    /// An `Err` does not wait its turn: it cancels the upstream, drops the other futures and fails.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let numbers = ["1", "two"]
+    ///     .publisher()
+    ///     .set_failure_type()
+    ///     .try_map_async(Demand::max(2), |text| async move { text.parse::<u8>() });
+    /// assert!(numbers.all_values().wait().is_err());
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If `max` is zero.
+    #[doc(alias = "try_buffered")]
+    #[track_caller]
+    fn try_map_async<U, A, F>(self, max: Demand, transform: F) -> TryMapAsync<Self, F>
+    where
+        F: FnMut(Self::Output) -> A + Send + 'static,
+        A: Future<Output = Result<U, Self::Failure>>,
+    {
+        TryMapAsync(MapAsync::new(self, max, transform))
     }
 
     /// Subscribes now, and sends every value into a crossbeam channel.

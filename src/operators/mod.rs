@@ -19,6 +19,7 @@ mod step;
 mod time;
 mod transform;
 
+pub use crate::bridges::{MapAsync, TryMapAsync};
 pub use codec::*;
 pub use combine::*;
 pub use debug::*;

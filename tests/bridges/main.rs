@@ -6,6 +6,7 @@ mod support;
 mod channel;
 mod create;
 mod crossbeam;
+mod map_async;
 mod polled;
 mod values;
 

@@ -15,8 +15,10 @@ macro_rules! poll_on {
 mod future;
 #[cfg(feature = "tokio")]
 mod in_runtime;
+mod map_async;
 mod stream;
 mod venue;
 
 pub use future::{FromFuture, TryFromFuture, from_future, try_from_future};
+pub use map_async::{MapAsync, TryMapAsync};
 pub use stream::{FromStream, TryFromStream, from_stream, try_from_stream};

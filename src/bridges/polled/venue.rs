@@ -33,6 +33,16 @@ impl Venue {
         if matches!(self, Self::Open) { Self::here() } else { self }
     }
 
+    /// Runs `code` in the runtime's context, if this is a runtime.
+    pub(super) fn enter<R>(&self, code: impl FnOnce() -> R) -> R {
+        #[cfg(feature = "tokio")]
+        if let Self::Runtime(runtime) = self {
+            let _context = runtime.enter();
+            return code();
+        }
+        code()
+    }
+
     pub(super) fn launch<R, S>(self, source: R, subscriber: S)
     where
         R: Source,
