@@ -70,6 +70,9 @@ impl<T: Clone + Send, E: Clone + Send> Multicast<T, E> {
     /// Every connection uses the one subject, so a completion is final. To start afresh after it,
     /// use [`share`](super::ShareExt::share).
     ///
+    /// A connection made from inside one of the subject's own callbacks has its values queued until
+    /// that callback returns, so an endless synchronous upstream must not be reconnected there.
+    ///
     /// # Demand
     ///
     /// Asks for everything. The subject decides what a subscriber with no demand misses.
