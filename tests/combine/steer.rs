@@ -86,7 +86,11 @@ fn an_immediate_tick_samples_a_current_value() {
 fn an_endless_sequence_can_be_sampled() {
     let ticks = PassthroughSubject::<()>::new();
     let view = ticks.publisher();
-    let endless = (0..).inspect(move |&n| (n == 5).then(|| ticks.send(())).unwrap_or_default());
+    let endless = (0..).inspect(move |&n| {
+        if n == 5 {
+            ticks.send(());
+        }
+    });
     let sampled = within_deadline(|| endless.publisher().sample(view).first_value().wait());
     assert_eq!(sampled, Ok(Some(4)));
 }
