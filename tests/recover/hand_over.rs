@@ -170,7 +170,8 @@ fn a_cancel_before_the_second_subscription_arrives_is_not_lost() {
 fn a_cancel_from_the_closure_that_chooses_the_second_keeps_it_from_starting() {
     /// Each calls `choose` for its second publisher.
     type Apply = fn(Source, Box<dyn Fn() -> Source + Send>) -> Pipeline;
-    let cases: [(Apply, fn(&Source)); 5] = [
+    type End = fn(&Source);
+    let cases: [(Apply, End); 5] = [
         (|p, choose| p.catch(move |_| choose()).boxed(), fail),
         (|p, choose| p.try_catch(move |_| Ok(choose())).boxed(), fail),
         (|p, choose| p.retry_when(move |_, _| choose()).boxed(), fail),
