@@ -91,7 +91,7 @@ impl<T, E> Step<T, E> for AtFailure {
     }
 }
 
-/// Where a debugger stops. The docs give this name, so it must not change or be inlined.
+/// Where a debugger stops. The docs give its path, so it must not move or be inlined.
 #[cold]
 #[inline(never)]
 fn penstock_breakpoint(cause: &str, site: &Location) {

@@ -185,9 +185,10 @@ pub trait DebugExt: Publisher + Sized {
     /// to standard error. Set a breakpoint on that function, and the value is one frame up:
     ///
     /// ```text
-    /// (gdb)  rbreak penstock_breakpoint
-    /// (lldb) breakpoint set --func-regex penstock_breakpoint
+    /// (gdb) break penstock::operators::debug::breakpoint::penstock_breakpoint
     /// ```
+    ///
+    /// gdb needs the whole path, and full debug information, as cargo's `dev` profile has by default.
     ///
     /// ```
     /// use penstock::prelude::*;
