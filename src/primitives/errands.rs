@@ -3,17 +3,19 @@
 //! A synchronous source sends from inside `subscribe` and `request`. If those were called during a
 //! turn, its values would pile up in the serializer's queue, so they are noted as errands and run
 //! afterwards. The values that an errand brings may cause further errands. These run at once,
-//! nested, because the source below them may be endless. There are two exceptions, in which they
-//! are left to the loop that runs the earlier errand:
+//! nested, because the source below them may go on for ever.
 //!
-//! - that errand's source has just ended, so it is about to return. This is what flattens `retry`,
-//!   `concat` and a queue of inner publishers;
-//! - the nesting has reached `MAX_NESTING`, as a publisher that feeds itself can make it.
+//! Once errands are nested `MAX_NESTING` deep, they are instead left to the loop that runs an
+//! earlier errand of the same owner, in two cases:
+//!
+//! - that errand's source has just ended, so it is most likely about to return. This is what
+//!   flattens `retry`, `concat` and a queue of inner publishers;
+//! - all of that nesting is one owner's, as with a publisher that feeds itself.
 
 use std::cell::RefCell;
 use std::mem;
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::unwind::Shield;
 use crate::sync::per_thread;
@@ -25,7 +27,7 @@ pub(super) type Errands = SmallVec<[Errand; 2]>;
 
 pub(super) struct Errand {
     /// Which of its owner's inputs this drives.
-    pub(super) input: usize,
+    pub(super) input: u64,
     pub(super) call: Call,
 }
 
@@ -37,7 +39,7 @@ pub(super) enum Call {
 /// One loop of errands on this thread's stack.
 struct Frame {
     owner: usize,
-    input: usize,
+    input: u64,
     left: Errands,
 }
 
@@ -51,9 +53,18 @@ fn with_frames<R>(access: impl FnOnce(&mut Vec<Frame>) -> R) -> Option<R> {
 }
 
 /// Runs `errands` in order. `owner` is the address of what they are for, and `ended` the input
-/// whose end caused them, if one did.
-pub(super) fn run(owner: usize, ended: Option<usize>, mut errands: Errands, shield: &mut Shield) {
+/// whose end caused them, if one did. `on_panic` is told the input of an errand that panics.
+pub(super) fn run(
+    owner: usize,
+    ended: Option<u64>,
+    mut errands: Errands,
+    shield: &mut Shield,
+    on_panic: &dyn Fn(u64),
+) {
     with_frames(|frames| {
+        if frames.len() < MAX_NESTING {
+            return;
+        }
         let mut own = frames.iter_mut().rev().filter(|frame| frame.owner == owner);
         if let Some(innermost) = own.next()
             && (ended == Some(innermost.input) || 1 + own.count() >= MAX_NESTING)
@@ -66,14 +77,24 @@ pub(super) fn run(owner: usize, ended: Option<usize>, mut errands: Errands, shie
     errands.reverse();
     while let Some(Errand { input, call }) = errands.pop() {
         with_frames(|frames| frames.push(Frame { owner, input, left: Errands::new() }));
-        shield.attempt(|| match call {
+        let outcome = shield.attempt(|| match call {
             Call::Request(subscription, demand) => subscription.request(demand),
             Call::Run(job) => job(),
         });
+        if outcome.is_none() {
+            shield.clean_up(|| on_panic(input));
+        }
         with_frames(|frames| {
             if let Some(frame) = frames.pop() {
                 errands.extend(frame.left.into_iter().rev());
             }
         });
     }
+}
+
+/// Runs `job`, which may cause the same call again, as a task does on a scheduler that runs work
+/// in place.
+pub(super) fn repeat(owner: usize, job: impl FnOnce() + 'static, shield: &mut Shield) {
+    let errand = Errand { input: 0, call: Call::Run(Box::new(job)) };
+    run(owner, Some(0), smallvec![errand], shield, &|_| {});
 }

@@ -69,18 +69,23 @@ impl Shield {
 
     #[cold]
     fn keep(&mut self, payload: Payload) {
-        self.caught.get_or_insert(payload);
+        match self.caught {
+            None => self.caught = Some(payload),
+            Some(_) => discard(payload),
+        }
     }
 
     #[cold]
-    fn resume(self, is_outermost: bool) {
-        let postponed = if is_outermost { take_postponed() } else { None };
+    fn resume(mut self, is_outermost: bool) {
+        if is_outermost && let Some(postponed) = take_postponed() {
+            self.keep(postponed);
+        }
         // Inside a destructor that runs for an earlier panic, a second one would abort. The panic
         // hook has already reported it.
-        if let Some(payload) = self.caught.or(postponed)
-            && !thread::panicking()
-        {
-            panic::resume_unwind(payload);
+        match self.caught {
+            Some(payload) if thread::panicking() => discard(payload),
+            Some(payload) => panic::resume_unwind(payload),
+            None => {}
         }
     }
 }
@@ -93,11 +98,19 @@ impl Shield {
 pub(crate) fn postponing(delivery: impl FnOnce()) {
     shielded(|_| {
         if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(delivery)) {
-            let first = take_postponed().unwrap_or(payload);
-            let kept = POSTPONED.try_with(|slot| slot.set(Some(first))).is_ok();
+            let mut first = Shield { caught: take_postponed() };
+            first.keep(payload);
+            let kept = POSTPONED.try_with(|slot| slot.set(first.caught)).is_ok();
             LOCAL.with(|local| local.has_postponed.set(kept));
         }
     });
+}
+
+/// Drops a panic's payload, whose own destructor may panic.
+pub(crate) fn discard(payload: Payload) {
+    if let Err(another) = panic::catch_unwind(AssertUnwindSafe(|| drop(payload))) {
+        std::mem::forget(another);
+    }
 }
 
 fn take_postponed() -> Option<Payload> {

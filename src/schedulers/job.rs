@@ -1,10 +1,10 @@
 //! Work on its way to a thread.
 
-use std::mem;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
 use crate::Cancellable;
+use crate::primitives::unwind;
 use crate::sync::Mutex;
 
 pub(super) type Job = Box<dyn FnOnce() + Send>;
@@ -12,10 +12,7 @@ pub(super) type Job = Box<dyn FnOnce() + Send>;
 /// Runs `work` on a thread that must outlive its panic, which the panic hook has already reported.
 pub(super) fn run_contained(work: impl FnOnce()) {
     if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(work)) {
-        // The payload is the user's value too, and its destructor may panic in turn.
-        if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| drop(payload))) {
-            mem::forget(payload);
-        }
+        unwind::discard(payload);
     }
 }
 

@@ -7,3 +7,4 @@ mod cancellable;
 mod demand;
 mod ends;
 mod erasure;
+mod handover;

@@ -60,3 +60,50 @@ fn a_subscription_does_not_keep_the_stored_value() {
     drop(subject);
     assert_eq!(census.alive(), 0);
 }
+
+/// Its `clone` panics if it holds `true`.
+#[derive(Debug, PartialEq)]
+struct Brittle(bool);
+
+impl Clone for Brittle {
+    fn clone(&self) -> Self {
+        assert!(!self.0, "boom");
+        Self(false)
+    }
+}
+
+#[test]
+fn an_upstream_s_value_that_cannot_be_stored_is_not_skipped() {
+    let subject = CurrentValueSubject::new(Brittle(false));
+    let subscriber = TestSubscriber::attach(subject.publisher().map(drop), Demand::UNLIMITED);
+    assert_eq!(panic_message(|| [true, false].map(Brittle).publisher().subscribe(subject)), "boom");
+    assert_eq!(subscriber.history(), [Subscribed, Value(()), Abandoned]);
+}
+
+#[test]
+fn a_failure_that_cannot_be_cloned_is_no_success() {
+    let subject = PassthroughSubject::<u8, Brittle>::new();
+    let view = subject.publisher();
+    let early = TestSubscriber::attach(view.clone(), Demand::UNLIMITED);
+    assert_eq!(panic_message(|| Err(Brittle(true)).publisher().subscribe(subject)), "boom");
+    for subscriber in [early, TestSubscriber::attach(view, Demand::UNLIMITED)] {
+        assert_eq!(subscriber.take_history(), [Subscribed, Abandoned]);
+    }
+}
+
+#[test]
+fn a_second_panic_whose_payload_panics_too_leaves_the_subject_working() {
+    struct Bomb;
+    impl Drop for Bomb {
+        fn drop(&mut self) {
+            panic!("payload");
+        }
+    }
+    let subject = PassthroughSubject::<u8>::new();
+    let _first = subject.publisher().sink(|_| panic!("boom"));
+    let _second = subject.publisher().sink(|_| std::panic::panic_any(Bomb));
+    let other = TestSubscriber::attach(subject.publisher(), Demand::UNLIMITED);
+    assert_eq!(panic_message(|| subject.send(1)), "boom");
+    subject.send(2);
+    assert_eq!(other.values(), [1, 2]);
+}

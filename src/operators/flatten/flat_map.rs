@@ -131,10 +131,9 @@ where
 
     #[inline(never)]
     fn subscribe_to(&mut self, inner: Q, cx: &mut Context<Self, impl Downstream<Self>>) {
-        let demand = if cx.demand().is_unlimited() { Demand::UNLIMITED } else { Demand::ONE };
         let slot = self.inners.vacant_entry();
         let key = slot.key();
-        let input = cx.subscribe(inner, demand, move |signal| Event::Inner(key, signal));
+        let input = cx.subscribe_one_by_one(inner, move |signal| Event::Inner(key, signal));
         slot.insert(Inner { input: Some(input), held: 0 });
     }
 

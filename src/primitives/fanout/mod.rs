@@ -22,7 +22,7 @@ use self::seat::Seat;
 pub(crate) use self::sender::Sender;
 use self::store::{Store, StoreLock};
 use super::serializer::{Posted, Serializer};
-use super::unwind::shielded;
+use super::unwind::{postponing, shielded};
 use crate::protocol::{BoxSubscriber, End};
 use crate::sync::{AtomicUsize, Ordering};
 use crate::{Cancellable, Subscriber};
@@ -111,6 +111,18 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
         }
     }
 
+    /// Sends an upstream's value. A subscriber's panic is kept from that upstream. A panic of the
+    /// value's `clone` is not, because then the stream as a whole has lost a value.
+    #[inline]
+    fn pass_on(&self, value: T) {
+        if self.memory.history == 0 {
+            postponing(|| self.send(value));
+        } else {
+            let copy = value.clone();
+            postponing(|| self.publish(self.store.lock(), copy, value));
+        }
+    }
+
     fn remember_and_send(&self, value: T) {
         let copy = value.clone();
         self.publish(self.store.lock(), copy, value);
@@ -156,7 +168,14 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
     }
 
     fn end_with(&self, end: End<E>, keeps_values: bool) {
-        let copy = end.clone();
+        shielded(|shield| {
+            // If the failure cannot be cloned, those who come later must still see no success.
+            let copy = shield.attempt(|| end.clone()).unwrap_or(End::Abandoned);
+            shield.attempt(|| self.record_end(copy, end, keeps_values));
+        });
+    }
+
+    fn record_end(&self, copy: End<E>, end: End<E>, keeps_values: bool) {
         let mut store = self.store.lock();
         if store.has_ended() {
             return;

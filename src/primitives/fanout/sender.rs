@@ -96,7 +96,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Subscriber for Sender
 
     #[inline]
     fn receive(&mut self, input: T) -> Demand {
-        postponing(|| self.fanout.send(input));
+        self.fanout.pass_on(input);
         Demand::NONE
     }
 

@@ -4,7 +4,7 @@ use std::mem;
 use std::sync::Arc;
 
 use super::Hop;
-use crate::primitives::errands::{self, Call, Errand};
+use crate::primitives::errands;
 use crate::primitives::unwind::{Shield, shielded};
 use crate::protocol::Scheduler;
 use crate::{Cancellable, Demand, Subscriber, Subscription};
@@ -50,8 +50,8 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Task<S, C> {
     /// errand, it takes no stack on a scheduler that runs work in place.
     fn schedule_next(hop: Arc<Hop<S, C>>, scheduler: Arc<C>, shield: &mut Shield) {
         let owner = Arc::as_ptr(&hop).addr();
-        let call = Call::Run(Box::new(move || Self::schedule(hop, &scheduler)));
-        errands::run(owner, Some(0), smallvec::smallvec![Errand { input: 0, call }], shield);
+        let again = move || Self::schedule(hop, &scheduler);
+        errands::repeat(owner, again, shield);
     }
 }
 

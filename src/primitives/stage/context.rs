@@ -10,7 +10,7 @@ use super::port::{Bell, Door, Port, TimerLine};
 use super::{Downstream, Machine};
 use crate::primitives::errands::{Call, Errand};
 use crate::protocol::{End, Pull, Scheduler, Signal};
-use crate::{AnySubscription, Cancellable, Completion, Demand, Publisher};
+use crate::{AnySubscription, Cancellable, Completion, Demand, Pacing, Publisher};
 
 pub(crate) struct Context<'a, M: Machine, S: Downstream<M>> {
     pub(super) stage: &'a Stage<M, S>,
@@ -93,13 +93,40 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
         wrap: impl Fn(Signal<P::Output, P::Failure>) -> M::Event + Send + 'static,
     ) -> Input {
         let input = self.open(demand);
+        self.subscribe_as(input, publisher, wrap)
+    }
+
+    /// Like `subscribe`, for one of several inputs that are each asked for a value at a time, or for
+    /// everything if the subscriber wants everything.
+    ///
+    /// The machine asks for the next value as it handles one. That is too late for a value that
+    /// had to queue: a publisher that cannot wait would drop its next ones, though the subscriber
+    /// wants them. So such a value gets its demand back at once, and the backlog bounds how many.
+    pub(crate) fn subscribe_one_by_one<P: Publisher>(
+        &mut self,
+        publisher: P,
+        wrap: impl Fn(Signal<P::Output, P::Failure>) -> M::Event + Send + 'static,
+    ) -> Input {
+        if self.demand().is_unlimited() {
+            return self.subscribe(publisher, Demand::UNLIMITED, wrap);
+        }
+        let input = Input { renews: publisher.pacing() != Pacing::Waits, ..self.open(Demand::ONE) };
+        self.subscribe_as(input, publisher, wrap)
+    }
+
+    fn subscribe_as<P: Publisher>(
+        &mut self,
+        input: Input,
+        publisher: P,
+        wrap: impl Fn(Signal<P::Output, P::Failure>) -> M::Event + Send + 'static,
+    ) -> Input {
         let inbox = self.stage.inbox();
         let job = move || {
             if inbox.is_waiting_for(input) {
                 publisher.subscribe(Port::new(inbox, input, wrap));
             }
         };
-        self.visit.errands.push(Errand { input: input.index, call: Call::Run(Box::new(job)) });
+        self.visit.errands.push(Errand { input: input.serial, call: Call::Run(Box::new(job)) });
         input
     }
 
@@ -129,7 +156,7 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
         let input = self.open(Demand::NONE);
         let bell = Bell { inbox: self.stage.inbox(), input, event: Some(event) };
         let call = Call::Run(Box::new(move || bell.ring()));
-        self.visit.errands.push(Errand { input: input.index, call });
+        self.visit.errands.push(Errand { input: input.serial, call });
     }
 
     fn open(&mut self, demand: Demand) -> Input {
@@ -159,7 +186,7 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
     fn request_later(&mut self, input: Input, demand: Demand) {
         if let Some(subscription) = self.stage.upstreams.route(input, demand) {
             let call = Call::Request(subscription, demand);
-            self.visit.errands.push(Errand { input: input.index, call });
+            self.visit.errands.push(Errand { input: input.serial, call });
         }
     }
 

@@ -1,5 +1,6 @@
 //! Takes a stage's turn for each signal, runs the machine, then runs its errands.
 
+use std::mem;
 use std::sync::{Arc, Weak};
 
 use super::inputs::{Input, Inputs};
@@ -14,6 +15,11 @@ use crate::primitives::unwind::{Shield, shielded};
 use crate::protocol::End;
 use crate::sync::ThreadToken;
 use crate::{AnySubscription, Cancellable, Demand, Subscription};
+
+/// How many queued events may overtake an errand before it is run inside the turn after all.
+///
+/// Other threads cannot queue this many. A feedback loop can, and may be waiting for that errand.
+const PATIENCE: usize = 4096;
 
 /// Hands `subscriber` its subscription, then runs the machine that `start` makes.
 ///
@@ -70,7 +76,7 @@ pub(super) struct Visit {
     pub(super) sender: Option<Input>,
     pub(super) reply: Demand,
     /// The input whose end this is.
-    ended: Option<usize>,
+    ended: Option<u64>,
     pub(super) errands: Errands,
 }
 
@@ -89,14 +95,27 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     ) -> Demand {
         shielded(|shield| {
             turn.with(|state| self.guard(state, shield, |state| first(state, &mut visit)));
+            let mut overtakers = 0;
             turn.finish(|state, mail| {
                 self.guard(state, shield, |state| self.step_apart(state, &mut visit, mail));
+                overtakers += usize::from(!visit.errands.is_empty());
+                if overtakers == PATIENCE {
+                    overtakers = 0;
+                    self.run_errands(None, mem::take(&mut visit.errands), shield);
+                }
             });
             if !visit.errands.is_empty() {
-                errands::run(self.serializer.address(), visit.ended, visit.errands, shield);
+                self.run_errands(visit.ended, visit.errands, shield);
             }
             visit.reply
         })
+    }
+
+    /// An input whose `subscribe` or `request` panics is cancelled, in case it has kept its
+    /// subscriber. The machine then sees it as abandoned.
+    fn run_errands(&self, ended: Option<u64>, errands: Errands, shield: &mut Shield) {
+        let on_panic = |serial| self.upstreams.cancel_by_serial(serial);
+        errands::run(self.serializer.address(), ended, errands, shield, &on_panic);
     }
 
     /// Runs `work`, and tears the stage down if it panics (rule 11).
@@ -144,7 +163,8 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     fn accept(&self, mail: Mail<M::Event>, cx: &mut Context<M, S>) -> Option<M::Event> {
         match mail {
             Mail::Value(input, event) => {
-                *cx.inputs.outstanding(input)? -= 1;
+                let was_renewed = input.renews && cx.visit.sender != Some(input);
+                *cx.inputs.outstanding(input)? -= usize::from(!was_renewed);
                 Some(event)
             }
             Mail::Last(input, _) if !cx.inputs.close(input) => None,
@@ -193,7 +213,7 @@ impl<M: Machine, S: Downstream<M>> Inbox<M::Event> for Stage<M, S> {
                 if crowded {
                     self.serializer.wait_for_room();
                 }
-                Demand::NONE
+                Demand::max(input.renews.into())
             }
         }
     }
@@ -202,7 +222,7 @@ impl<M: Machine, S: Downstream<M>> Inbox<M::Event> for Stage<M, S> {
         if !self.is_cancelled()
             && let Posted::Mine(turn, mail) = self.serializer.post(Mail::Last(input, event))
         {
-            let visit = Visit { ended: Some(input.index), ..Visit::default() };
+            let visit = Visit { ended: Some(input.serial), ..Visit::default() };
             self.visit(turn, visit, |state, visit| self.step_apart(state, visit, Some(mail)));
         }
     }

@@ -11,6 +11,8 @@ pub(crate) struct Input {
     pub(super) index: usize,
     /// Never reused.
     pub(super) serial: u64,
+    /// Whether a value that has to queue for the turn gets its demand back at once.
+    pub(super) renews: bool,
 }
 
 #[derive(Default)]

@@ -34,7 +34,7 @@ impl Upstreams {
         table.opened += 1;
         let serial = table.opened;
         let line = if table.closed { Line::Closed } else { Line::Waiting(demand) };
-        Input { index: table.lines.insert((serial, line)), serial }
+        Input { index: table.lines.insert((serial, line)), serial, renews: false }
     }
 
     pub(super) fn is_waiting(&self, input: Input) -> bool {
@@ -55,6 +55,16 @@ impl Upstreams {
         let mut table = self.0.lock();
         table.line(input)?;
         table.lines.remove(input.index).1.close()
+    }
+
+    pub(super) fn cancel_by_serial(&self, wanted: u64) {
+        let mut table = self.0.lock();
+        let found = table.lines.iter_mut().find(|(_, (serial, _))| *serial == wanted);
+        let subscription = found.and_then(|(_, (_, line))| line.close());
+        drop(table);
+        if let Some(subscription) = subscription {
+            subscription.cancel();
+        }
     }
 
     pub(super) fn cancel_all(&self) {

@@ -3,7 +3,7 @@ use std::sync::{Arc, Weak};
 use std::task::{Context, Wake, Waker};
 
 use super::{Executor, Place, Polled, Source};
-use crate::primitives::errands::{self, Call, Errand};
+use crate::primitives::errands;
 use crate::primitives::unwind::shielded;
 use crate::sync::{Mutex, MutexGuard, ThreadToken};
 use crate::{AnySubscription, Cancellable, Demand, Subscriber, Subscription};
@@ -167,9 +167,8 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
         (state.subscriber, state.run) = (Some(subscriber), Run::None);
         if let Some((ticket, executor)) = self.claim(state) {
             // As an errand, this takes no stack on an executor that runs work in place.
-            let call = Call::Run(Box::new(move || ticket.hand_to(&*executor)));
-            let again = smallvec::smallvec![Errand { input: 0, call }];
-            shielded(|shield| errands::run(ptr::from_ref(self).addr(), Some(0), again, shield));
+            let again = move || ticket.hand_to(&*executor);
+            shielded(|shield| errands::repeat(ptr::from_ref(self).addr(), again, shield));
         }
     }
 

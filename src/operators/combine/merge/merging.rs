@@ -58,8 +58,12 @@ impl<T: Send + 'static, E: Send + 'static> Merging<T, E> {
         let mut sides = Vec::new();
         for (index, member) in members.into_iter().enumerate() {
             let waits = member.pacing() == Pacing::Waits;
-            let initial = if waits { Demand::ONE } else { quota(demand) };
-            let input = cx.subscribe(member, initial, move |signal| Event::Member(index, signal));
+            let wrap = move |signal| Event::Member(index, signal);
+            let input = if waits {
+                cx.subscribe(member, Demand::ONE, wrap)
+            } else {
+                cx.subscribe_one_by_one(member, wrap)
+            };
             sides.push(Side { input, waits, head_start: HEAD_START });
         }
         let call = sides.iter().any(|side| side.waits).then_some(Call::Subscribing);
