@@ -6,7 +6,7 @@ use crate::primitives::Link;
 use crate::primitives::stage::{self, Context, Downstream, Machine};
 use crate::primitives::unwind::shielded;
 use crate::protocol::{End, OnCancel};
-use crate::{AnySubscription, Demand, Pacing, Publisher, Subscriber};
+use crate::{AnySubscription, Cancellable, Demand, Pacing, Publisher, Subscriber};
 
 /// What [`create`] does with values for which there is no demand yet.
 #[doc(alias = "BackpressureStrategy", alias = "OverflowStrategy", alias = "BufferingPolicy")]
@@ -105,30 +105,43 @@ where
     }
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        // The teardown does not exist yet, so a link stands in for it.
+        let producer = Arc::new(Link::new(Demand::NONE));
         let mut door = None;
         stage::launch(subscriber, |cx| {
             door = Some(cx.open_door());
-            Holding { overflow: self.overflow, signals: PhantomData }
+            Holding {
+                overflow: self.overflow,
+                starting: Some(producer.clone()),
+                ending: None,
+                signals: PhantomData,
+            }
         });
         let Some(door) = door else { return };
 
-        // The teardown does not exist yet, so a link stands in for it.
-        let producer = Arc::new(Link::new(Demand::NONE));
         door.attach(&AnySubscription::shared(producer.clone()));
         let emitter = Emitter::new(door, producer.clone());
         shielded(|shield| match shield.attempt(|| (self.start)(emitter.clone())) {
             Some(teardown) => {
                 shield.attempt(|| producer.attach(&AnySubscription::new(OnCancel::new(teardown))));
+                shield.attempt(|| emitter.note_started());
             }
             // `start` may have put a clone of the emitter somewhere that outlives the panic.
-            None => shield.clean_up(|| emitter.end(End::Abandoned)),
+            None => shield.clean_up(|| {
+                emitter.end(End::Abandoned);
+                emitter.note_started();
+            }),
         });
     }
 }
 
 struct Holding<T, E> {
     overflow: Overflow,
-    signals: PhantomData<fn(T, E)>,
+    /// The producer, until `start` has returned. An end waits for that, so that the teardown runs
+    /// before a `retry` or an `append` starts what comes next.
+    starting: Option<Arc<Link>>,
+    ending: Option<End<E>>,
+    signals: PhantomData<fn(T)>,
 }
 
 impl<T: Send + 'static, E: Send + 'static> Machine for Holding<T, E> {
@@ -138,6 +151,8 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Holding<T, E> {
 
     fn handle(&mut self, event: Event<T, E>, cx: &mut Context<Self, impl Downstream<Self>>) {
         match event {
+            Event::Started => self.starting = None,
+            _ if self.ending.is_some() => {}
             Event::Value(value) => {
                 cx.send(value);
                 let held = cx.held();
@@ -149,9 +164,14 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Holding<T, E> {
             }
             Event::Result(value) => {
                 cx.send(value);
-                cx.end(End::Finished);
+                self.ending = Some(End::Finished);
             }
-            Event::End(end) => cx.end(end),
+            Event::End(end) => self.ending = Some(end),
+        }
+        if let Some(end) = self.ending.take_if(|_| self.starting.is_none()) {
+            cx.end(end);
+        } else if let (Some(producer), Some(_)) = (&self.starting, &self.ending) {
+            producer.cancel();
         }
     }
 }

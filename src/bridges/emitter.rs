@@ -29,6 +29,8 @@ pub(super) enum Event<T, E> {
     /// A last value, which is never dropped, and the finish.
     Result(T),
     End(End<E>),
+    /// The closure that starts the producer has returned.
+    Started,
 }
 
 impl<T, E> Emitter<T, E> {
@@ -82,6 +84,10 @@ impl<T, E> Emitter<T, E> {
     #[must_use]
     pub fn is_cancelled(&self) -> bool {
         self.0.producer.is_cancelled()
+    }
+
+    pub(super) fn note_started(&self) {
+        self.0.door.send(Event::Started);
     }
 
     pub(super) fn end(&self, end: End<E>) {

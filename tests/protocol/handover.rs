@@ -72,7 +72,9 @@ fn a_feedback_loop_does_not_keep_a_new_inner_from_starting() {
             })
             .subscribe_to(outer.publisher().flat_map(|inner| inner).prefix_while(|n| *n != 9));
         outer.send(laps.publisher().erase());
-        outer.send(Just::new(0).erase());
+        let kick = Subject::new();
+        outer.send(kick.publisher().erase());
+        kick.send(0);
         assert_eq!(subscriber.history().last(), Some(&Finished));
     });
 }
