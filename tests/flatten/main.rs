@@ -3,4 +3,10 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod exhaust_map;
+mod expand;
+mod family;
 mod flat_map;
+mod ordered;
+mod paginate;
+mod switch;
