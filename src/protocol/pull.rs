@@ -43,7 +43,8 @@ impl<T, E> Pull<T, E> for NoPull {
 impl<T, E, P: Pull<T, E>> Pull<T, E> for &mut P {
     const CALLS_BACK: bool = P::CALLS_BACK;
 
-    #[inline]
+    // A mere hint is declined for a zip, which then costs a call for each row.
+    #[inline(always)]
     fn pull(&mut self) -> Pulled<T, E> {
         P::pull(self)
     }
