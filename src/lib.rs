@@ -24,6 +24,11 @@ pub use operators::CodecError;
 pub use operators::JsonError;
 pub use operators::TimeoutError;
 pub use protocol::{
-    AnyCancellable, AnyPublisher, AnySubscription, BoxPublisher, Cancellable, Completion, Demand,
-    Either, Never, Pacing, Publisher, Subscriber, Subscription,
+    AnyCancellable, AnyPublisher, AnySubscription, BoxPublisher, Cancellable, CannotFail,
+    Completion, Demand, Either, FailsWith, Never, Pacing, Publisher, Resubscribable, Subscriber,
+    Subscription,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -1,4 +1,4 @@
-use crate::{AnyPublisher, BoxPublisher, Publisher};
+use crate::{AnyPublisher, BoxPublisher, Publisher, Resubscribable};
 
 /// Operators that hide a pipeline's type.
 ///
@@ -17,7 +17,7 @@ pub trait EraseExt: Publisher + Sized {
     #[doc(alias = "eraseToAnyPublisher")]
     fn erase(self) -> AnyPublisher<Self::Output, Self::Failure>
     where
-        Self: Clone,
+        Self: Resubscribable,
     {
         AnyPublisher::new(self)
     }

@@ -7,6 +7,11 @@ use super::{BoxPublisher, Pacing, Pull, Split, Subscriber};
 /// It is `Clone` when its parts are. The operators are methods of the extension traits in the
 /// prelude.
 #[must_use = "a publisher does nothing until it is subscribed to"]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a publisher",
+    note = "an iterator, a collection, an `Option` or a `Result` becomes one with `.publisher()`",
+    note = "a publisher's values and closures must be `Send + 'static`"
+)]
 pub trait Publisher: Send + 'static {
     /// The values it sends.
     type Output: Send + 'static;

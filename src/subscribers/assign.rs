@@ -4,12 +4,12 @@ use std::sync::Arc;
 use super::SubscribeExt;
 use crate::operators::{FilterExt, TransformExt};
 use crate::subjects::Subject;
-use crate::{AnyCancellable, Never, Publisher, Subscriber};
+use crate::{AnyCancellable, CannotFail, Publisher, Subscriber};
 
 /// The methods that end a pipeline by writing its values somewhere.
 ///
 /// Like `sink`, they are only for a publisher that cannot fail.
-pub trait AssignExt: Publisher<Failure = Never> + Sized {
+pub trait AssignExt: Publisher + Sized {
     /// Calls `setter` with what `target` points to and each value, until the handle is dropped.
     ///
     /// It keeps `target` until then, or until the publisher ends. A target that stores the handle
@@ -31,6 +31,7 @@ pub trait AssignExt: Publisher<Failure = Never> + Sized {
     #[doc(alias = "bind")]
     fn assign<P, F>(self, target: P, mut setter: F) -> AnyCancellable
     where
+        Self: CannotFail,
         P: Deref + Send + 'static,
         F: FnMut(&P::Target, Self::Output) + Send + 'static,
     {
@@ -60,6 +61,7 @@ pub trait AssignExt: Publisher<Failure = Never> + Sized {
     #[doc(alias = "weakAssign")]
     fn assign_weak<O, F>(self, target: &Arc<O>, mut setter: F) -> AnyCancellable
     where
+        Self: CannotFail,
         O: ?Sized + Send + Sync + 'static,
         F: FnMut(&O, Self::Output) + Send + 'static,
     {
@@ -95,6 +97,7 @@ pub trait AssignExt: Publisher<Failure = Never> + Sized {
     #[doc(alias = "bindTo")]
     fn assign_to<S>(self, subject: S) -> AnyCancellable
     where
+        Self: CannotFail,
         Self::Output: Clone,
         S: Subject<Value = Self::Output>,
     {
@@ -106,4 +109,4 @@ pub trait AssignExt: Publisher<Failure = Never> + Sized {
     }
 }
 
-impl<P: Publisher<Failure = Never>> AssignExt for P {}
+impl<P: Publisher> AssignExt for P {}

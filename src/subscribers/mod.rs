@@ -11,7 +11,7 @@ pub use assign::AssignExt;
 pub use eventual::Eventual;
 
 use crate::operators::ReduceExt;
-use crate::{AnyCancellable, Completion, Never, Publisher};
+use crate::{AnyCancellable, CannotFail, Completion, Publisher};
 
 /// The methods that subscribe, and so start a pipeline.
 pub trait SubscribeExt: Publisher + Sized {
@@ -28,7 +28,7 @@ pub trait SubscribeExt: Publisher + Sized {
     /// It is only for a publisher that cannot fail, so no failure is ignored by accident. Otherwise
     /// use [`sink_with_completion`](Self::sink_with_completion), or handle the failure first.
     ///
-    /// ```compile_fail,E0271
+    /// ```compile_fail,E0277
     /// use penstock::prelude::*;
     ///
     /// let _handle = Err::<u8, &str>("ignored").publisher().sink(|_| {});
@@ -40,7 +40,7 @@ pub trait SubscribeExt: Publisher + Sized {
     #[doc(alias = "subscribe", alias = "for_each")]
     fn sink<F>(self, on_value: F) -> AnyCancellable
     where
-        Self: Publisher<Failure = Never>,
+        Self: CannotFail,
         F: FnMut(Self::Output) + Send + 'static,
     {
         sink::subscribe(self, on_value, drop)

@@ -34,7 +34,7 @@ fn a_set_keeps_each_handle() {
     let (log, mut set) = (Log::new(), HashSet::new());
     logging(&log, 1).store(&mut set);
     logging(&log, 1).store(&mut set);
-    assert_eq!(log.take(), []);
+    assert!(log.take().is_empty());
     drop(set);
     assert_eq!(log.take(), [1, 1]);
 }

@@ -20,7 +20,7 @@ pub use until_output::{DropUntilOutput, PrefixUntilOutput};
 pub use with_latest_from::WithLatestFrom;
 pub use zip::{Zip, Zip3, Zip4};
 
-use crate::Publisher;
+use crate::{FailsWith, Publisher};
 
 /// The joins of any number of publishers, which are exported among the sources.
 pub(crate) mod many {
@@ -58,7 +58,7 @@ pub trait CombineExt: Publisher + Sized {
     #[doc(alias = "concat", alias = "concatWith", alias = "chain", alias = "endWith")]
     fn append<Q>(self, next: Q) -> Append<Self, Q>
     where
-        Q: Publisher<Output = Self::Output, Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure, Output = Self::Output>,
     {
         Append::new(self, next)
     }
@@ -78,7 +78,7 @@ pub trait CombineExt: Publisher + Sized {
     #[doc(alias = "startWith")]
     fn prepend<Q>(self, first: Q) -> Append<Q, Self>
     where
-        Q: Publisher<Output = Self::Output, Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure, Output = Self::Output>,
     {
         Append::new(first, self)
     }
@@ -119,7 +119,7 @@ pub trait CombineExt: Publisher + Sized {
     #[doc(alias = "mergeWith", alias = "Merge3", alias = "select")]
     fn merge<Q>(self, other: Q) -> Merge<Self, Q>
     where
-        Q: Publisher<Output = Self::Output, Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure, Output = Self::Output>,
     {
         Merge { first: self, second: other }
     }
@@ -148,7 +148,7 @@ pub trait CombineExt: Publisher + Sized {
     /// that [`Waits`](crate::Pacing::Waits) is never more than 64 values ahead, so it may be
     /// endless. Under unlimited demand any other is asked for everything, and loses nothing.
     #[doc(alias = "zipWith")]
-    fn zip<B: Publisher<Failure = Self::Failure>>(self, other: B) -> Zip<Self, B> {
+    fn zip<B: FailsWith<Self::Failure>>(self, other: B) -> Zip<Self, B> {
         Zip { first: self, second: other }
     }
 
@@ -166,8 +166,8 @@ pub trait CombineExt: Publisher + Sized {
     /// As for `zip`.
     fn zip3<B, C>(self, second: B, third: C) -> Zip3<Self, B, C>
     where
-        B: Publisher<Failure = Self::Failure>,
-        C: Publisher<Failure = Self::Failure>,
+        B: FailsWith<Self::Failure>,
+        C: FailsWith<Self::Failure>,
     {
         Zip3 { first: self, second, third }
     }
@@ -187,9 +187,9 @@ pub trait CombineExt: Publisher + Sized {
     /// As for `zip`.
     fn zip4<B, C, D>(self, second: B, third: C, fourth: D) -> Zip4<Self, B, C, D>
     where
-        B: Publisher<Failure = Self::Failure>,
-        C: Publisher<Failure = Self::Failure>,
-        D: Publisher<Failure = Self::Failure>,
+        B: FailsWith<Self::Failure>,
+        C: FailsWith<Self::Failure>,
+        D: FailsWith<Self::Failure>,
     {
         Zip4 { first: self, second, third, fourth }
     }
@@ -227,7 +227,7 @@ pub trait CombineExt: Publisher + Sized {
     fn combine_latest<B>(self, other: B) -> CombineLatest<Self, B>
     where
         Self::Output: Clone,
-        B: Publisher<Output: Clone, Failure = Self::Failure>,
+        B: FailsWith<Self::Failure, Output: Clone>,
     {
         CombineLatest { first: self, second: other }
     }
@@ -248,8 +248,8 @@ pub trait CombineExt: Publisher + Sized {
     fn combine_latest3<B, C>(self, second: B, third: C) -> CombineLatest3<Self, B, C>
     where
         Self::Output: Clone,
-        B: Publisher<Output: Clone, Failure = Self::Failure>,
-        C: Publisher<Output: Clone, Failure = Self::Failure>,
+        B: FailsWith<Self::Failure, Output: Clone>,
+        C: FailsWith<Self::Failure, Output: Clone>,
     {
         CombineLatest3 { first: self, second, third }
     }
@@ -277,9 +277,9 @@ pub trait CombineExt: Publisher + Sized {
     ) -> CombineLatest4<Self, B, C, D>
     where
         Self::Output: Clone,
-        B: Publisher<Output: Clone, Failure = Self::Failure>,
-        C: Publisher<Output: Clone, Failure = Self::Failure>,
-        D: Publisher<Output: Clone, Failure = Self::Failure>,
+        B: FailsWith<Self::Failure, Output: Clone>,
+        C: FailsWith<Self::Failure, Output: Clone>,
+        D: FailsWith<Self::Failure, Output: Clone>,
     {
         CombineLatest4 { first: self, second, third, fourth }
     }
@@ -307,7 +307,7 @@ pub trait CombineExt: Publisher + Sized {
     #[doc(alias = "amb", alias = "ambWith", alias = "raceWith", alias = "firstWithSignal")]
     fn race<Q>(self, other: Q) -> Race<Self, Q>
     where
-        Q: Publisher<Output = Self::Output, Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure, Output = Self::Output>,
     {
         Race { first: self, second: other }
     }

@@ -1,5 +1,5 @@
 use super::{DropUntilOutput, PrefixUntilOutput, Sample, WithLatestFrom};
-use crate::Publisher;
+use crate::{FailsWith, Publisher};
 
 /// Operators in which a second publisher decides which values pass, or what goes with them.
 ///
@@ -32,7 +32,7 @@ pub trait SteerExt: Publisher + Sized {
     #[doc(alias = "withLatestFrom")]
     fn with_latest_from<Q>(self, other: Q) -> WithLatestFrom<Self, Q>
     where
-        Q: Publisher<Output: Clone, Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure, Output: Clone>,
     {
         WithLatestFrom { upstream: self, other }
     }
@@ -62,7 +62,7 @@ pub trait SteerExt: Publisher + Sized {
     ///
     /// Both are asked for everything. A sample waits for demand, and a newer one replaces it.
     #[doc(alias = "sampleWith")]
-    fn sample<Q: Publisher<Failure = Self::Failure>>(self, ticks: Q) -> Sample<Self, Q> {
+    fn sample<Q: FailsWith<Self::Failure>>(self, ticks: Q) -> Sample<Self, Q> {
         Sample { upstream: self, other: ticks }
     }
 
@@ -94,7 +94,7 @@ pub trait SteerExt: Publisher + Sized {
     #[doc(alias = "untilOutputFrom", alias = "skipUntil", alias = "skip_until")]
     fn drop_until_output<Q>(self, trigger: Q) -> DropUntilOutput<Self, Q>
     where
-        Q: Publisher<Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure>,
     {
         DropUntilOutput { upstream: self, other: trigger }
     }
@@ -131,7 +131,7 @@ pub trait SteerExt: Publisher + Sized {
     #[doc(alias = "untilOutputFrom", alias = "takeUntil", alias = "take_until")]
     fn prefix_until_output<Q>(self, trigger: Q) -> PrefixUntilOutput<Self, Q>
     where
-        Q: Publisher<Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure>,
     {
         PrefixUntilOutput { upstream: self, other: trigger }
     }

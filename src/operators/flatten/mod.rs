@@ -12,7 +12,7 @@ pub use flat_map::FlatMap;
 pub use ordered::FlatMapOrdered;
 pub use switch::{SwitchMap, SwitchToLatest};
 
-use crate::{Demand, Publisher};
+use crate::{Demand, FailsWith, Publisher};
 
 /// Operators that run a publisher for each value.
 ///
@@ -68,7 +68,7 @@ pub trait FlattenExt: Publisher + Sized {
     #[doc(alias = "flatMap", alias = "mergeMap", alias = "selectMany")]
     fn flat_map<Q, F>(self, transform: F) -> FlatMap<Self, F>
     where
-        Q: Publisher<Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure>,
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
         FlatMap::new(self, Demand::UNLIMITED, transform)
@@ -113,7 +113,7 @@ pub trait FlattenExt: Publisher + Sized {
     #[track_caller]
     fn flat_map_max<Q, F>(self, max_publishers: Demand, transform: F) -> FlatMap<Self, F>
     where
-        Q: Publisher<Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure>,
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
         FlatMap::new(self, at_least_one(max_publishers), transform)
@@ -171,7 +171,7 @@ pub trait FlattenExt: Publisher + Sized {
     #[track_caller]
     fn flat_map_ordered<Q, F>(self, max_publishers: Demand, transform: F) -> FlatMapOrdered<Self, F>
     where
-        Q: Publisher<Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure>,
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
         FlatMapOrdered::new(self, at_least_one(max_publishers), transform)
@@ -209,7 +209,7 @@ pub trait FlattenExt: Publisher + Sized {
     #[doc(alias = "concatMap", alias = "flatMapConcat")]
     fn concat_map<Q, F>(self, transform: F) -> FlatMapOrdered<Self, F>
     where
-        Q: Publisher<Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure>,
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
         FlatMapOrdered::new(self, Demand::ONE, transform)
@@ -248,7 +248,7 @@ pub trait FlattenExt: Publisher + Sized {
     #[doc(alias = "switchMap", alias = "flatMapLatest")]
     fn switch_map<Q, F>(self, transform: F) -> SwitchMap<Self, F>
     where
-        Q: Publisher<Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure>,
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
         SwitchMap::new(self, transform)
@@ -278,7 +278,7 @@ pub trait FlattenExt: Publisher + Sized {
     #[doc(alias = "switchToLatest", alias = "switchLatest", alias = "switchOnNext")]
     fn switch_to_latest(self) -> SwitchToLatest<Self>
     where
-        Self::Output: Publisher<Failure = Self::Failure>,
+        Self::Output: FailsWith<Self::Failure>,
     {
         SwitchToLatest::new(self)
     }
@@ -312,7 +312,7 @@ pub trait FlattenExt: Publisher + Sized {
     #[doc(alias = "exhaustMap", alias = "flatMapFirst")]
     fn exhaust_map<Q, F>(self, transform: F) -> ExhaustMap<Self, F>
     where
-        Q: Publisher<Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure>,
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
         ExhaustMap::new(self, transform)
@@ -358,7 +358,7 @@ pub trait FlattenExt: Publisher + Sized {
     fn expand<Q, F>(self, max_publishers: Demand, children: F) -> Expand<Self, F>
     where
         Self::Output: Clone,
-        Q: Publisher<Output = Self::Output, Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure, Output = Self::Output>,
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
         Expand::new(self, at_least_one(max_publishers), children)

@@ -18,7 +18,7 @@ pub use then::Then;
 
 use std::fmt::Debug;
 
-use crate::Publisher;
+use crate::{FailsWith, Publisher};
 
 /// Operators that act on how a publisher ends. To subscribe to it again, see [`RetryExt`].
 pub trait RecoverExt: Publisher + Sized {
@@ -191,7 +191,7 @@ pub trait RecoverExt: Publisher + Sized {
     /// This publisher is asked for everything, at once. `next` is subscribed to only after the
     /// finish, and gets all of the subscriber's demand.
     #[doc(alias("andThen", "thenMany"))]
-    fn then<Q: Publisher<Failure = Self::Failure>>(self, next: Q) -> Then<Self, Q> {
+    fn then<Q: FailsWith<Self::Failure>>(self, next: Q) -> Then<Self, Q> {
         Then::new(self, next)
     }
 

@@ -17,7 +17,7 @@ pub use single_use::SingleUse;
 use crate::primitives::fanout::Memory;
 use crate::primitives::hub::{Hub, Keeps};
 use crate::subjects::Subject;
-use crate::{AnyPublisher, Publisher};
+use crate::{AnyPublisher, Publisher, Resubscribable};
 
 /// Operators that give many subscribers one upstream.
 ///
@@ -69,7 +69,7 @@ pub trait ShareExt: Publisher + Sized {
     /// if it has missed values and received none, it is moved to a new connection.
     fn share(self) -> Share<Self::Output, Self::Failure>
     where
-        Self: Publisher<Output: Clone, Failure: Clone> + Clone,
+        Self: Resubscribable<Output: Clone, Failure: Clone>,
     {
         Share { hub: Hub::new(AnyPublisher::new(self), Keeps::Nothing, Memory::NONE) }
     }
@@ -102,7 +102,7 @@ pub trait ShareExt: Publisher + Sized {
     #[doc(alias = "shareReplay", alias = "replay")]
     fn share_replay(self, history: usize) -> Share<Self::Output, Self::Failure>
     where
-        Self: Publisher<Output: Clone, Failure: Clone> + Clone,
+        Self: Resubscribable<Output: Clone, Failure: Clone>,
     {
         Share { hub: Hub::new(AnyPublisher::new(self), Keeps::Outcome, Memory::replay(history)) }
     }
@@ -135,7 +135,7 @@ pub trait ShareExt: Publisher + Sized {
     #[track_caller]
     fn share_paced(self, capacity: usize) -> SharePaced<Self::Output, Self::Failure>
     where
-        Self: Publisher<Output: Clone, Failure: Clone> + Clone,
+        Self: Resubscribable<Output: Clone, Failure: Clone>,
     {
         assert!(capacity > 0, "`share_paced` needs a `capacity` of at least 1");
         SharePaced::new(AnyPublisher::new(self), capacity)
@@ -170,7 +170,7 @@ pub trait ShareExt: Publisher + Sized {
     #[doc(alias = "makeConnectable", alias = "publish")]
     fn make_connectable(self) -> Multicast<Self::Output, Self::Failure>
     where
-        Self: Publisher<Output: Clone, Failure: Clone> + Clone,
+        Self: Resubscribable<Output: Clone, Failure: Clone>,
     {
         Multicast { hub: Hub::new(AnyPublisher::new(self), Keeps::Subject, Memory::NONE) }
     }
@@ -192,7 +192,7 @@ pub trait ShareExt: Publisher + Sized {
     /// Asks for everything. The subject decides what a subscriber with no demand misses.
     fn multicast<S>(self, subject: S) -> Multicast<Self::Output, Self::Failure>
     where
-        Self: Publisher<Output: Clone, Failure: Clone> + Clone,
+        Self: Resubscribable<Output: Clone, Failure: Clone>,
         S: Subject<Value = Self::Output, Error = Self::Failure>,
     {
         Multicast { hub: Hub::with_subject(AnyPublisher::new(self), S::inlet(&subject).0) }
@@ -218,7 +218,7 @@ pub trait ShareExt: Publisher + Sized {
     #[doc(alias = "createSubject")]
     fn multicast_with<S, F>(self, make_subject: F) -> Multicast<Self::Output, Self::Failure>
     where
-        Self: Publisher<Output: Clone, Failure: Clone> + Clone,
+        Self: Resubscribable<Output: Clone, Failure: Clone>,
         S: Subject<Value = Self::Output, Error = Self::Failure>,
         F: FnOnce() -> S + Clone + Send + 'static,
     {
@@ -245,7 +245,7 @@ pub trait ShareExt: Publisher + Sized {
     #[doc(alias = "autoConnect")]
     fn connect_after(self, count: usize) -> ConnectAfter<Self::Output, Self::Failure>
     where
-        Self: Publisher<Output: Clone, Failure: Clone> + Clone,
+        Self: Resubscribable<Output: Clone, Failure: Clone>,
     {
         self.make_connectable().connect_after(count)
     }

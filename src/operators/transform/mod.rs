@@ -22,7 +22,7 @@ pub use replace_none::ReplaceNone;
 pub use scan::{Scan, TryScan};
 pub use set_failure_type::SetFailureType;
 
-use crate::{Never, Publisher};
+use crate::{CannotFail, Never, Publisher};
 
 /// Operators that change each value, or the failure.
 pub trait TransformExt: Publisher + Sized {
@@ -64,7 +64,7 @@ pub trait TransformExt: Publisher + Sized {
     #[doc(alias = "setFailureType")]
     fn set_failure_type<E: Send + 'static>(self) -> SetFailureType<Self, E>
     where
-        Self: Publisher<Failure = Never>,
+        Self: CannotFail,
     {
         SetFailureType::new(self)
     }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use super::RunLoop;
 use super::local::Local;
-use crate::prelude::*;
+use crate::operators::TimeExt;
+use crate::subscribers::SubscribeExt;
+use crate::{AnyCancellable, CannotFail, Completion, Publisher};
 
 impl RunLoop {
     /// Calls `on_value` on this loop with each value of `publisher`. It need not be `Send`.
@@ -21,7 +23,7 @@ impl RunLoop {
     #[doc(alias("sink_local", "sink_on"))]
     pub fn sink<P>(&self, publisher: P, on_value: impl FnMut(P::Output) + 'static) -> AnyCancellable
     where
-        P: Publisher<Failure = Never>,
+        P: CannotFail,
     {
         self.sink_with_completion(publisher, on_value, |_| {})
     }

@@ -10,8 +10,8 @@ pub use repeat::{Repeat, RepeatWhile};
 pub use retry_when::RetryWhen;
 pub use retry_with::RetryWith;
 
-use crate::Publisher;
 use crate::protocol::Scheduler;
+use crate::{FailsWith, Publisher, Resubscribable};
 
 /// Operators that subscribe again, after a failure or after a finish.
 ///
@@ -54,7 +54,7 @@ pub trait RetryExt: Publisher + Sized {
     /// and they are asked for 5, 4, 3, 2. Values from a failed attempt have already been delivered.
     fn retry(self, retries: usize) -> Retry<Self>
     where
-        Self: Clone,
+        Self: Resubscribable,
     {
         Retry::new(self, retries)
     }
@@ -97,7 +97,7 @@ pub trait RetryExt: Publisher + Sized {
         scheduler: C,
     ) -> RetryWith<Self, RetryPolicy<Self::Failure, F>, C>
     where
-        Self: Clone,
+        Self: Resubscribable,
         F: FnMut(&Self::Failure) -> bool + Send + 'static,
         C: Scheduler,
     {
@@ -142,9 +142,9 @@ pub trait RetryExt: Publisher + Sized {
     #[doc(alias = "retryWhen")]
     fn retry_when<Q, F>(self, trigger: F) -> RetryWhen<Self, F>
     where
-        Self: Clone,
+        Self: Resubscribable,
         F: FnMut(&Self::Failure, usize) -> Q + Send + 'static,
-        Q: Publisher<Failure = Self::Failure>,
+        Q: FailsWith<Self::Failure>,
     {
         RetryWhen::new(self, trigger)
     }
@@ -172,7 +172,7 @@ pub trait RetryExt: Publisher + Sized {
     #[doc(alias = "cycle")]
     fn repeat(self, times: usize) -> Repeat<Self>
     where
-        Self: Clone,
+        Self: Resubscribable,
     {
         Repeat::new(self, times)
     }
@@ -198,7 +198,7 @@ pub trait RetryExt: Publisher + Sized {
     #[doc(alias("doWhile", "repeatUntil", "repeatWhen"))]
     fn repeat_while<F>(self, again: F) -> RepeatWhile<Self, F>
     where
-        Self: Clone,
+        Self: Resubscribable,
         F: FnMut() -> bool + Send + 'static,
     {
         RepeatWhile::new(self, again)
