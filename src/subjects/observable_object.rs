@@ -1,6 +1,7 @@
+use std::marker::PhantomData;
+
 use super::{PassthroughSubject, Published, SubjectPublisher};
-use crate::operators::FilterExt;
-use crate::subscribers::SubscribeExt;
+use crate::{AnySubscription, Completion, Demand, Never, Publisher, Subscriber, Subscription};
 
 /// One change signal for a struct of [`Published`] properties.
 ///
@@ -57,8 +58,8 @@ impl ObservableObject {
 
     /// Signals the changes of a property that was made elsewhere, for as long as that lives.
     pub fn track<T: Clone + Send + 'static>(&self, property: &Published<T>) {
-        let object = self.clone();
-        property.publisher().drop_first(1).sink(move |_| object.notify()).detach();
+        let tracker = Tracker { object: self.clone(), has_value: false, input: PhantomData };
+        property.publisher().subscribe(tracker);
     }
 
     /// Signals a change to state that is not in a property.
@@ -71,4 +72,29 @@ impl ObservableObject {
     pub fn changes(&self) -> SubjectPublisher<()> {
         self.changes.publisher()
     }
+}
+
+/// Turns each value of a property, but the one it starts with, into a change of the object.
+struct Tracker<T> {
+    object: ObservableObject,
+    has_value: bool,
+    input: PhantomData<fn(T)>,
+}
+
+impl<T: 'static> Subscriber for Tracker<T> {
+    type Input = T;
+    type Failure = Never;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        subscription.request(Demand::UNLIMITED);
+    }
+
+    fn receive(&mut self, _input: T) -> Demand {
+        if std::mem::replace(&mut self.has_value, true) {
+            self.object.notify();
+        }
+        Demand::NONE
+    }
+
+    fn receive_completion(self, _completion: Completion<Never>) {}
 }

@@ -11,6 +11,7 @@ pub enum CodecError<E, C> {
         /// The value's place in the stream, counting from zero.
         index: usize,
         /// What the codec said.
+        #[source]
         error: C,
     },
 }
