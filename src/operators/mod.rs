@@ -1,7 +1,7 @@
-//! The operators, by family.
+//! The operators, by family. The structs are the publishers that they return.
 //!
-//! Each family is a trait that every [`Publisher`](crate::Publisher) implements, and the prelude
-//! brings them all in. The structs are the publishers that their methods return.
+#![doc = include_str!("../manual/links.md")]
+#![doc = include_str!("../../docs/operators.md")]
 
 mod codec;
 mod combine;

@@ -1,4 +1,24 @@
 //! Where values come from.
+//!
+//! | You have | Use | While there is no demand |
+//! |---|---|---|
+//! | One value | [`Just`] | It is held |
+//! | None | [`Empty`], [`Fail`] | They complete all the same |
+//! | An iterator | [`.publisher()`](IteratorPublisher) | It is not advanced |
+//! | A collection, `Option` or `Result` | [`.publisher()`](IntoPublisher) | The values are held |
+//! | Values and a completion | [`Record`] | The values are held |
+//! | A callback that is called once | [`Future::lazy`], [`Future::new`] | The result is held |
+//! | A listener | [`create()`] | [`Overflow`] decides |
+//! | A producer that can wait | [`channel()`], [`from_receiver()`] | It waits, once the channel is full |
+//! | A future | [`from_future()`], [`try_from_future()`] | Its output is held |
+//! | A stream | [`from_stream()`], [`try_from_stream()`] | It is not polled |
+//! | A cursor | [`paginate()`] | No page is fetched |
+//! | A period | [`Timer::every`] | Ticks are dropped |
+//! | A delay | [`Timer::after`] | The tick is held |
+//!
+//! [`Deferred`] and [`using()`] make a publisher for each subscription. [`concat()`],
+//! [`merge_many()`], [`zip_many()`] and [`combine_latest_many()`] join any number of them. To send
+//! by hand to many subscribers, use a [subject](crate::subjects).
 
 mod concat;
 mod deferred;

@@ -1,4 +1,20 @@
 //! Where a pipeline ends.
+//!
+//! Each of these subscribes at once, and returns a handle that cancels when it is dropped.
+//!
+//! | To | Use | Asks for |
+//! |---|---|---|
+//! | Run a closure for each value | [`sink`](SubscribeExt::sink) | Everything |
+//! | See the failure or the finish | [`sink_with_completion`](SubscribeExt::sink_with_completion), [`sink_completion`](SubscribeExt::sink_completion) | Everything |
+//! | Run a closure that is not `Send` | [`RunLoop::sink`](crate::schedulers::RunLoop::sink) | Everything |
+//! | Wait for, or await, the first value | [`first_value`](SubscribeExt::first_value) | One value |
+//! | Do so for the last, or for all | [`last_value`](SubscribeExt::last_value), [`all_values`](SubscribeExt::all_values) | Everything |
+//! | Write to a field or a subject | [`assign`](AssignExt::assign), [`assign_weak`](AssignExt::assign_weak), [`assign_to`](AssignExt::assign_to) | Everything |
+//! | Read a `Stream` or an `Iterator` | [`values`](BridgeExt::values) | Its prefetch |
+//! | Fill a crossbeam channel | [`send_to`](BridgeExt::send_to) | What fits, if the upstream can wait |
+//!
+//! To control demand yourself, implement [`Subscriber`](crate::Subscriber) and pass it to
+//! [`Publisher::subscribe`].
 
 mod assign;
 mod eventual;
