@@ -109,6 +109,10 @@ pub trait BridgeExt: Publisher + Sized {
     /// assert!(numbers.all_values().wait().is_err());
     /// ```
     ///
+    /// # Demand
+    ///
+    /// As for [`map_async`](Self::map_async).
+    ///
     /// # Panics
     ///
     /// If `max` is zero.

@@ -14,6 +14,10 @@ pub trait EraseExt: Publisher + Sized {
     /// assert_eq!(evens.clone().all_values().wait(), Ok(vec![0, 2, 4]));
     /// assert_eq!(evens.first_value().wait(), Ok(Some(0)));
     /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged, and the pacing is kept.
     #[doc(alias = "eraseToAnyPublisher")]
     fn erase(self) -> AnyPublisher<Self::Output, Self::Failure>
     where
@@ -33,6 +37,10 @@ pub trait EraseExt: Publisher + Sized {
     /// let inbox: BoxPublisher<i32> = receiver.into_iter().publisher().boxed();
     /// assert_eq!(inbox.first_value().wait(), Ok(Some(1)));
     /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged, and the pacing is kept.
     #[doc(alias = "box_it")]
     fn boxed(self) -> BoxPublisher<Self::Output, Self::Failure> {
         BoxPublisher::new(self)

@@ -25,6 +25,7 @@ pub trait Cancellable {
 /// handles.clear();
 /// assert_eq!(stopped.try_recv(), Ok("stopped"));
 /// ```
+#[doc(alias = "Disposable", alias = "DisposeBag")]
 #[must_use = "dropping this cancels the work: keep it, `store` it or `detach` it"]
 pub struct AnyCancellable(Option<Arc<dyn Cancellable + Send + Sync>>);
 

@@ -11,7 +11,7 @@ use crate::{Pacing, Publisher, Subscriber};
 ///
 /// assert_eq!(Fail::<u8, _>::new("offline").all_values().wait(), Err("offline"));
 /// ```
-#[doc(alias = "error", alias = "throw")]
+#[doc(alias = "error", alias = "throw", alias = "throwError")]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Fail<T, E> {
     failure: E,

@@ -10,7 +10,7 @@ use crate::{Completion, Never, Publisher};
 ///
 /// It takes an item only when one is demanded, so the iterator may be endless. It finishes right
 /// after the last item if `size_hint` tells that there is no other, and else at the next request.
-#[doc(alias = "from_iter", alias = "fromIterable")]
+#[doc(alias = "from", alias = "from_iter", alias = "fromIterable")]
 #[derive(Clone, Debug)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Sequence<I>(I);

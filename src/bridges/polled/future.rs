@@ -47,6 +47,10 @@ pub fn from_future<F: IntoFuture>(future: F) -> FromFuture<F::IntoFuture> {
 /// let reply = try_from_future(async { Err::<u8, _>("offline") });
 /// assert_eq!(reply.first_value().wait(), Err("offline"));
 /// ```
+///
+/// # Demand
+///
+/// As for [`from_future`].
 #[doc(alias = "from_try_future")]
 pub fn try_from_future<F, T, E>(future: F) -> TryFromFuture<F::IntoFuture>
 where

@@ -43,6 +43,10 @@ pub fn from_stream<St: Stream>(stream: St) -> FromStream<St> {
 /// let stream = Err::<u8, _>("offline").publisher().values(Demand::max(1));
 /// assert_eq!(try_from_stream(stream).all_values().wait(), Err("offline"));
 /// ```
+///
+/// # Demand
+///
+/// As for [`from_stream`].
 #[doc(alias = "from_try_stream")]
 pub fn try_from_stream<St, T, E>(stream: St) -> TryFromStream<St>
 where

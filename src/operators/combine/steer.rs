@@ -91,7 +91,7 @@ pub trait SteerExt: Publisher + Sized {
     ///
     /// `trigger` is subscribed to first, asked for one value, and cancelled once it has sent it.
     /// This publisher is asked for what is demanded, and a dropped value gives its demand back.
-    #[doc(alias = "untilOutputFrom", alias = "skipUntil", alias = "skip_until")]
+    #[doc(alias("drop", "untilOutputFrom", "skipUntil", "skip_until"))]
     fn drop_until_output<Q>(self, trigger: Q) -> DropUntilOutput<Self, Q>
     where
         Q: FailsWith<Self::Failure>,

@@ -147,7 +147,7 @@ pub trait FilterExt: Publisher + Sized {
     /// # Demand
     ///
     /// Passes demand through, and asks for one more for each value that it drops.
-    #[doc(alias = "dropWhile", alias = "skip_while", alias = "skipWhile")]
+    #[doc(alias = "drop", alias = "dropWhile", alias = "skip_while", alias = "skipWhile")]
     fn drop_while<F>(self, predicate: F) -> DropWhile<Self, F>
     where
         F: FnMut(&Self::Output) -> bool + Send + 'static,
@@ -173,7 +173,7 @@ pub trait FilterExt: Publisher + Sized {
     /// # Demand
     ///
     /// Passes demand through, and asks for one more for each value that it drops.
-    #[doc(alias = "outputAt", alias = "elementAt", alias = "nth")]
+    #[doc(alias = "output", alias = "outputAt", alias = "elementAt", alias = "nth")]
     fn output_at(self, index: usize) -> OutputIn<Self> {
         OutputIn::new(self, index..=index)
     }
@@ -196,7 +196,7 @@ pub trait FilterExt: Publisher + Sized {
     /// # Demand
     ///
     /// Passes demand through, and asks for one more for each value that it drops.
-    #[doc(alias = "outputIn", alias = "slice")]
+    #[doc(alias = "output", alias = "outputIn", alias = "slice")]
     fn output_in(self, range: impl RangeBounds<usize>) -> OutputIn<Self> {
         OutputIn::new(self, range)
     }

@@ -39,6 +39,8 @@ pub trait FlowExt: Publisher + Sized {
     ///
     /// Values wait here only while demand is withheld, which `sink` never does, nor `receive_on`
     /// for a source that drops. Put [`limit_rate`](Self::limit_rate) after the buffer to make it.
+    /// `receive_on` then still takes 1,024 values ahead: to deliver only the newest, see
+    /// [the example](crate::operators#flow).
     ///
     /// # Panics
     ///

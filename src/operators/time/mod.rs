@@ -211,6 +211,7 @@ pub trait TimeExt: Publisher + Sized {
     /// # Differences from Combine
     ///
     /// The clock and the threads are those of [`timeout`](Self::timeout).
+    #[doc(alias = "timeout")]
     fn timeout_finish<C: Scheduler>(self, limit: Duration, scheduler: C) -> TimeoutFinish<Self, C> {
         TimeoutFinish { upstream: self, limit, scheduler }
     }
