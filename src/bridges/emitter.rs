@@ -75,6 +75,14 @@ impl<T, E> Emitter<T, E> {
         self.end(End::Failure(failure));
     }
 
+    /// Calls [`finish_with`](Self::finish_with) or [`fail`](Self::fail), as `result` says.
+    pub fn resolve(&self, result: Result<T, E>) {
+        match result {
+            Ok(value) => self.finish_with(value),
+            Err(failure) => self.fail(failure),
+        }
+    }
+
     /// Finishes or fails, as `completion` says.
     pub fn send_completion(&self, completion: Completion<E>) {
         self.end(completion.into());

@@ -73,6 +73,9 @@ impl<T, E> Promise<T, E> {
     /// Runs `stop` when the subscriber cancels, or at once if it has.
     ///
     /// It may be called more than once. Resolving the promise drops every `stop` unrun.
+    ///
+    /// A call that takes the promise and only then returns the handle that stops it is better
+    /// wrapped with [`create`](super::create()) and [`Emitter::resolve`](super::Emitter::resolve).
     pub fn on_cancel(&self, stop: impl FnOnce() + Send + 'static) {
         self.tie(AnySubscription::new(OnCancel::new(stop)));
     }
