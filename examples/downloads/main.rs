@@ -8,6 +8,8 @@
 //! `download.rs`.
 
 mod download;
+#[path = "../support/http.rs"]
+mod http;
 mod options;
 mod server;
 #[cfg(test)]

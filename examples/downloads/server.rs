@@ -9,11 +9,13 @@
 //! | any other | 404 |
 
 use std::collections::{HashMap, HashSet};
-use std::io::{self, BufRead, BufReader, Write};
-use std::net::{SocketAddr, TcpListener, TcpStream};
+use std::io;
+use std::net::{SocketAddr, TcpStream};
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread;
 use std::time::Duration;
+
+use crate::http::{self, Request};
 
 const BODY: [u8; 16 << 10] = [0; 16 << 10];
 
@@ -39,16 +41,9 @@ struct Tally {
 impl Server {
     /// Serves until the program ends.
     pub fn start() -> io::Result<Self> {
-        let listener = TcpListener::bind("127.0.0.1:0")?;
-        let server = Self { address: listener.local_addr()?, shared: Arc::default() };
-        let shared = server.shared.clone();
-        thread::spawn(move || {
-            for stream in listener.incoming().flatten() {
-                let shared = shared.clone();
-                thread::spawn(move || shared.serve(stream));
-            }
-        });
-        Ok(server)
+        let shared = Arc::new(Shared::default());
+        let handler = shared.clone();
+        Ok(Self { address: http::serve(move |request| handler.serve(request))?, shared })
     }
 
     pub fn url(&self, path: &str) -> String {
@@ -62,9 +57,10 @@ impl Server {
 }
 
 impl Shared {
-    fn serve(&self, mut stream: TcpStream) -> io::Result<()> {
-        let (client, path) = (stream.peer_addr()?, read_path(&stream)?);
-        let is_first = self.open(client, &stream, &path)?;
+    fn serve(&self, request: Request) -> io::Result<()> {
+        let (stream, path) = (request.stream(), &request.path);
+        let client = stream.peer_addr()?;
+        let is_first = self.open(client, stream, path)?;
 
         let mut parts = path.split('/').skip(1);
         let kind = parts.next();
@@ -86,12 +82,7 @@ impl Shared {
         // Before the answer, so that the client's next request cannot be counted with this one.
         self.tally.lock().unwrap().open.remove(&client);
         stream.set_nonblocking(false)?;
-        let length = BODY.len();
-        write!(
-            stream,
-            "HTTP/1.1 {status}\r\nContent-Length: {length}\r\nConnection: close\r\n\r\n"
-        )?;
-        stream.write_all(&BODY)
+        request.respond(status, &[], &BODY)
     }
 
     /// Counts a request, and keeps its connection open. Returns whether `path` is new.
@@ -109,11 +100,4 @@ impl Shared {
 /// Whether the client has not hung up.
 fn is_waiting(stream: &TcpStream) -> bool {
     stream.peek(&mut [0]).is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock)
-}
-
-fn read_path(stream: &TcpStream) -> io::Result<String> {
-    let lines = BufReader::new(stream).lines();
-    let head = lines.take_while(|line| !line.as_ref().is_ok_and(String::is_empty));
-    let head = head.collect::<io::Result<Vec<_>>>()?;
-    Ok(head.first().and_then(|line| line.split(' ').nth(1)).unwrap_or_default().to_owned())
 }
