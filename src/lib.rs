@@ -37,6 +37,7 @@
 //!
 //! | To | See |
 //! |---|---|
+//! | Copy a recipe for a common job | [`cookbook`] |
 //! | Find an operator by what it does | [`operators`], by family |
 //! | Find one by its Combine or Rx name | [Coming from Combine][from-combine], or search for that name |
 //! | Start a pipeline | [`publishers`], or [`subjects`] to send by hand |
@@ -69,6 +70,9 @@ mod primitives;
 mod protocol;
 mod sync;
 
+#[cfg(doc)]
+#[doc = include_str!("../docs/cookbook.md")]
+pub mod cookbook {}
 #[cfg(doc)]
 pub mod manual;
 pub mod operators;
