@@ -1,8 +1,9 @@
 #![doc = include_str!("links.md")]
 //! The manual. It exists only in the documentation, and is the `docs` folder of the repository.
 //!
-//! Besides the pages below, there are [Which operator to use][operators],
-//! [Threads and schedulers][threads] and [Testing][test kit], each at the head of its module.
+//! Besides the pages below, there are the [cookbook], [Which operator to use][operators],
+//! [Threads and schedulers][threads] and [Testing][test kit]. What has been checked and measured is
+//! in the repository, in `docs/verification.md` and `docs/performance.md`.
 
 macro_rules! pages {
     ($($(#[$attribute:meta])* $name:ident: $file:literal,)*) => {$(
