@@ -57,6 +57,17 @@ fn demand_that_becomes_unlimited_reaches_inputs_that_drop() {
 }
 
 #[test]
+fn unlimited_demand_reaches_inputs_that_wait_before_their_first_value() {
+    for initial in [ONE, Demand::UNLIMITED] {
+        let [a, b] = sources(Pacing::Waits);
+        let subscriber = TestSubscriber::attach(a.clone().merge(b.clone()), initial);
+        assert_eq!([a.demand(), b.demand()], [initial; 2]);
+        subscriber.request(Demand::UNLIMITED);
+        assert_eq!([a.demand(), b.demand()], [Demand::UNLIMITED; 2]);
+    }
+}
+
+#[test]
 fn sequences_run_one_after_another_at_any_length_and_demand() {
     for len in [3, 1024, 1025, 3000] {
         let merged = || merge_many((0..3).map(|n| (n * len..(n + 1) * len).publisher().boxed()));

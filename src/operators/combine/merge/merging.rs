@@ -24,6 +24,8 @@ pub(super) struct Merging<T, E> {
     call: Option<Call>,
     /// Whether the members that cannot wait have been asked for everything.
     is_unlimited: bool,
+    /// Whether those that wait, and have yet to answer, have been too.
+    are_late_ones_unlimited: bool,
     failure: PhantomData<fn(E)>,
 }
 
@@ -77,6 +79,7 @@ impl<T: Send + 'static, E: Send + 'static> Merging<T, E> {
             line: VecDeque::new(),
             call,
             is_unlimited: demand.is_unlimited(),
+            are_late_ones_unlimited: false,
             failure: PhantomData,
         }
     }
@@ -142,6 +145,15 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Merging<T, E> {
             self.is_unlimited = true;
             for side in self.sides.iter().filter(|side| !side.waits) {
                 cx.request(side.input, Demand::UNLIMITED);
+            }
+        }
+        // A member that owes a value between calls is not synchronous, so it needs no pausing.
+        if !self.are_late_ones_unlimited && self.call.is_none() && cx.demand().is_unlimited() {
+            self.are_late_ones_unlimited = true;
+            for side in &self.sides {
+                if !cx.outstanding(side.input).is_none() {
+                    cx.request(side.input, Demand::UNLIMITED);
+                }
             }
         }
         if self.call.is_none()
