@@ -164,6 +164,21 @@ fn a_sink_may_feed_its_own_inputs() {
 }
 
 #[test]
+fn only_an_input_that_drops_is_asked_again_while_the_subscriber_is_busy() {
+    for (pacing, owed) in
+        [(Pacing::Drops, ONE), (Pacing::Unknown, Demand::NONE), (Pacing::Waits, Demand::NONE)]
+    {
+        let [a, b] = sources(pacing);
+        let other = b.clone();
+        let subscriber = TestSubscriber::new(ONE)
+            .on_value(move |_, _| other.send(2))
+            .subscribe_to(a.clone().merge(b.clone()));
+        a.send(1);
+        assert_eq!((subscriber.values(), b.demand()), (vec![1], owed), "{pacing:?}");
+    }
+}
+
+#[test]
 fn subjects_on_several_threads_lose_nothing() {
     within_deadline(|| {
         let subjects = [(); 3].map(|()| PassthroughSubject::<(usize, i32)>::new());

@@ -108,6 +108,9 @@ pub trait CombineExt: Publisher + Sized {
     /// asked for everything at once, and one that [`Waits`](crate::Pacing::Waits) once all are
     /// subscribed to.
     ///
+    /// What a subject sends while the subscriber is busy with a value is not dropped: it joins a
+    /// backlog, at 1,024 values of which other threads wait, and is held if demand has run out.
+    ///
     /// Sequences have their values ready, and run one after another: those behind an endless one
     /// never get their turn. Subjects and other inputs that send later are heard all the same.
     ///

@@ -100,8 +100,9 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
     /// everything if the subscriber wants everything.
     ///
     /// The machine asks for the next value as it handles one. That is too late for a value that
-    /// had to queue: a publisher that cannot wait would drop its next ones, though the subscriber
-    /// wants them. So such a value gets its demand back at once, and the backlog bounds how many.
+    /// had to queue: a publisher that `Drops` would lose its next ones, though the subscriber wants
+    /// them. So such a value gets its demand back at once, and the backlog bounds how many. Any
+    /// other publisher may be able to wait, and would fill the backlog for nothing.
     pub(crate) fn subscribe_one_by_one<P: Publisher>(
         &mut self,
         publisher: P,
@@ -110,7 +111,7 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
         if self.demand().is_unlimited() {
             return self.subscribe(publisher, Demand::UNLIMITED, wrap);
         }
-        let input = Input { renews: publisher.pacing() != Pacing::Waits, ..self.open(Demand::ONE) };
+        let input = Input { renews: publisher.pacing() == Pacing::Drops, ..self.open(Demand::ONE) };
         self.subscribe_as(input, publisher, wrap)
     }
 
