@@ -1,7 +1,11 @@
+use std::time::Duration;
+
 use penstock::Pacing;
 use penstock::prelude::*;
 use penstock::publishers::{Future, Just, Promise, Record};
-use penstock::testing::{Call::*, Signal::*, TestPublisher, TestSubscriber, check_operator};
+use penstock::testing::{
+    Call::*, Signal::*, TestPublisher, TestScheduler, TestSubscriber, check_operator,
+};
 
 use crate::support::{Census, Log, on_small_stack, panic_message, within_deadline};
 
@@ -115,6 +119,15 @@ fn an_outer_that_cannot_wait_loses_nothing() {
     (0..100).for_each(|n| subject.send(n));
     subscriber.request(Demand::UNLIMITED);
     assert_eq!(subscriber.values(), Vec::from_iter(0..100));
+}
+
+#[test]
+fn a_delayed_outer_is_not_read_one_value_for_each_delay() {
+    let (scheduler, delay) = (TestScheduler::new(), Duration::from_secs(1));
+    let results = (1..=3).publisher().delay(delay, scheduler.clone()).flat_map(Just::new);
+    let subscriber = TestSubscriber::attach(results, Demand::max(10));
+    scheduler.advance_by(delay);
+    assert_eq!(subscriber.history(), [Subscribed, Value(1), Value(2), Value(3), Finished]);
 }
 
 #[test]

@@ -163,10 +163,8 @@ where
     fn outer_demand(&self) -> Demand {
         if !self.can_pause || self.is_unlimited {
             self.max_publishers - self.inners.len()
-        } else if self.results.len() < PILE {
-            Demand::ONE
         } else {
-            Demand::NONE
+            Demand::max(PILE) - self.results.len()
         }
     }
 }

@@ -59,8 +59,9 @@ pub trait FlattenExt: Publisher + Sized {
     /// # Demand
     ///
     /// Asks each inner for one value at a time, and holds it until it is demanded; under unlimited
-    /// demand it asks for everything. The outer is asked for everything, except that one which
-    /// [`Waits`](crate::Pacing::Waits) is paused while 32 results are held.
+    /// demand it asks for everything. The outer is asked for everything, except that under limited
+    /// demand one which [`Waits`](crate::Pacing::Waits) is asked for 32 values, less one for each
+    /// result that is held, and so is paused while 32 are.
     ///
     /// # Differences from Combine
     ///
