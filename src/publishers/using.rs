@@ -1,5 +1,7 @@
+use crate::primitives::relay::{self, Baton, Route};
 use crate::primitives::unwind::shielded;
-use crate::{AnySubscription, Completion, Demand, Pacing, Publisher, Subscriber};
+use crate::protocol::End;
+use crate::{Pacing, Publisher, Subscriber};
 
 /// Holds a resource for the length of each subscription.
 ///
@@ -20,6 +22,7 @@ use crate::{AnySubscription, Completion, Demand, Pacing, Publisher, Subscriber};
 ///
 /// The drop comes before the completion is delivered, so a `retry` never holds two. It never
 /// overlaps a value: after a cancel during a delivery, it comes when that delivery has returned.
+/// A cancel does not wait for an upstream that is blocked.
 ///
 /// # Demand
 ///
@@ -60,41 +63,25 @@ where
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, downstream: S) {
         let resource = (self.acquire)();
         let publisher = (self.make)(&resource);
-        publisher.subscribe(Holding { lease: Lease(Some(resource)), downstream });
+        let lease = Lease(Some(resource));
+        relay::launch(downstream, |baton| baton.run(publisher, lease));
     }
 }
 
-/// However a subscription ends, its publisher drops the subscriber (rule 7). Owning the resource is
-/// therefore all it takes to release it once, whatever races.
-struct Holding<R, S> {
-    /// First, so that an abandoned subscriber finds it released.
-    lease: Lease<R>,
-    downstream: S,
-}
-
-impl<R: Send + 'static, S: Subscriber> Subscriber for Holding<R, S> {
-    type Input = S::Input;
-    type Failure = S::Failure;
-
-    fn receive_subscription(&mut self, subscription: AnySubscription) {
-        self.downstream.receive_subscription(subscription);
-    }
-
-    #[inline]
-    fn receive(&mut self, input: S::Input) -> Demand {
-        self.downstream.receive(input)
-    }
-
-    fn receive_completion(self, completion: Completion<S::Failure>) {
-        drop(self.lease);
-        self.downstream.receive_completion(completion);
-    }
-}
-
-/// Keeps a release that panics during another panic from aborting the process.
+/// The relay drops its route at a cancel, without waiting for the upstream to let go of it.
 struct Lease<R>(Option<R>);
 
+impl<T, E: Send + 'static, R: Send + 'static> Route<T, E> for Lease<R> {
+    type Failure = E;
+
+    fn hand_over(self, end: End<E>, baton: impl Baton<T, E, Self>) {
+        drop(self);
+        baton.end(end);
+    }
+}
+
 impl<R> Drop for Lease<R> {
+    /// Keeps a release that panics during another panic from aborting the process.
     fn drop(&mut self) {
         shielded(|shield| shield.attempt(|| drop(self.0.take())));
     }

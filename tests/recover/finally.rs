@@ -1,10 +1,13 @@
 //! `finally` and `using`.
 
+use std::iter;
+
 use penstock::prelude::*;
 use penstock::publishers::{Fail, using};
+use penstock::schedulers::SerialQueue;
 use penstock::testing::{Signal::*, *};
 
-use crate::support::{Census, Log, panic_message};
+use crate::support::{Census, Latch, Log, panic_message};
 use crate::{ONE, Source};
 
 type Probe = TestSubscriber<i32, &'static str>;
@@ -72,6 +75,31 @@ fn the_action_waits_for_the_delivery_that_cancelled() {
     });
     (0..).publisher().finally(move || action("action")).subscribe(probe.subscriber());
     assert_eq!(order.take(), ["value", "action"]);
+}
+
+#[test]
+fn a_cancel_runs_the_action_while_the_upstream_is_blocked() {
+    let (reading, closed, runs) = (Latch::default(), Latch::default(), Log::new());
+    let (has_begun, socket, note) = (reading.clone(), closed.clone(), runs.writer());
+    let reads = iter::repeat_with(move || {
+        has_begun.open();
+        socket.wait();
+    });
+    let work = reads.publisher().subscribe_on(SerialQueue::new("reader"));
+    let probe = TestSubscriber::attach(work.finally(move || note(())), ONE);
+    reading.wait();
+    probe.cancel();
+    assert_eq!(runs.take(), [()]);
+    closed.open();
+}
+
+#[test]
+fn the_action_runs_for_a_subscriber_that_cancels_at_once() {
+    let runs = Log::new();
+    let note = runs.writer();
+    let probe = Probe::new(ONE).on_subscription(Probe::cancel);
+    Source::new().finally(move || note(())).subscribe(probe.subscriber());
+    assert_eq!(runs.take(), [()]);
 }
 
 #[test]

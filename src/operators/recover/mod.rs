@@ -242,7 +242,8 @@ pub trait RecoverExt: Publisher + Sized {
     ///
     /// It runs before the completion is delivered, so whoever sees that finds it done. It never
     /// overlaps a value: after a cancel during a delivery, it runs when that delivery has returned.
-    /// It does not run for a publisher that is never subscribed to.
+    /// It does not wait for an upstream that is blocked, so it may be what unblocks it. It does not
+    /// run for a publisher that is never subscribed to.
     ///
     /// # Demand
     ///
