@@ -3,7 +3,7 @@ use std::thread;
 use penstock::Pacing;
 use penstock::operators::Partition;
 use penstock::prelude::*;
-use penstock::testing::{Call, Signal::*, TestSubscriber};
+use penstock::testing::{Call, Signal::*, TestPublisher, TestSubscriber};
 
 use crate::support::{Census, Latch, on_small_stack, panic_message};
 use crate::{ALL, NONE, ONE, Upstream};
@@ -122,4 +122,21 @@ fn values_need_not_be_clone_and_a_dropped_half_releases_them() {
     assert_eq!(census.alive(), 4);
     drop(all);
     assert_eq!(census.alive(), 0);
+}
+
+#[test]
+fn a_failure_whose_clone_panics_still_ends_both() {
+    #[derive(Debug, PartialEq)]
+    struct Unique;
+    impl Clone for Unique {
+        fn clone(&self) -> Self {
+            panic!("faulty")
+        }
+    }
+    let upstream = TestPublisher::<i32, Unique>::new();
+    let (first, second) = upstream.clone().partition(|_| true);
+    let [first, second] = [first, second].map(|half| TestSubscriber::attach(half, NONE));
+    assert_eq!(panic_message(|| upstream.fail(Unique)), "faulty");
+    assert_eq!(first.take_history(), [Subscribed, Abandoned]);
+    assert_eq!(second.take_history(), [Subscribed, Failure(Unique)]);
 }

@@ -13,14 +13,21 @@ pub(super) struct Router<T: 'static, E: Clone + 'static>(pub(super) Option<Arc<F
 impl<T, E: Clone> Router<T, E> {
     fn end(&mut self, end: End<E>) {
         let Some(fork) = self.0.take() else { return };
-        fork.link.release();
-        let mut ends = [Some(end.clone()), Some(end)];
-        for (lane, end) in fork.state.lock().lanes.iter_mut().zip(&mut ends) {
-            if let Some(lane) = lane {
-                lane.end = end.take();
-            }
-        }
-        postponing(|| shielded(|shield| (0..2).for_each(|index| fork.serve(index, shield))));
+        postponing(|| {
+            shielded(|shield| {
+                shield.attempt(|| fork.link.release());
+                // If the failure cannot be cloned, the lane that goes without must still end.
+                let copy = shield.attempt(|| end.clone()).unwrap_or(End::Abandoned);
+                let mut ends = [Some(copy), Some(end)];
+                for (lane, end) in fork.state.lock().lanes.iter_mut().zip(&mut ends) {
+                    if let Some(lane) = lane {
+                        lane.end = end.take();
+                    }
+                }
+                (0..2).for_each(|index| fork.serve(index, shield));
+                shield.attempt(|| drop(ends));
+            });
+        });
     }
 }
 
