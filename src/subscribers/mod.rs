@@ -152,7 +152,7 @@ pub trait SubscribeExt: Publisher + Sized {
     /// Asks for everything, and holds the newest value.
     #[doc(alias = "blockLast", alias = "lastValueFrom")]
     fn last_value(self) -> Eventual<Option<Self::Output>, Self::Failure> {
-        Eventual::first_of(self.reduce(None, |_, newest| Some(newest)), Option::flatten)
+        Eventual::first_of(self.last(), |last| last)
     }
 }
 

@@ -9,8 +9,23 @@ use crate::operators::step::Step;
 use crate::{Completion, Never};
 
 /// What a closure returns: a `V`, or in a `try` form a `Result<V, E>`.
-pub(crate) trait Answer<V, E> {
+pub(crate) trait Answer<V, E>: Sized {
     fn into_result(self) -> Result<V, E>;
+
+    /// The answer beside the value that the closure was shown, which a failure drops.
+    ///
+    /// Rust leaks what a function is returning if the destructor of one of its locals panics, so
+    /// the value must be gone before the failure is returned.
+    #[inline]
+    fn about<T>(self, value: T) -> Result<(V, T), E> {
+        match self.into_result() {
+            Ok(answer) => Ok((answer, value)),
+            Err(failure) => {
+                drop(value);
+                Err(failure)
+            }
+        }
+    }
 }
 
 impl<V, E> Answer<V, E> for V {

@@ -66,12 +66,12 @@ impl<T, E, R: Answer<bool, E>, F: FnMut(&T) -> R> Sieve<T, E> for Leading<F> {
 
     #[inline]
     fn sift(&mut self, value: T) -> Result<Option<T>, E> {
-        if let Some(predicate) = &mut self.0 {
-            if predicate(&value).into_result()? {
-                return Ok(None);
-            }
-            self.0 = None;
+        let Some(predicate) = &mut self.0 else { return Ok(Some(value)) };
+        let (is_dropped, value) = predicate(&value).about(value)?;
+        if is_dropped {
+            return Ok(None);
         }
+        self.0 = None;
         Ok(Some(value))
     }
 }

@@ -65,6 +65,7 @@ impl<T, E, R: Answer<bool, E>, F: FnMut(&T) -> R> Sieve<T, E> for Keep<F> {
 
     #[inline]
     fn sift(&mut self, value: T) -> Result<Option<T>, E> {
-        Ok((self.0)(&value).into_result()?.then_some(value))
+        let (is_kept, value) = (self.0)(&value).about(value)?;
+        Ok(is_kept.then_some(value))
     }
 }

@@ -64,9 +64,9 @@ impl<T, E, R: Answer<bool, E>, F: FnMut(&T) -> R> Gate<T, E> for While<F> {
 
     #[inline]
     fn judge(&mut self, value: T) -> Verdict<T, E> {
-        match (self.0)(&value).into_result() {
-            Ok(true) => Verdict::Pass(value),
-            Ok(false) => Verdict::Stop(Completion::Finished),
+        match (self.0)(&value).about(value) {
+            Ok((true, value)) => Verdict::Pass(value),
+            Ok((false, _)) => Verdict::Stop(Completion::Finished),
             Err(failure) => Verdict::Stop(Completion::Failure(failure)),
         }
     }

@@ -94,15 +94,15 @@ impl<T: Clone, E, R: Answer<bool, E>, F: FnMut(&T, &T) -> R> Sieve<T, E> for Dis
 
     #[inline]
     fn sift(&mut self, value: T) -> Result<Option<T>, E> {
-        match &mut self.sent {
-            Some(sent) => {
-                if (self.is_duplicate)(sent, &value).into_result()? {
-                    return Ok(None);
-                }
-                sent.clone_from(&value);
-            }
-            None => self.sent = Some(value.clone()),
+        let Some(sent) = &mut self.sent else {
+            self.sent = Some(value.clone());
+            return Ok(Some(value));
+        };
+        let (is_duplicate, value) = (self.is_duplicate)(sent, &value).about(value)?;
+        if is_duplicate {
+            return Ok(None);
         }
+        sent.clone_from(&value);
         Ok(Some(value))
     }
 }

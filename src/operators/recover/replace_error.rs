@@ -28,5 +28,9 @@ impl<P: Publisher<Output = T>, T: Send + 'static> Publisher for ReplaceError<P, 
 }
 
 fn just<T, E>(substitute: T) -> impl FnOnce(E) -> Just<T> {
-    |_| Just::new(substitute)
+    |failure| {
+        // First, or a panic in its destructor would leak the substitute.
+        drop(failure);
+        Just::new(substitute)
+    }
 }

@@ -28,9 +28,12 @@ impl<T, E, R: Answer<Ordering, E>, F: FnMut(&T, &T) -> R> Reducer<T, E> for Extr
 
     #[inline]
     fn add(&mut self, value: T) -> ControlFlow<Result<T, E>> {
-        match &self.best {
-            Some(best) if or_fail((self.compare)(best, &value))? != self.beaten => {}
-            _ => self.best = Some(value),
+        let (order, value) = match &self.best {
+            Some(best) => or_fail((self.compare)(best, &value).about(value))?,
+            None => (self.beaten, value),
+        };
+        if order == self.beaten {
+            self.best = Some(value);
         }
         ControlFlow::Continue(())
     }

@@ -111,11 +111,8 @@ impl<T, E, R: Answer<bool, E>, F: FnMut(&T) -> R> Reducer<T, E> for Find<F> {
 
     #[inline]
     fn add(&mut self, value: T) -> ControlFlow<Result<T, E>> {
-        if or_fail((self.0)(&value))? {
-            ControlFlow::Break(Ok(value))
-        } else {
-            ControlFlow::Continue(())
-        }
+        let (is_found, value) = or_fail((self.0)(&value).about(value))?;
+        if is_found { ControlFlow::Break(Ok(value)) } else { ControlFlow::Continue(()) }
     }
 
     fn finish(self) -> Option<T> {

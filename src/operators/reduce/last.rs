@@ -118,7 +118,8 @@ impl<T, E, R: Answer<bool, E>, F: FnMut(&T) -> R> Reducer<T, E> for Latest<T, F>
 
     #[inline]
     fn add(&mut self, value: T) -> ControlFlow<Result<T, E>> {
-        if or_fail((self.predicate)(&value))? {
+        let (is_found, value) = or_fail((self.predicate)(&value).about(value))?;
+        if is_found {
             self.found = Some(value);
         }
         ControlFlow::Continue(())

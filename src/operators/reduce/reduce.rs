@@ -84,7 +84,7 @@ impl<T, E, A, R: Answer<A, E>, F: FnMut(A, T) -> R> Reducer<T, E> for Fold<A, F>
     #[inline]
     fn add(&mut self, value: T) -> ControlFlow<Result<A, E>> {
         if let Some(total) = self.total.take() {
-            self.total = Some(or_fail((self.combine)(total, value))?);
+            self.total = Some(or_fail((self.combine)(total, value).into_result())?);
         }
         ControlFlow::Continue(())
     }

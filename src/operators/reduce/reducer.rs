@@ -3,7 +3,6 @@
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
 
-use crate::operators::fallible::sieve::Answer;
 use crate::publishers::Promise;
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
@@ -22,8 +21,8 @@ pub(super) trait Reducer<T, E> {
 
 /// For `?` in [`Reducer::add`]: a closure's value, or the break that its failure calls for.
 #[inline]
-pub(super) fn or_fail<V, U, E>(answer: impl Answer<V, E>) -> ControlFlow<Result<U, E>, V> {
-    match answer.into_result() {
+pub(super) fn or_fail<V, U, E>(answer: Result<V, E>) -> ControlFlow<Result<U, E>, V> {
+    match answer {
         Ok(value) => ControlFlow::Continue(value),
         Err(failure) => ControlFlow::Break(Err(failure)),
     }
@@ -81,9 +80,13 @@ where
 
     fn receive_completion(self, completion: Completion<E>) {
         let Some((reducer, promise)) = self.open else { return };
-        match completion.into_result().map(|()| reducer.finish()).transpose() {
-            Some(result) => promise.resolve(result),
-            None => promise.finish(),
+        if let Completion::Failure(failure) = completion {
+            drop(reducer);
+            promise.fail(failure);
+        } else if let Some(output) = reducer.finish() {
+            promise.succeed(output);
+        } else {
+            promise.finish();
         }
     }
 }

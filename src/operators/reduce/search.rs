@@ -26,7 +26,7 @@ impl<T, E, R: Answer<bool, E>, F: FnMut(&T) -> R> Reducer<T, E> for Search<F> {
 
     #[inline]
     fn add(&mut self, value: T) -> ControlFlow<Result<bool, E>> {
-        let answer = or_fail((self.predicate)(&value))?;
+        let (answer, _) = or_fail((self.predicate)(&value).about(value))?;
         if answer == self.decisive {
             ControlFlow::Break(Ok(answer))
         } else {

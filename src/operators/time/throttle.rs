@@ -78,7 +78,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Throttler<T
                 }
             }
             Event::Upstream(Signal::End(End::Finished)) => {
-                if let Some(last) = self.pending.take().or(self.due.take()) {
+                if let Some(last) = self.pending.take().or_else(|| self.due.take()) {
                     cx.send(last);
                 }
                 cx.end(End::Finished);

@@ -31,7 +31,7 @@ pub(super) fn run<M: Members<Value: Clone>>(
             return cx.end(completion.into());
         }
     }
-    if let Some(completion) = cx.forward(rows) {
+    if let Some(completion) = cx.forward(&mut rows) {
         cx.end(completion.into());
     }
 }
