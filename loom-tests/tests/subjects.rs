@@ -5,7 +5,7 @@ use penstock::testing::{Signal::*, TestSubscriber};
 use penstock_loom as penstock;
 
 mod support;
-use support::{model, race};
+use support::{Payload, exhaustive, model, race};
 
 fn passthrough(demand: Demand) -> (PassthroughSubject<u8>, TestSubscriber<u8>) {
     let subject = PassthroughSubject::new();
@@ -105,6 +105,24 @@ fn the_last_handle_finishes_after_every_send() {
         let other = subject.clone();
         race(move || drop(subject), move || other.send(1));
         assert_eq!(subscriber.history(), [Subscribed, Value(1), Finished]);
+    });
+}
+
+#[test]
+fn the_finish_sees_what_came_before_each_handle_was_dropped() {
+    exhaustive(|| {
+        let subject = PassthroughSubject::<u8>::new();
+        let payloads = [Payload::new(), Payload::new()];
+        let [first, second] = payloads.clone();
+        let _handle = subject
+            .publisher()
+            .sink_completion(move |_| assert!(payloads.iter().all(Payload::is_written)));
+        let leave = |payload: Payload, handle: PassthroughSubject<u8>| {
+            payload.write();
+            drop(handle);
+        };
+        let other = subject.clone();
+        race(|| leave(first, subject), move || leave(second, other));
     });
 }
 

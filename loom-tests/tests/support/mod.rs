@@ -2,6 +2,9 @@
 
 #![allow(dead_code, reason = "each test crate uses a part")]
 
+use std::sync::{Arc, Mutex};
+
+use loom::cell::Cell;
 use loom::model::Builder;
 use loom::thread::{self, JoinHandle};
 
@@ -44,4 +47,24 @@ pub fn race(here: impl FnOnce(), there: impl FnOnce() + Send + 'static) {
     let other = spawn(there);
     here();
     other.join().unwrap();
+}
+
+/// Plain memory that two threads share. The model fails if nothing orders a write and a read.
+///
+/// The mutex is std's, which loom cannot see. It only makes the cell `Sync`.
+#[derive(Clone)]
+pub struct Payload(Arc<Mutex<Cell<bool>>>);
+
+impl Payload {
+    pub fn new() -> Self {
+        Self(Arc::new(Mutex::new(Cell::new(false))))
+    }
+
+    pub fn write(&self) {
+        self.0.lock().unwrap().set(true);
+    }
+
+    pub fn is_written(&self) -> bool {
+        self.0.lock().unwrap().get()
+    }
 }

@@ -1,7 +1,12 @@
 //! loom models of the primitives, with no preemption bound.
+//!
+//! Those that are easier to reach through an operator have theirs in `loom-tests`.
 
+mod claim;
+mod countdown;
 mod link;
 mod requested;
 mod serializer;
 #[path = "../../../loom-tests/tests/support/mod.rs"]
 mod support;
+mod tally;

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::support::{exhaustive, race, spawn};
+use super::support::{Payload, exhaustive, race, spawn};
 use crate::primitives::serializer::{Posted, Serializer};
 use crate::sync::{AtomicBool, Ordering};
 
@@ -125,5 +125,37 @@ fn holders_that_flood_each_other_do_not_deadlock() {
         );
         assert_eq!(Vec::from_iter(contents(&b).into_iter().filter(|event| *event > 0)), [1, 2]);
         assert!(matches!(contents(&a)[..], [] | [1, 2]));
+    });
+}
+
+#[test]
+fn the_holder_sees_what_came_before_a_nudge() {
+    exhaustive(|| {
+        let ((log, other), payload) = (pair(), Payload::new());
+        let (turn, written) = (log.nudge().unwrap(), payload.clone());
+        race(
+            || turn.finish(|_, _| assert!(payload.is_written())),
+            move || {
+                written.write();
+                if let Some(turn) = other.nudge() {
+                    turn.finish(record);
+                }
+            },
+        );
+    });
+}
+
+#[test]
+fn whoever_finds_no_holder_sees_what_the_last_one_did() {
+    exhaustive(|| {
+        let ((log, other), payload) = (pair(), Payload::new());
+        let (turn, written) = (log.nudge().unwrap(), payload.clone());
+        race(
+            || {
+                written.write();
+                turn.finish(record);
+            },
+            move || assert!(other.holder().is_some() || payload.is_written()),
+        );
     });
 }
