@@ -8,7 +8,7 @@ use penstock::testing::{Signal::*, TestPublisher, TestSubscriber};
 use penstock_loom as penstock;
 
 mod support;
-use support::{model, race};
+use support::{exhaustive, model, race};
 
 type Log = Arc<Mutex<Vec<String>>>;
 
@@ -27,7 +27,7 @@ fn watched() -> (TestPublisher<u8>, TestSubscriber<u8>, Log) {
 
 #[test]
 fn request_against_request() {
-    model(|| {
+    exhaustive(|| {
         let (source, subscriber, log) = watched();
         let other = subscriber.clone();
         race(|| subscriber.request(Demand::max(1)), move || other.request(Demand::max(1)));
@@ -50,7 +50,7 @@ fn request_against_cancel() {
 
 #[test]
 fn completion_against_cancel() {
-    model(|| {
+    exhaustive(|| {
         let (source, subscriber, log) = watched();
         let other = subscriber.clone();
         race(|| source.finish(), move || other.cancel());

@@ -6,7 +6,7 @@ use penstock::testing::{Signal::*, TestPublisher, TestScheduler, TestSubscriber}
 use penstock_loom as penstock;
 
 mod support;
-use support::{model, race};
+use support::{exhaustive, race};
 
 const ONE: Demand = Demand::max(1);
 
@@ -37,7 +37,7 @@ fn against_the_pool(pool: &TestScheduler, here: impl FnOnce()) {
 
 #[test]
 fn send_against_drain() {
-    model(|| {
+    exhaustive(|| {
         let (source, pool, subscriber) = unlimited();
         source.send(1);
         against_the_pool(&pool, || {
@@ -50,7 +50,7 @@ fn send_against_drain() {
 
 #[test]
 fn completion_against_drain() {
-    model(|| {
+    exhaustive(|| {
         let (source, pool, subscriber) = unlimited();
         source.send(1);
         against_the_pool(&pool, || {
@@ -63,7 +63,7 @@ fn completion_against_drain() {
 
 #[test]
 fn send_against_cancel() {
-    model(|| {
+    exhaustive(|| {
         let (source, pool, subscriber) = unlimited();
         let sender = source.clone();
         race(|| subscriber.cancel(), move || sender.send(1));
@@ -75,7 +75,7 @@ fn send_against_cancel() {
 
 #[test]
 fn cancel_against_drain() {
-    model(|| {
+    exhaustive(|| {
         let (source, pool, subscriber) = unlimited();
         (1..=2).for_each(|value| source.send(value));
         let mut at_cancel = 0;
@@ -90,7 +90,7 @@ fn cancel_against_drain() {
 
 #[test]
 fn send_against_request() {
-    model(|| {
+    exhaustive(|| {
         let (source, pool, subscriber) =
             receiving(Pacing::Waits, TestSubscriber::new(Demand::NONE));
         race(|| subscriber.request(ONE), move || source.send(1));
@@ -101,7 +101,7 @@ fn send_against_request() {
 
 #[test]
 fn request_against_returned_demand() {
-    model(|| {
+    exhaustive(|| {
         let (source, pool, subscriber) =
             receiving(Pacing::Waits, TestSubscriber::new(ONE).returning(ONE));
         source.send(1);
@@ -112,7 +112,7 @@ fn request_against_returned_demand() {
 
 #[test]
 fn request_against_the_scheduled_subscribe() {
-    model(|| {
+    exhaustive(|| {
         let (source, pool, subscriber) = subscribing(ONE);
         against_the_pool(&pool, || subscriber.request(ONE));
         assert_eq!(source.demand(), Demand::max(2));
@@ -121,7 +121,7 @@ fn request_against_the_scheduled_subscribe() {
 
 #[test]
 fn request_against_a_scheduled_request() {
-    model(|| {
+    exhaustive(|| {
         let (source, pool, subscriber) = subscribing(Demand::NONE);
         pool.run();
         subscriber.request(ONE);
@@ -132,7 +132,7 @@ fn request_against_a_scheduled_request() {
 
 #[test]
 fn cancel_against_the_scheduled_subscribe() {
-    model(|| {
+    exhaustive(|| {
         let (source, pool, subscriber) = subscribing(ONE);
         against_the_pool(&pool, || subscriber.cancel());
         assert_eq!(source.subscriber_count(), 0);

@@ -8,7 +8,7 @@ use penstock::testing::{Signal::*, TestPublisher, TestSubscriber};
 use penstock_loom as penstock;
 
 mod support;
-use support::{model, race, spawn};
+use support::{exhaustive, model, race, spawn};
 
 const NONE: Demand = Demand::NONE;
 const ONE: Demand = Demand::max(1);
@@ -35,7 +35,7 @@ fn connect_against_subscribe() {
 
 #[test]
 fn connect_against_connect() {
-    model(|| {
+    exhaustive(|| {
         let upstream = TestPublisher::<u8>::new();
         let shared = upstream.clone().make_connectable();
         let other = shared.clone();
@@ -47,7 +47,7 @@ fn connect_against_connect() {
 
 #[test]
 fn connect_against_disconnect() {
-    model(|| {
+    exhaustive(|| {
         let upstream = TestPublisher::<u8>::new();
         let shared = upstream.clone().make_connectable();
         let subscriber = TestSubscriber::attach(shared.clone(), ALL);
@@ -72,7 +72,7 @@ fn connect_after_against_itself() {
 
 #[test]
 fn the_last_cancel_against_a_new_subscriber() {
-    model(|| {
+    exhaustive(|| {
         let upstream = TestPublisher::<u8>::new();
         let shared = upstream.clone().share();
         let first = TestSubscriber::attach(shared.clone(), ALL);
@@ -129,7 +129,7 @@ fn paced_with_one_held() -> (TestPublisher<u8>, TestSubscriber<u8>) {
 
 #[test]
 fn paced_request_against_send() {
-    model(|| {
+    exhaustive(|| {
         let (upstream, subscriber) = paced_with_one_held();
         let other = upstream.clone();
         race(|| subscriber.request(Demand::max(2)), move || other.send(2));
@@ -217,7 +217,7 @@ fn partition_request_against_the_other_halfs_cancel() {
 
 #[test]
 fn partition_cancel_against_cancel() {
-    model(|| {
+    exhaustive(|| {
         let upstream = TestPublisher::<u8>::new();
         let (first, second) = upstream.clone().partition(|_| true);
         race(|| TestSubscriber::attach(first, ONE).cancel(), move || drop(second));
@@ -227,7 +227,7 @@ fn partition_cancel_against_cancel() {
 
 #[test]
 fn single_use_subscribe_against_subscribe() {
-    model(|| {
+    exhaustive(|| {
         let once = Just::new(1).boxed().single_use();
         let first = TestSubscriber::new(ALL);
         let second = subscribe_during(once.clone(), || once.subscribe(first.subscriber()));

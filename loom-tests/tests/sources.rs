@@ -6,7 +6,7 @@ use penstock::testing::{Signal::*, TestSubscriber};
 use penstock_loom as penstock;
 
 mod support;
-use support::{model, race};
+use support::{exhaustive, model, race};
 
 const ONE: Demand = Demand::max(1);
 
@@ -40,7 +40,7 @@ fn request_against_request_on_a_sequence() {
 
 #[test]
 fn promise_against_request() {
-    model(|| {
+    exhaustive(|| {
         let (subscriber, promise) = lazy(Demand::NONE);
         race(|| subscriber.request(ONE), move || promise.succeed(1));
         assert_eq!(subscriber.history(), [Subscribed, Value(1), Finished]);
@@ -49,7 +49,7 @@ fn promise_against_request() {
 
 #[test]
 fn promise_against_cancel() {
-    model(|| {
+    exhaustive(|| {
         let (subscriber, promise) = lazy(ONE);
         race(|| subscriber.cancel(), move || promise.succeed(1));
         assert!([Subscribed, Value(1), Finished].starts_with(&subscriber.history()));
@@ -59,7 +59,7 @@ fn promise_against_cancel() {
 
 #[test]
 fn on_cancel_against_cancel_runs_once() {
-    model(|| {
+    exhaustive(|| {
         let (subscriber, promise) = lazy(ONE);
         let (sender, runs) = std::sync::mpsc::channel();
         race(|| promise.on_cancel(move || sender.send(()).unwrap()), move || subscriber.cancel());

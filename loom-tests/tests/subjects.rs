@@ -15,7 +15,7 @@ fn passthrough(demand: Demand) -> (PassthroughSubject<u8>, TestSubscriber<u8>) {
 
 #[test]
 fn send_against_send() {
-    model(|| {
+    exhaustive(|| {
         let (subject, subscriber) = passthrough(Demand::UNLIMITED);
         let other = subject.clone();
         race(|| (1..=2).for_each(|n| subject.send(n)), move || other.send(9));
@@ -25,7 +25,7 @@ fn send_against_send() {
 
 #[test]
 fn send_against_subscribe() {
-    model(|| {
+    exhaustive(|| {
         let subject = PassthroughSubject::<u8>::new();
         let (other, subscriber) = (subject.clone(), TestSubscriber::new(Demand::UNLIMITED));
         race(
@@ -58,7 +58,7 @@ fn send_against_cancel() {
 
 #[test]
 fn send_against_completion() {
-    model(|| {
+    exhaustive(|| {
         let (subject, subscriber) = passthrough(Demand::UNLIMITED);
         let other = subject.clone();
         race(|| subject.send_completion(Completion::Finished), move || other.send(1));
@@ -69,7 +69,7 @@ fn send_against_completion() {
 
 #[test]
 fn send_against_request_delivers_or_counts() {
-    model(|| {
+    exhaustive(|| {
         let (subject, subscriber) = passthrough(Demand::NONE);
         let other = subject.clone();
         race(|| subscriber.request(Demand::max(1)), move || other.send(1));
@@ -80,7 +80,7 @@ fn send_against_request_delivers_or_counts() {
 
 #[test]
 fn subscribe_against_completion() {
-    model(|| {
+    exhaustive(|| {
         let subject = PassthroughSubject::<u8>::new();
         let (view, subscriber) = (subject.publisher(), TestSubscriber::new(Demand::NONE));
         race(|| view.subscribe(subscriber.subscriber()), move || drop(subject));
@@ -90,7 +90,7 @@ fn subscribe_against_completion() {
 
 #[test]
 fn cancel_against_completion_is_counted_once() {
-    model(|| {
+    exhaustive(|| {
         let (subject, subscriber) = passthrough(Demand::NONE);
         let other = subject.clone();
         race(|| subscriber.cancel(), move || other.send_completion(Completion::Finished));
@@ -100,7 +100,7 @@ fn cancel_against_completion_is_counted_once() {
 
 #[test]
 fn the_last_handle_finishes_after_every_send() {
-    model(|| {
+    exhaustive(|| {
         let (subject, subscriber) = passthrough(Demand::UNLIMITED);
         let other = subject.clone();
         race(move || drop(subject), move || other.send(1));
@@ -162,7 +162,7 @@ fn current_value_subscribe_against_send() {
 
 #[test]
 fn current_value_update_against_update() {
-    model(|| {
+    exhaustive(|| {
         let subject = CurrentValueSubject::<u8>::new(0);
         let subscriber = TestSubscriber::attach(subject.publisher(), Demand::UNLIMITED);
         let other = subject.clone();
@@ -173,7 +173,7 @@ fn current_value_update_against_update() {
 
 #[test]
 fn current_value_request_against_send_ends_on_the_newest() {
-    model(|| {
+    exhaustive(|| {
         let subject = CurrentValueSubject::<u8>::new(1);
         let subscriber = TestSubscriber::attach(subject.publisher(), Demand::NONE);
         let other = subject.clone();

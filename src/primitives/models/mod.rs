@@ -7,6 +7,7 @@ mod countdown;
 mod link;
 mod requested;
 mod serializer;
+mod stage;
 #[path = "../../../loom-tests/tests/support/mod.rs"]
 mod support;
 mod tally;
