@@ -8,6 +8,6 @@ mod link;
 mod requested;
 mod serializer;
 mod stage;
-#[path = "../../../loom-tests/tests/support/mod.rs"]
+#[path = "../../../loom-tests/tests/models/support.rs"]
 mod support;
 mod tally;

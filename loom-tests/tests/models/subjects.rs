@@ -2,10 +2,8 @@
 
 use penstock::prelude::*;
 use penstock::testing::{Signal::*, TestSubscriber};
-use penstock_loom as penstock;
 
-mod support;
-use support::{Payload, exhaustive, model, race};
+use crate::support::{Payload, exhaustive, model, race};
 
 fn passthrough(demand: Demand) -> (PassthroughSubject<u8>, TestSubscriber<u8>) {
     let subject = PassthroughSubject::new();

@@ -3,10 +3,8 @@
 use penstock::prelude::*;
 use penstock::publishers::{Future, Just, Promise};
 use penstock::testing::{Signal::*, TestSubscriber};
-use penstock_loom as penstock;
 
-mod support;
-use support::{exhaustive, model, race};
+use crate::support::{exhaustive, model, race};
 
 const ONE: Demand = Demand::max(1);
 

@@ -3,10 +3,8 @@
 use penstock::Pacing;
 use penstock::prelude::*;
 use penstock::testing::{Signal::*, TestPublisher, TestScheduler, TestSubscriber};
-use penstock_loom as penstock;
 
-mod support;
-use support::{exhaustive, race};
+use crate::support::{exhaustive, race};
 
 const ONE: Demand = Demand::max(1);
 

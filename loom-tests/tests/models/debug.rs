@@ -5,10 +5,8 @@ use std::sync::Arc;
 use loom::sync::Mutex;
 use penstock::prelude::*;
 use penstock::testing::{Signal::*, TestPublisher, TestSubscriber};
-use penstock_loom as penstock;
 
-mod support;
-use support::{exhaustive, model, race};
+use crate::support::{exhaustive, model, race};
 
 type Log = Arc<Mutex<Vec<String>>>;
 

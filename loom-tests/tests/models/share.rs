@@ -5,10 +5,8 @@ use penstock::prelude::*;
 use penstock::publishers::Just;
 use penstock::subjects::ReplaySubject;
 use penstock::testing::{Signal::*, TestPublisher, TestSubscriber};
-use penstock_loom as penstock;
 
-mod support;
-use support::{exhaustive, model, race, spawn};
+use crate::support::{exhaustive, model, race, spawn};
 
 const NONE: Demand = Demand::NONE;
 const ONE: Demand = Demand::max(1);

@@ -7,10 +7,8 @@ use penstock::operators::Throttle;
 use penstock::prelude::*;
 use penstock::publishers::Timer;
 use penstock::testing::{Signal, Signal::*, TestPublisher, TestScheduler, TestSubscriber};
-use penstock_loom as penstock;
 
-mod support;
-use support::{model, race};
+use crate::support::{model, race};
 
 const PERIOD: Duration = Duration::from_secs(1);
 

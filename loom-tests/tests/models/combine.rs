@@ -1,13 +1,11 @@
 //! The joins, with their inputs and their subscriber on different threads.
 
-mod support;
-
 use penstock::prelude::*;
 use penstock::publishers::merge_many;
 use penstock::testing::{Signal::*, TestPublisher, TestSubscriber};
 use penstock::{BoxPublisher, Pacing};
-use penstock_loom as penstock;
-use support::{model, race};
+
+use crate::support::{model, race};
 
 const ONE: Demand = Demand::max(1);
 

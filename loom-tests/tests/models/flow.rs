@@ -1,12 +1,10 @@
 //! A request from one thread against values from another.
 
-mod support;
-
 use penstock::operators::{Prefetch, WhenFull};
 use penstock::prelude::*;
 use penstock::testing::{Signal::*, TestPublisher, TestSubscriber};
-use penstock_loom as penstock;
-use support::{model, race};
+
+use crate::support::{model, race};
 
 const ONE: Demand = Demand::max(1);
 

@@ -5,10 +5,8 @@ use std::sync::Arc;
 use penstock::prelude::*;
 use penstock::publishers::Just;
 use penstock::testing::TestSubscriber;
-use penstock_loom as penstock;
 
-mod support;
-use support::{Payload, exhaustive, race};
+use crate::support::{Payload, exhaustive, race};
 
 #[test]
 fn cancel_against_cancel_runs_the_closure_once() {

@@ -17,10 +17,8 @@ use penstock::publishers::{
 use penstock::schedulers::ImmediateScheduler;
 use penstock::subscribers::Eventual;
 use penstock::testing::{Signal::*, TestScheduler, TestSubscriber};
-use penstock_loom as penstock;
 
-mod support;
-use support::{exhaustive, model, race};
+use crate::support::{exhaustive, model, race};
 
 const ONE: Demand = Demand::max(1);
 
@@ -275,7 +273,7 @@ fn the_start_of_a_create_against_its_finish() {
             (Arc::new(AtomicUsize::new(0)), std::sync::mpsc::channel());
         let count = teardowns.clone();
         let publisher = create(Overflow::DropNewest(1), move |emitter: Emitter<u8>| {
-            report.send(support::spawn(move || emitter.finish_with(1))).unwrap();
+            report.send(crate::support::spawn(move || emitter.finish_with(1))).unwrap();
             move || _ = count.fetch_add(1, Relaxed)
         });
         let subscriber = TestSubscriber::attach(publisher, ONE);

@@ -1,6 +1,6 @@
 //! Runs a model. The models of the primitives, inside the library, include this file too.
 
-#![allow(dead_code, reason = "each test crate uses a part")]
+#![allow(dead_code, reason = "each of the two crates uses a part")]
 
 use std::sync::{Arc, Mutex};
 

@@ -1,16 +1,15 @@
 //! Repeating work and the run loop. The pool and the timer use threads that loom cannot see.
 
-mod support;
-
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
 use loom::sync::Mutex;
 use loom::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-use penstock_loom::prelude::*;
-use penstock_loom::schedulers::RunLoop;
-use support::{exhaustive, model, race, spawn};
+use penstock::prelude::*;
+use penstock::schedulers::RunLoop;
+
+use crate::support::{exhaustive, model, race, spawn};
 
 const PERIOD: Duration = Duration::from_secs(1);
 

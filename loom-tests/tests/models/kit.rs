@@ -1,14 +1,13 @@
 //! The test kit inside a model: it keeps the rules, and notices a publisher that does not.
 
-mod support;
-
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use penstock_loom::prelude::*;
-use penstock_loom::schedulers::Scheduler;
-use penstock_loom::testing::{Signal::*, TestPublisher, TestScheduler, TestSubscriber};
-use support::{model, race, spawn};
+use penstock::prelude::*;
+use penstock::schedulers::Scheduler;
+use penstock::testing::{Signal::*, TestPublisher, TestScheduler, TestSubscriber};
+
+use crate::support::{model, race, spawn};
 
 const ONE: Demand = Demand::max(1);
 

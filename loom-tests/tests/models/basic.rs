@@ -1,12 +1,10 @@
 //! The races of the operators with one input: a request or a cancel against the upstream's end.
 
-use penstock_loom as penstock;
-mod support;
-
 use penstock::prelude::*;
 use penstock::testing::Signal::*;
 use penstock::testing::{TestPublisher, TestSubscriber};
-use support::{model, race};
+
+use crate::support::{model, race};
 
 const ONE: Demand = Demand::max(1);
 

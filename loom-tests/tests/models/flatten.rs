@@ -6,10 +6,8 @@ use penstock::BoxPublisher;
 use penstock::prelude::*;
 use penstock::publishers::{Future, Just, Promise, paginate};
 use penstock::testing::{Signal::*, TestSubscriber};
-use penstock_loom as penstock;
 
-mod support;
-use support::{model, race};
+use crate::support::{model, race};
 
 type Pledge = Promise<u8, &'static str>;
 

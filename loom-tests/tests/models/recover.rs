@@ -8,10 +8,8 @@ use penstock::operators::RetryPolicy;
 use penstock::prelude::*;
 use penstock::publishers::{Future, using};
 use penstock::testing::{Signal::*, TestPublisher, TestScheduler, TestSubscriber};
-use penstock_loom as penstock;
 
-mod support;
-use support::{model, race};
+use crate::support::{model, race};
 
 type Source = TestPublisher<u8, ()>;
 

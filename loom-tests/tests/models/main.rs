@@ -1,0 +1,20 @@
+//! loom models of the public API. They are one crate so that they share one build of its generics.
+
+extern crate penstock_loom as penstock;
+
+mod basic;
+mod bridges;
+mod combine;
+mod debug;
+mod flatten;
+mod flow;
+mod hop;
+mod kit;
+mod protocol;
+mod recover;
+mod schedulers;
+mod share;
+mod sources;
+mod subjects;
+mod support;
+mod time;
