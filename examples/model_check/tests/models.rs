@@ -27,8 +27,6 @@ fn two_buyers_race_for_the_last_seat(take: fn(&Seats) -> bool) {
     other.join().unwrap();
 
     let buyers = sold.values();
-    // Before the assertion: once a model has panicked, a destructor that calls loom aborts.
-    drop((left, sold));
     assert_eq!(buyers.len(), 1, "one seat went to {buyers:?}");
 }
 
