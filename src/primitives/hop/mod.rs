@@ -13,6 +13,8 @@ use std::collections::VecDeque;
 use std::mem;
 use std::sync::Arc;
 
+use crossbeam::utils::CachePadded;
+
 use self::task::Task;
 pub(crate) use self::window::Window;
 use super::Link;
@@ -33,13 +35,13 @@ where
         subscriber: None,
         scheduler: Some(Arc::new(scheduler)),
         values: VecDeque::new(),
-        spare: VecDeque::new(),
+        batch: VecDeque::new(),
         end: None,
         has_task: false,
         refills: 0,
         window,
     };
-    let hop = Arc::new(Hop { upstream: Link::new(Demand::NONE), state: Mutex::new(state) });
+    let hop = Arc::new(Hop { upstream: Link::new(Demand::NONE), state: Mutex::new(state).into() });
     shielded(|shield| {
         let subscription = AnySubscription::shared(hop.clone());
         if shield.attempt(|| subscriber.receive_subscription(subscription)).is_none() {
@@ -55,7 +57,8 @@ where
 
 struct Hop<S: Subscriber, C> {
     upstream: Link,
-    state: Mutex<State<S, C>>,
+    /// The sender writes here for each value, as the task looks in the link for a cancel.
+    state: CachePadded<Mutex<State<S, C>>>,
 }
 
 struct State<S: Subscriber, C> {
@@ -64,8 +67,8 @@ struct State<S: Subscriber, C> {
     /// Absent once the hop is over.
     scheduler: Option<Arc<C>>,
     values: VecDeque<S::Input>,
-    /// The last batch's buffer, emptied.
-    spare: VecDeque<S::Input>,
+    /// What is left of the batch that was last taken from `values`, and so comes before them.
+    batch: VecDeque<S::Input>,
     end: Option<End<S::Failure>>,
     has_task: bool,
     /// How many finished tasks are still asking the upstream for more.
@@ -74,11 +77,17 @@ struct State<S: Subscriber, C> {
 }
 
 impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
-    #[inline]
-    fn ensure_task(self: &Arc<Self>, mut state: MutexGuard<'_, State<S, C>>) {
-        if !mem::replace(&mut state.has_task, true)
-            && let Some(scheduler) = state.scheduler.clone()
-        {
+    #[inline(always)]
+    fn ensure_task(self: &Arc<Self>, state: MutexGuard<'_, State<S, C>>) {
+        if !state.has_task {
+            self.start_task(state);
+        }
+    }
+
+    #[inline(never)]
+    fn start_task(self: &Arc<Self>, mut state: MutexGuard<'_, State<S, C>>) {
+        state.has_task = true;
+        if let Some(scheduler) = state.scheduler.clone() {
             drop(state);
             Task::schedule(self.clone(), &scheduler);
         }
@@ -91,7 +100,7 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
 
     fn release(&self) {
         let mut state = self.state.lock();
-        let buffers = (mem::take(&mut state.values), mem::take(&mut state.spare));
+        let buffers = (mem::take(&mut state.values), mem::take(&mut state.batch));
         let rest = (state.end.take(), state.scheduler.take(), state.subscriber.take());
         drop(state);
         drop((buffers, rest));

@@ -64,28 +64,29 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Drop for Task<S, C
 }
 
 impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
-    /// Delivers one batch: all that is queued, or one step of a paced window. Returns `None` if the
-    /// hop is over.
+    /// Delivers a batch, or one step of it if the window is paced. Returns `None` if the hop is
+    /// over.
     fn deliver(&self) -> Option<Sequel<C>> {
         let mut state = self.state.lock();
         let mut subscriber = state.subscriber.take()?;
-        let mut batch = mem::take(&mut state.spare);
-        let step = state.window.step();
-        match step {
-            Some(step) if step < state.values.len() => batch.extend(state.values.drain(..step)),
-            _ => mem::swap(&mut batch, &mut state.values),
+        let mut batch = mem::take(&mut state.batch);
+        if batch.is_empty() {
+            mem::swap(&mut batch, &mut state.values);
         }
-        let end = if state.values.is_empty() { state.end.take() } else { None };
+        let step = state.window.step();
+        let delivered = batch.len().min(step.unwrap_or(usize::MAX));
+        let is_last = delivered == batch.len() && state.values.is_empty();
+        let end = if is_last { state.end.take() } else { None };
         drop(state);
 
-        let (delivered, mut more) = (batch.len(), Demand::NONE);
-        while let Some(value) = batch.pop_front() {
+        let mut more = Demand::NONE;
+        for (value, place) in batch.drain(..delivered).zip(1..) {
             if self.upstream.is_cancelled() {
                 return None;
             }
             more += subscriber.receive(value);
             // An upstream that cannot wait needs returned demand before the next delivery.
-            if step.is_none() && !batch.is_empty() {
+            if step.is_none() && place < delivered {
                 self.upstream.request(mem::take(&mut more));
             }
         }
@@ -99,13 +100,13 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
 
         let mut state = self.state.lock();
         state.scheduler.as_ref()?;
-        state.has_task = !state.values.is_empty() || state.end.is_some();
+        state.has_task = !batch.is_empty() || !state.values.is_empty() || state.end.is_some();
         if !state.has_task {
             batch.shrink_to(IDLE_CAPACITY);
             state.values.shrink_to(IDLE_CAPACITY);
         }
         state.subscriber = Some(subscriber);
-        state.spare = batch;
+        state.batch = batch;
         let refill = state.window.update(delivered, more);
         state.refills += usize::from(!refill.is_none());
         Some(Sequel { next: if state.has_task { state.scheduler.clone() } else { None }, refill })
