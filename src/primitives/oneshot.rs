@@ -25,7 +25,7 @@ pub(crate) trait Resolver<T, E>: Send + Sync {
 }
 
 /// Hands `subscriber` its subscription. Returns `None` if it cancelled on the spot.
-pub(crate) fn launch<S>(mut subscriber: S) -> Option<Arc<dyn Resolver<S::Input, S::Failure>>>
+pub(crate) fn launch<S>(mut subscriber: S) -> Option<Arc<impl Resolver<S::Input, S::Failure>>>
 where
     S: Subscriber<Input: Send, Failure: Send>,
 {

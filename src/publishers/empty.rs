@@ -1,7 +1,7 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use crate::primitives::oneshot;
+use crate::primitives::oneshot::{self, Resolver};
 use crate::protocol::{End, Signal};
 use crate::{Never, Pacing, Publisher, Subscriber};
 

@@ -28,7 +28,7 @@ pub struct Promise<T, E = Never> {
 debug_fields!(Promise < T, E > {});
 
 impl<T, E> Promise<T, E> {
-    pub(super) fn new(resolver: Arc<dyn Resolver<T, E>>) -> Self {
+    pub(crate) fn new(resolver: Arc<dyn Resolver<T, E>>) -> Self {
         Self { resolver: Some(resolver) }
     }
 
@@ -38,7 +38,7 @@ impl<T, E> Promise<T, E> {
         T: Send,
         E: Send,
     {
-        oneshot::launch(subscriber).map(Self::new)
+        Some(Self::new(oneshot::launch(subscriber)?))
     }
 
     /// Sends `value`, once it is demanded, and finishes.

@@ -81,6 +81,37 @@ fn a_reducer_over_an_endless_source_can_be_cancelled() {
 }
 
 #[test]
+fn a_sequence_is_not_read_after_a_reducer_has_cancelled() {
+    within_deadline(|| {
+        let (read, subscriber) = (Log::new(), TestSubscriber::new(ONE));
+        let handle = subscriber.clone();
+        let cancelling = endless(&read).reduce((), move |(), _| handle.cancel());
+        assert_eq!(subscriber.subscribe_to(cancelling).history(), [Subscribed]);
+        assert_eq!(read.take(), [1]);
+    });
+}
+
+#[test]
+fn a_value_is_not_reduced_after_its_own_map_has_cancelled() {
+    let (reduced, subscriber) = (Log::new(), TestSubscriber::new(ONE));
+    let (log, handle) = (reduced.writer(), subscriber.clone());
+    let cancelling = (0..3).publisher().map(move |_| handle.cancel());
+    let subscriber = subscriber.subscribe_to(cancelling.reduce((), move |(), ()| log(())));
+    assert_eq!(subscriber.history(), [Subscribed]);
+    assert_eq!(reduced.take(), []);
+}
+
+#[test]
+fn a_panic_while_reducing_a_sequence_releases_it() {
+    let (census, subscriber) = (Census::default(), TestSubscriber::new(ONE));
+    let tokens = [census.token(), census.token()].publisher();
+    let panicking = tokens.reduce((), |(), _| panic!("planted"));
+    assert_eq!(panic_message(|| panicking.subscribe(subscriber.subscriber())), "planted");
+    assert_eq!(subscriber.history(), [Subscribed, Abandoned]);
+    assert_eq!(census.alive(), 0);
+}
+
+#[test]
 fn a_sink_may_feed_its_own_subject() {
     for apply in STREAMING {
         let subject = PassthroughSubject::new();

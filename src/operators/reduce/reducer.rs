@@ -3,6 +3,9 @@
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
 
+use crate::primitives::oneshot::{self, Resolver};
+use crate::primitives::unwind::shielded;
+use crate::protocol::{Pull, Pulled};
 use crate::publishers::Promise;
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
@@ -28,18 +31,82 @@ pub(super) fn or_fail<V, U, E>(answer: Result<V, E>) -> ControlFlow<Result<U, E>
     }
 }
 
-pub(super) fn subscribe<P, R, S>(upstream: P, reducer: R, subscriber: S)
+pub(super) fn subscribe<P, R, S>(mut upstream: P, mut reducer: R, subscriber: S)
 where
     P: Publisher,
     R: Reducer<P::Output, P::Failure, Output: Send + 'static> + Send + 'static,
     S: Subscriber<Input = R::Output, Failure = P::Failure>,
 {
-    if let Some(promise) = Promise::launch(subscriber) {
-        upstream.subscribe(Reducing {
-            open: Some((reducer, promise)),
+    let Some(oneshot) = oneshot::launch(subscriber) else { return };
+    if P::as_pull(&mut upstream).is_none() {
+        return upstream.subscribe(Reducing {
+            open: Some((reducer, Promise::new(oneshot))),
             upstream: AnySubscription::empty(),
             input: PhantomData,
         });
+    }
+    let promise = Promise::new(oneshot.clone());
+    shielded(|shield| {
+        let Some(stop) = shield.attempt(|| read(&mut upstream, &mut reducer, &*oneshot)) else {
+            return shield.clean_up(|| drop((upstream, reducer, promise)));
+        };
+        shield.attempt(|| {
+            drop(upstream);
+            match stop {
+                Stop::Answered(result) => {
+                    drop(reducer);
+                    promise.resolve(result);
+                }
+                Stop::Ended(completion) => conclude(reducer, completion, promise),
+                Stop::Cancelled => {}
+            }
+        });
+    });
+}
+
+enum Stop<U, E> {
+    Answered(Result<U, E>),
+    Ended(Completion<E>),
+    Cancelled,
+}
+
+/// The fast path: a synchronous upstream is read without being subscribed to.
+// Out of line, so that the compiler keeps the source and the reducer in registers.
+#[inline(never)]
+fn read<P: Publisher, R: Reducer<P::Output, P::Failure>>(
+    upstream: &mut P,
+    reducer: &mut R,
+    oneshot: &impl Resolver<R::Output, P::Failure>,
+) -> Stop<R::Output, P::Failure> {
+    let mut source = P::as_pull(upstream).expect("a publisher that could be pulled still can");
+    while !oneshot.is_cancelled() {
+        match source.pull() {
+            // The pull ran user code, which may have cancelled.
+            Pulled::Value(_) if oneshot.is_cancelled() => break,
+            Pulled::Value(value) => {
+                if let ControlFlow::Break(result) = reducer.add(value) {
+                    return Stop::Answered(result);
+                }
+            }
+            Pulled::Skipped => {}
+            Pulled::Ended(completion) => return Stop::Ended(completion),
+        }
+    }
+    Stop::Cancelled
+}
+
+fn conclude<T, E, R: Reducer<T, E>>(
+    reducer: R,
+    completion: Completion<E>,
+    promise: Promise<R::Output, E>,
+) {
+    if let Completion::Failure(failure) = completion {
+        drop(reducer);
+        promise.fail(failure);
+    } else if let Some(output) = reducer.finish() {
+        promise.succeed(output);
+    } else {
+        promise.finish();
     }
 }
 
@@ -79,14 +146,8 @@ where
     }
 
     fn receive_completion(self, completion: Completion<E>) {
-        let Some((reducer, promise)) = self.open else { return };
-        if let Completion::Failure(failure) = completion {
-            drop(reducer);
-            promise.fail(failure);
-        } else if let Some(output) = reducer.finish() {
-            promise.succeed(output);
-        } else {
-            promise.finish();
+        if let Some((reducer, promise)) = self.open {
+            conclude(reducer, completion, promise);
         }
     }
 }
