@@ -13,7 +13,6 @@
 //! - all of that nesting is one owner's, as with a publisher that feeds itself.
 
 use std::cell::RefCell;
-use std::mem;
 
 use smallvec::{SmallVec, smallvec};
 
@@ -40,7 +39,7 @@ pub(super) enum Call {
 struct Frame {
     owner: usize,
     input: u64,
-    left: Errands,
+    left: Vec<Errand>,
 }
 
 per_thread! {
@@ -48,6 +47,7 @@ per_thread! {
 }
 
 /// `None` on a thread that is shutting down, where errands simply nest.
+#[inline(always)]
 fn with_frames<R>(access: impl FnOnce(&mut Vec<Frame>) -> R) -> Option<R> {
     FRAMES.try_with(|frames| access(&mut frames.borrow_mut())).ok()
 }
@@ -57,7 +57,7 @@ fn with_frames<R>(access: impl FnOnce(&mut Vec<Frame>) -> R) -> Option<R> {
 pub(super) fn run(
     owner: usize,
     ended: Option<u64>,
-    mut errands: Errands,
+    errands: &mut Errands,
     shield: &mut Shield,
     on_panic: &dyn Fn(u64),
 ) {
@@ -69,14 +69,14 @@ pub(super) fn run(
         if let Some(innermost) = own.next()
             && (ended == Some(innermost.input) || 1 + own.count() >= MAX_NESTING)
         {
-            innermost.left.extend(mem::take(&mut errands));
+            innermost.left.extend(errands.drain(..));
         }
     });
 
     // A stack, so that what an errand leaves runs before its siblings, as it would have if nested.
     errands.reverse();
     while let Some(Errand { input, call }) = errands.pop() {
-        with_frames(|frames| frames.push(Frame { owner, input, left: Errands::new() }));
+        with_frames(|frames| frames.push(Frame { owner, input, left: Vec::new() }));
         let outcome = shield.attempt(|| match call {
             Call::Request(subscription, demand) => subscription.request(demand),
             Call::Run(job) => job(),
@@ -85,7 +85,9 @@ pub(super) fn run(
             shield.clean_up(|| on_panic(input));
         }
         with_frames(|frames| {
-            if let Some(frame) = frames.pop() {
+            if let Some(frame) = frames.pop()
+                && !frame.left.is_empty()
+            {
                 errands.extend(frame.left.into_iter().rev());
             }
         });
@@ -96,5 +98,5 @@ pub(super) fn run(
 /// in place.
 pub(super) fn repeat(owner: usize, job: impl FnOnce() + 'static, shield: &mut Shield) {
     let errand = Errand { input: 0, call: Call::Run(Box::new(job)) };
-    run(owner, Some(0), smallvec![errand], shield, &|_| {});
+    run(owner, Some(0), &mut smallvec![errand], shield, &|_| {});
 }

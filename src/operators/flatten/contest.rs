@@ -79,7 +79,7 @@ where
     type Failure = Q::Failure;
     type Event = Event<T, Q::Output, Q::Failure>;
 
-    #[inline]
+    #[inline(always)]
     fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
         match event {
             Event::Outer(Signal::Value(value)) => {
@@ -100,7 +100,7 @@ where
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
         if let Some(inner) = self.inner {
             let demand = cx.demand();

@@ -137,6 +137,7 @@ where
         slot.insert(Inner { input: Some(input), held: 0 });
     }
 
+    #[inline(never)]
     fn flush(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
         while !self.results.is_empty()
             && !cx.demand().is_none()
@@ -179,7 +180,7 @@ where
     type Failure = Q::Failure;
     type Event = Event<T, Q::Output, Q::Failure>;
 
-    #[inline]
+    #[inline(always)]
     fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
         match event {
             Event::Outer(Signal::Value(value)) => self.open(value, cx),
@@ -204,7 +205,7 @@ where
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
         if !self.is_unlimited && cx.demand().is_unlimited() {
             self.is_unlimited = true;
@@ -212,7 +213,9 @@ where
                 cx.request(input, Demand::UNLIMITED);
             }
         }
-        self.flush(cx);
+        if !self.results.is_empty() {
+            self.flush(cx);
+        }
         match self.outer {
             Some(outer) => cx.request_up_to(outer, self.outer_demand()),
             None if self.inners.is_empty() => cx.end(End::Finished),

@@ -55,7 +55,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler, R: Response<T, E>> Mach
     type Failure = R::Failure;
     type Event = Event<T, E>;
 
-    #[inline]
+    #[inline(always)]
     fn handle(&mut self, event: Event<T, E>, cx: &mut Context<Self, impl Downstream<Self>>) {
         match event {
             Event::Upstream(Signal::Value(value)) => {
@@ -77,7 +77,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler, R: Response<T, E>> Mach
 
     /// The clock starts here: after the subscriber has returned, so that its time does not count,
     /// and before the upstream is called, which may block.
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
         let demand = cx.demand();
         cx.request_up_to(self.upstream, demand);

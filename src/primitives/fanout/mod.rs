@@ -21,7 +21,7 @@ use self::roster::{Event, Roster};
 use self::seat::Seat;
 pub(crate) use self::sender::Sender;
 use self::store::{Store, StoreLock};
-use super::serializer::{Posted, Serializer};
+use super::serializer::{Posted, Serializer, Turn};
 use super::unwind::{postponing, shielded};
 use crate::protocol::{BoxSubscriber, End};
 use crate::sync::{AtomicUsize, Ordering};
@@ -104,11 +104,18 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
 
     #[inline]
     pub(crate) fn send(&self, value: T) {
-        if self.memory.history == 0 {
-            self.run_as_sender(self.roster.post(Event::Value(value)));
-        } else {
+        if self.memory.history > 0 {
             self.remember_and_send(value);
+        } else if let Some(turn) = self.roster.try_turn() {
+            Self::broadcast(turn, value);
+        } else {
+            self.send_contended(value);
         }
+    }
+
+    #[cold]
+    fn send_contended(&self, value: T) {
+        self.run_as_sender(self.roster.post_contended(Event::Value(value)));
     }
 
     /// Sends an upstream's value. A subscriber's panic is kept from that upstream. A panic of the
@@ -123,6 +130,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
         }
     }
 
+    #[inline(never)]
     fn remember_and_send(&self, value: T) {
         let copy = value.clone();
         self.publish(self.store.lock(), copy, value);
@@ -194,13 +202,21 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
     #[inline(always)]
     fn run_as_sender(&self, posted: Posted<'_, Roster<T, E>, Event<T, E>>) {
         match posted {
-            Posted::Mine(mut turn, Event::Value(value)) => shielded(|shield| {
-                turn.with(|roster| roster.broadcast(value, shield));
-                turn.finish(|roster, event| roster.handle(event, shield));
-            }),
+            Posted::Mine(turn, Event::Value(value)) => Self::broadcast(turn, value),
             Posted::Queued { crowded: true } => self.roster.wait_for_room(),
             posted => self.run(posted),
         }
+    }
+
+    #[inline(always)]
+    fn broadcast(mut turn: Turn<'_, Roster<T, E>, Event<T, E>>, value: T) {
+        shielded(
+            #[inline(always)]
+            |shield| {
+                turn.with(|roster| roster.broadcast(value, shield));
+                turn.finish(|roster, event| roster.handle(event, shield));
+            },
+        );
     }
 
     fn run(&self, posted: Posted<'_, Roster<T, E>, Event<T, E>>) {

@@ -39,7 +39,8 @@ impl<T: Clone, E: Clone> Store<T, E> {
 
     pub(super) fn welcome(&mut self) -> Welcome<T, E> {
         self.next_seat += 1;
-        let history = if self.offers_history { self.history.clone() } else { VecDeque::new() };
+        let has_offer = self.offers_history && self.has_history();
+        let history = if has_offer { self.history.clone() } else { VecDeque::new() };
         Welcome { number: self.next_seat, history, end: self.end.clone() }
     }
 

@@ -67,15 +67,25 @@ impl<S, E> Serializer<S, E> {
     /// Takes the turn or queues `event`. It neither waits nor runs user code.
     #[inline(always)]
     pub(super) fn post(&self, event: E) -> Posted<'_, S, E> {
-        let me = ThreadToken::current();
-        match self.word.compare_exchange(0, me.bits(), Ordering::Acquire, Ordering::Relaxed) {
-            Ok(_) => Posted::Mine(Turn::new(self, me), event),
-            Err(_) => self.post_contended(me, event),
+        match self.try_turn() {
+            Some(turn) => Posted::Mine(turn, event),
+            None => self.post_contended(event),
         }
     }
 
+    /// The first half of `post`. A hot path calls the halves itself, which keeps its value in
+    /// registers instead of copying it into an event and out again.
+    #[inline(always)]
+    pub(super) fn try_turn(&self) -> Option<Turn<'_, S, E>> {
+        let me = ThreadToken::current();
+        self.word.compare_exchange(0, me.bits(), Ordering::Acquire, Ordering::Relaxed).ok()?;
+        Some(Turn::new(self, me))
+    }
+
+    /// The second half of `post`.
     #[cold]
-    fn post_contended(&self, me: ThreadToken, event: E) -> Posted<'_, S, E> {
+    pub(super) fn post_contended(&self, event: E) -> Posted<'_, S, E> {
+        let me = ThreadToken::current();
         let mut backlog = self.backlog.lock();
         match self.take_turn_or_set(me, QUEUED) {
             Ok(turn) => Posted::Mine(turn, event),

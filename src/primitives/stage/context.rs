@@ -8,7 +8,7 @@ use super::inputs::{Input, Inputs};
 use super::outlet::{Controls, Outlet};
 use super::port::{Bell, Door, Port, TimerLine};
 use super::{Downstream, Machine};
-use crate::primitives::errands::{Call, Errand};
+use crate::primitives::errands::Call;
 use crate::protocol::{End, Pull, Scheduler, Signal};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Pacing, Publisher};
 
@@ -28,7 +28,7 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
     }
 
     /// Delivers `value`, or holds it, in order, until there is demand.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn send(&mut self, value: M::Output) {
         if self.outlet.ending.is_none() {
             self.outlet.send(value, self.stage);
@@ -111,7 +111,9 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
         if self.demand().is_unlimited() {
             return self.subscribe(publisher, Demand::UNLIMITED, wrap);
         }
-        let input = Input { renews: publisher.pacing() == Pacing::Drops, ..self.open(Demand::ONE) };
+        let renews = publisher.pacing() == Pacing::Drops;
+        let mut input = self.open(Demand::ONE);
+        input.renews = renews;
         self.subscribe_as(input, publisher, wrap)
     }
 
@@ -127,7 +129,7 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
                 publisher.subscribe(Port::new(inbox, input, wrap));
             }
         };
-        self.visit.errands.push(Errand { input: input.serial, call: Call::Run(Box::new(job)) });
+        self.visit.add_errand(input, Call::Run(Box::new(job)));
         input
     }
 
@@ -156,8 +158,7 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
     pub(crate) fn after_calls(&mut self, event: M::Event) {
         let input = self.open(Demand::NONE);
         let bell = Bell { inbox: self.stage.inbox(), input, event: Some(event) };
-        let call = Call::Run(Box::new(move || bell.ring()));
-        self.visit.errands.push(Errand { input: input.serial, call });
+        self.visit.add_errand(input, Call::Run(Box::new(move || bell.ring())));
     }
 
     fn open(&mut self, demand: Demand) -> Input {
@@ -177,27 +178,30 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
             return;
         }
         *outstanding += demand;
-        if self.visit.sender == Some(input) {
+        if self.visit.sender == Some(input.serial) {
             self.visit.reply += demand;
         } else {
             self.request_later(input, demand);
         }
     }
 
+    #[inline(never)]
     fn request_later(&mut self, input: Input, demand: Demand) {
         if let Some(subscription) = self.stage.upstreams.route(input, demand) {
-            let call = Call::Request(subscription, demand);
-            self.visit.errands.push(Errand { input: input.serial, call });
+            self.visit.add_errand(input, Call::Request(subscription, demand));
         }
     }
 
     /// Asks `input` for whatever brings its outstanding demand up to `target`.
     ///
     /// With the subscriber's demand as the target, this relays it from one input to the next.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn request_up_to(&mut self, input: Input, target: Demand) {
-        let missing = self.outstanding(input).short_of(target);
-        self.request(input, missing);
+        if let Some(&mut outstanding) = self.inputs.outstanding(input)
+            && outstanding < target
+        {
+            self.request(input, target - outstanding);
+        }
     }
 
     /// What `input` has been asked for and has not yet sent.

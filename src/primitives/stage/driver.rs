@@ -1,6 +1,5 @@
 //! Takes a stage's turn for each signal, runs the machine, then runs its errands.
 
-use std::mem;
 use std::sync::{Arc, Weak};
 
 use super::inputs::{Input, Inputs};
@@ -8,7 +7,7 @@ use super::outlet::{Controls, Outlet};
 use super::port::Inbox;
 use super::upstreams::Upstreams;
 use super::{Context, Downstream, Machine};
-use crate::primitives::errands::{self, Errands};
+use crate::primitives::errands::{self, Call, Errand, Errands};
 use crate::primitives::requested::Requested;
 use crate::primitives::serializer::{Posted, Serializer, Turn};
 use crate::primitives::unwind::{Shield, shielded};
@@ -35,7 +34,7 @@ pub(crate) fn launch<M: Machine, S: Downstream<M>>(
         upstreams: Upstreams::default(),
     });
     let turn = stage.serializer.nudge().expect("nobody else has seen the stage");
-    stage.visit(turn, Visit::default(), |state, visit| {
+    stage.visit(turn, &mut Visit::default(), |state, visit| {
         subscriber.receive_subscription(AnySubscription::shared(stage.clone()));
         if stage.is_cancelled() {
             return;
@@ -72,12 +71,25 @@ enum Mail<V> {
 /// One caller's stay in a stage, and what it takes away.
 #[derive(Default)]
 pub(super) struct Visit {
-    /// The input whose `receive` this is. Demand for it is returned, not requested.
-    pub(super) sender: Option<Input>,
+    /// The serial of the input whose `receive` this is. Demand for it is returned, not requested.
+    pub(super) sender: Option<u64>,
     pub(super) reply: Demand,
     /// The input whose end this is.
     ended: Option<u64>,
-    pub(super) errands: Errands,
+    /// Absent while there are none, so that most visits have nothing to set up or drop.
+    errands: Option<Errands>,
+}
+
+impl Visit {
+    #[inline(always)]
+    fn by(sender: Input) -> Self {
+        Self { sender: Some(sender.serial), ..Self::default() }
+    }
+
+    #[inline]
+    pub(super) fn add_errand(&mut self, input: Input, call: Call) {
+        self.errands.get_or_insert_default().push(Errand { input: input.serial, call });
+    }
 }
 
 impl<M: Machine, S: Downstream<M>> Stage<M, S> {
@@ -90,32 +102,47 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     fn visit(
         &self,
         mut turn: Turn<'_, State<M, S>, Mail<M::Event>>,
-        mut visit: Visit,
+        visit: &mut Visit,
         first: impl FnOnce(&mut State<M, S>, &mut Visit),
     ) -> Demand {
         shielded(|shield| {
-            turn.with(|state| self.guard(state, shield, |state| first(state, &mut visit)));
+            turn.with(|state| self.guard(state, shield, |state| first(state, visit)));
             let mut overtakers = 0;
             turn.finish(|state, mail| {
-                self.guard(state, shield, |state| self.step_apart(state, &mut visit, mail));
-                overtakers += usize::from(!visit.errands.is_empty());
+                self.guard(state, shield, |state| self.step_apart(state, visit, mail));
+                overtakers += usize::from(visit.errands.is_some());
                 if overtakers == PATIENCE {
                     overtakers = 0;
-                    self.run_errands(None, mem::take(&mut visit.errands), shield);
+                    self.run_errands(None, &mut visit.errands, shield);
                 }
             });
-            if !visit.errands.is_empty() {
-                self.run_errands(visit.ended, visit.errands, shield);
+            if visit.errands.is_some() {
+                self.run_errands(visit.ended, &mut visit.errands, shield);
             }
             visit.reply
         })
     }
 
+    /// The one copy of `visit` that everything but the launch and a value in place shares.
+    #[inline(never)]
+    fn visit_apart(
+        &self,
+        turn: Turn<'_, State<M, S>, Mail<M::Event>>,
+        visit: &mut Visit,
+        mail: Option<Mail<M::Event>>,
+    ) -> Demand {
+        self.visit(turn, visit, |state, visit| self.step_apart(state, visit, mail))
+    }
+
     /// An input whose `subscribe` or `request` panics is cancelled, in case it has kept its
     /// subscriber. The machine then sees it as abandoned.
-    fn run_errands(&self, ended: Option<u64>, errands: Errands, shield: &mut Shield) {
+    #[inline(never)]
+    fn run_errands(&self, ended: Option<u64>, errands: &mut Option<Errands>, shield: &mut Shield) {
         let on_panic = |serial| self.upstreams.cancel_by_serial(serial);
-        errands::run(self.serializer.address(), ended, errands, shield, &on_panic);
+        if let Some(errands) = errands {
+            errands::run(self.serializer.address(), ended, errands, shield, &on_panic);
+        }
+        *errands = None;
     }
 
     /// Runs `work`, and tears the stage down if it panics (rule 11).
@@ -163,7 +190,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     fn accept(&self, mail: Mail<M::Event>, cx: &mut Context<M, S>) -> Option<M::Event> {
         match mail {
             Mail::Value(input, event) => {
-                let was_renewed = input.renews && cx.visit.sender != Some(input);
+                let was_renewed = input.renews && cx.visit.sender != Some(input.serial);
                 *cx.inputs.outstanding(input)? -= usize::from(!was_renewed);
                 Some(event)
             }
@@ -189,7 +216,20 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
 
     fn wake(&self) {
         if let Some(turn) = self.serializer.nudge() {
-            self.visit(turn, Visit::default(), |state, visit| self.step_apart(state, visit, None));
+            self.visit_apart(turn, &mut Visit::default(), None);
+        }
+    }
+
+    #[cold]
+    fn value_contended(&self, input: Input, event: M::Event) -> Demand {
+        match self.serializer.post_contended(Mail::Value(input, event)) {
+            Posted::Mine(turn, mail) => self.visit_apart(turn, &mut Visit::by(input), Some(mail)),
+            Posted::Queued { crowded } => {
+                if crowded {
+                    self.serializer.wait_for_room();
+                }
+                Demand::max(input.renews.into())
+            }
         }
     }
 }
@@ -199,31 +239,29 @@ impl<M: Machine, S: Downstream<M>> Inbox<M::Event> for Stage<M, S> {
         self.upstreams.is_waiting(input)
     }
 
+    fn listens_to(&self, input: Input) -> bool {
+        !self.is_cancelled() && self.upstreams.contains(input)
+    }
+
     fn attach(&self, input: Input, subscription: &AnySubscription) {
         self.upstreams.attach(input, subscription);
     }
 
     fn value(&self, input: Input, event: M::Event) -> Demand {
-        match self.serializer.post(Mail::Value(input, event)) {
-            Posted::Mine(turn, mail) => {
-                let visit = Visit { sender: Some(input), ..Visit::default() };
-                self.visit(turn, visit, |state, visit| self.step(state, visit, Some(mail)))
-            }
-            Posted::Queued { crowded } => {
-                if crowded {
-                    self.serializer.wait_for_room();
-                }
-                Demand::max(input.renews.into())
-            }
-        }
+        let Some(turn) = self.serializer.try_turn() else {
+            return self.value_contended(input, event);
+        };
+        self.visit(turn, &mut Visit::by(input), |state, visit| {
+            self.step(state, visit, Some(Mail::Value(input, event)));
+        })
     }
 
     fn last(&self, input: Input, event: Option<M::Event>) {
         if !self.is_cancelled()
             && let Posted::Mine(turn, mail) = self.serializer.post(Mail::Last(input, event))
         {
-            let visit = Visit { ended: Some(input.serial), ..Visit::default() };
-            self.visit(turn, visit, |state, visit| self.step_apart(state, visit, Some(mail)));
+            let visit = &mut Visit { ended: Some(input.serial), ..Visit::default() };
+            self.visit_apart(turn, visit, Some(mail));
         }
     }
 }

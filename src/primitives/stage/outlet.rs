@@ -40,22 +40,37 @@ impl<S: Subscriber> Outlet<S> {
 
     #[inline]
     fn deliver(&mut self, value: S::Input) {
-        self.demand = self.demand - 1 + self.subscriber.receive(value);
+        let more = self.subscriber.receive(value);
+        if !self.demand.is_unlimited() {
+            self.demand = self.demand - 1 + more;
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn send(&mut self, value: S::Input, controls: &impl Controls) {
         if self.held.is_empty() && self.can_deliver(controls) {
             self.deliver(value);
         } else {
-            self.held.push_back(value);
-            self.flush(controls);
+            self.hold(value, controls);
         }
+    }
+
+    #[inline(never)]
+    fn hold(&mut self, value: S::Input, controls: &impl Controls) {
+        self.held.push_back(value);
+        self.deliver_held(controls);
     }
 
     /// Delivers the held values for which there is demand.
     #[inline]
     pub(super) fn flush(&mut self, controls: &impl Controls) {
+        if !self.held.is_empty() {
+            self.deliver_held(controls);
+        }
+    }
+
+    #[inline(never)]
+    fn deliver_held(&mut self, controls: &impl Controls) {
         while !self.held.is_empty()
             && self.can_deliver(controls)
             && let Some(value) = self.held.pop_front()

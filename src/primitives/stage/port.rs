@@ -13,6 +13,9 @@ use crate::{
 pub(super) trait Inbox<V>: Send + Sync {
     fn is_waiting_for(&self, input: Input) -> bool;
 
+    /// Once this is false it stays so, and every event from `input` would be ignored.
+    fn listens_to(&self, input: Input) -> bool;
+
     fn attach(&self, input: Input, subscription: &AnySubscription);
 
     /// Returns the demand that handling `event` in place added for `input`.
@@ -65,9 +68,9 @@ where
 }
 
 impl<T, E, V, W: Fn(Signal<T, E>) -> V> Drop for Port<T, E, V, W> {
-    /// After a cancel the input is stale, and the stage ignores this.
+    /// A machine that cancels an input has the turn, so asking first saves queueing an event.
     fn drop(&mut self) {
-        if !self.has_ended {
+        if !self.has_ended && self.inbox.listens_to(self.input) {
             self.end(End::Abandoned);
         }
     }

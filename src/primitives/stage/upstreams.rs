@@ -22,7 +22,7 @@ struct Table {
 
 impl Table {
     fn line(&mut self, input: Input) -> Option<&mut Line> {
-        let (serial, line) = self.lines.get_mut(input.index)?;
+        let (serial, line) = self.lines.get_mut(input.index())?;
         (*serial == input.serial).then_some(line)
     }
 }
@@ -34,7 +34,11 @@ impl Upstreams {
         table.opened += 1;
         let serial = table.opened;
         let line = if table.closed { Line::Closed } else { Line::Waiting(demand) };
-        Input { index: table.lines.insert((serial, line)), serial, renews: false }
+        Input::new(table.lines.insert((serial, line)), serial)
+    }
+
+    pub(super) fn contains(&self, input: Input) -> bool {
+        self.0.lock().line(input).is_some()
     }
 
     pub(super) fn is_waiting(&self, input: Input) -> bool {
@@ -54,7 +58,7 @@ impl Upstreams {
     pub(super) fn remove(&self, input: Input) -> Option<AnySubscription> {
         let mut table = self.0.lock();
         table.line(input)?;
-        table.lines.remove(input.index).1.close()
+        table.lines.remove(input.index()).1.close()
     }
 
     pub(super) fn cancel_by_serial(&self, wanted: u64) {

@@ -60,7 +60,7 @@ impl<M: Members<Value: Clone>> Combining<M> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn store(
         &mut self,
         index: usize,
@@ -85,7 +85,7 @@ impl<M: Members<Value: Clone>> Combining<M> {
     }
 
     /// The row is built only when it can be sent, so that an unwanted value costs constant time.
-    #[inline]
+    #[inline(always)]
     fn flush(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
         if self.is_due && !cx.demand().is_none() {
             self.is_due = false;
@@ -100,7 +100,7 @@ impl<M: Members<Value: Clone>> Machine for Combining<M> {
     type Failure = M::Failure;
     type Event = Heard<M::Value, M::Failure>;
 
-    #[inline]
+    #[inline(always)]
     fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
         // A request from another thread may have come since the last event.
         self.flush(cx);
@@ -113,7 +113,7 @@ impl<M: Members<Value: Clone>> Machine for Combining<M> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
         self.flush(cx);
         if self.is_due {

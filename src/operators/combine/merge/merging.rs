@@ -84,7 +84,7 @@ impl<T: Send + 'static, E: Send + 'static> Merging<T, E> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, index: usize, value: T, cx: &mut Context<Self, impl Downstream<Self>>) {
         let is_wanted = self.held.is_empty() && !cx.demand().is_none();
         let side = &mut self.sides[index];
@@ -106,7 +106,7 @@ impl<T: Send + 'static, E: Send + 'static> Merging<T, E> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn deliver(&self, index: usize, value: T, cx: &mut Context<Self, impl Downstream<Self>>) {
         cx.send(value);
         let quota = quota(cx.demand());
@@ -119,7 +119,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Merging<T, E> {
     type Failure = E;
     type Event = Event<T, E>;
 
-    #[inline]
+    #[inline(always)]
     fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
         match event {
             Event::Member(index, Signal::Value(value)) => self.take(index, value, cx),
@@ -133,7 +133,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Merging<T, E> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
         while !self.held.is_empty()
             && !cx.demand().is_none()
