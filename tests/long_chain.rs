@@ -1,0 +1,66 @@
+//! A long chain builds under the default recursion limit, and its type grows in step with it.
+
+use std::any::type_name;
+use std::time::Duration;
+
+use penstock::prelude::*;
+use penstock::publishers::Just;
+use penstock::testing::TestScheduler;
+
+const TICK: Duration = Duration::from_millis(1);
+
+/// Reports how long the name of the subscriber's type has become at the top of the chain.
+struct Source<F>(F);
+
+impl<F: FnOnce(usize) + Send + 'static> Publisher for Source<F> {
+    type Output = u32;
+    type Failure = Never;
+
+    fn subscribe<S: Subscriber<Input = u32, Failure = Never>>(self, subscriber: S) {
+        self.0(type_name::<S>().len());
+        (1..=8).publisher().subscribe(subscriber);
+    }
+}
+
+#[test]
+fn thirty_operators_of_every_kind() {
+    let clock = TestScheduler::new();
+    let source = Source(|name_length| assert!(name_length < 10_000, "{name_length}"));
+    let result = source
+        .map(|n| n * 10)
+        .filter(|&n| n != 20)
+        .flat_map(|n| [n, n + 1].publisher())
+        .scan(0, |&most, n| n.max(most))
+        .drop_first(2)
+        .append(Just::new(90))
+        .compact_map(|n| (n % 2 == 0).then_some(n / 10))
+        .subscribe_on(clock.clone())
+        .zip((100..).publisher())
+        .map(|(n, count)| n + count)
+        .remove_duplicates()
+        .concat_map(Just::new)
+        .prefix_while(|&n| n < 115)
+        .delay(TICK, clock.clone())
+        .merge(Just::new(0))
+        .drop_while(|&n| n == 0)
+        .switch_map(|n| Just::new(n - 100))
+        .timeout(100 * TICK, clock.clone())
+        .map_error(|error| error.to_string())
+        .try_map(|n| if n < 13 { Ok(n) } else { Err(format!("{n} is too large")) })
+        .catch(|_| Just::new(50))
+        .combine_latest(Just::new(2))
+        .map(|(n, factor)| n * factor)
+        .limit_rate(2)
+        .receive_on(clock.clone())
+        .prepend(Just::new(1))
+        .enumerate()
+        .map(|(_, n)| n)
+        .prefix(10)
+        .collect_count(4)
+        .all_values();
+    clock.run();
+    assert_eq!(
+        result.wait_timeout(Duration::from_secs(10)),
+        Some(Ok(vec![vec![1, 6, 10, 14], vec![18, 22, 100]]))
+    );
+}
