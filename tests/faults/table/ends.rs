@@ -24,17 +24,41 @@ fn relayed<H: Send + 'static>(
 
 pub fn rows() -> Vec<Row> {
     rows! { k;
-        "sink" => relayed(k, |k, out| k.unfailing().sink(spied!(k, s, move |v| out.send(s.call(v))))),
-        "sink_with_completion" => relayed(k, |k, out| {
-            let end = out.clone();
-            k.up().sink_with_completion(spied!(k, s, move |v| out.send(s.call(v))), spied!(k, s, move |c| end.send_completion(s.call(c))))
-        }),
-        "sink_completion" => relayed(k, |k, out| k.up().sink_completion(spied!(k, s, move |c| out.send_completion(s.call(c))))),
-        "assign" => relayed(k, |k, out| k.unfailing().assign(Box::new(out), spied!(k, s, move |out: &Emitter<_, _>, v| out.send(s.call(v))))),
-        "assign_weak" => relayed(k, |k, out| {
-            let target = Arc::new(k.item(99));
-            (k.unfailing().assign_weak(&target, spied!(k, s, move |_: &Item, v| out.send(s.call(v)))), target)
-        }),
+        "sink" => {
+            relayed(k, |k, out| k.unfailing().sink(spied!(k, s, move |v| out.send(s.call(v)))))
+        },
+        "sink_with_completion" => {
+            relayed(k, |k, out| {
+                let end = out.clone();
+                k.up().sink_with_completion(
+                    spied!(k, s, move |v| out.send(s.call(v))),
+                    spied!(k, s, move |c| end.send_completion(s.call(c))),
+                )
+            })
+        },
+        "sink_completion" => {
+            relayed(k, |k, out| {
+                k.up().sink_completion(spied!(k, s, move |c| out.send_completion(s.call(c))))
+            })
+        },
+        "assign" => {
+            relayed(k, |k, out| {
+                k.unfailing().assign(
+                    Box::new(out),
+                    spied!(k, s, move |out: &Emitter<_, _>, v| out.send(s.call(v))),
+                )
+            })
+        },
+        "assign_weak" => {
+            relayed(k, |k, out| {
+                let target = Arc::new(k.item(99));
+                (
+                    k.unfailing()
+                        .assign_weak(&target, spied!(k, s, move |_: &Item, v| out.send(s.call(v)))),
+                    target,
+                )
+            })
+        },
         "assign_to" => relayed(k, |k, out| {
             let subject = ReplaySubject::<Item>::new(1);
             (subject.publisher().sink(move |v| out.send(v)), k.unfailing().assign_to(subject))
@@ -47,7 +71,9 @@ pub fn rows() -> Vec<Row> {
         "send_to" => {
             let (sender, receiver) = crossbeam::channel::unbounded();
             let sent = k.up().map(|v| v.number).send_to(sender);
-            try_from_future(sent).poll_on(k.clock()).map(move |()| receiver.try_iter().collect::<Vec<_>>())
+            try_from_future(sent)
+                .poll_on(k.clock())
+                .map(move |()| receiver.try_iter().collect::<Vec<_>>())
         },
     }
 }

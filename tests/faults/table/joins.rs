@@ -58,7 +58,12 @@ fn flattening() -> Vec<Row> {
     rows! { k;
         "flat_map" => k.up().flat_map(inner(k)),
         "flat_map in place" => k.ready().flat_map(ready_inner(k)),
-        "flat_map of operators in place" => k.ready().filter(spied!(k, s, move |_: &Item| s.call(true))).prefix(2).flat_map(inner(k)),
+        "flat_map of operators in place" => {
+            k.ready()
+                .filter(spied!(k, s, move |_: &Item| s.call(true)))
+                .prefix(2)
+                .flat_map(inner(k))
+        },
         "flat_map_max" => k.up().flat_map_max(TWO, inner(k)),
         "flat_map_ordered" => k.up().flat_map_ordered(TWO, inner(k)),
         "concat_map" => k.up().concat_map(inner(k)),
@@ -69,7 +74,9 @@ fn flattening() -> Vec<Row> {
         "exhaust_map" => k.up().exhaust_map(inner(k)),
         "expand" => {
             let mut children = inner(k);
-            k.up().expand(TWO, move |v| if v.number < 3 { Either::Left(children(v)) } else { Either::Right(Empty::new()) })
+            k.up().expand(TWO, move |v| {
+                if v.number < 3 { Either::Left(children(v)) } else { Either::Right(Empty::new()) }
+            })
         },
     }
 }
@@ -85,9 +92,20 @@ fn recovering() -> Vec<Row> {
         "fail_if_abandoned" => k.up().fail_if_abandoned(spied!(k, s, move || s.item())),
         "then" => k.up().then(k.up()),
         "retry" => k.up().retry(1),
-        "retry_with" => k.up().retry_with(RetryPolicy::new(1).delay(ms(2)).when(spied!(k, s, move |_: &Item| s.call(true))), k.clock()),
-        "retry_when" => { let (s, kit) = (k.spy(), k.clone()); k.up().retry_when(move |_, _| s.call(kit.up())) },
+        "retry_with" => {
+            k.up().retry_with(
+                RetryPolicy::new(1).delay(ms(2)).when(spied!(k, s, move |_: &Item| s.call(true))),
+                k.clock(),
+            )
+        },
+        "retry_when" => {
+            let (s, kit) = (k.spy(), k.clone());
+            k.up().retry_when(move |_, _| s.call(kit.up()))
+        },
         "repeat" => k.up().repeat(2),
-        "repeat_while" => { let (s, mut again) = (k.spy(), true); k.up().repeat_while(move || s.call(std::mem::take(&mut again))) },
+        "repeat_while" => {
+            let (s, mut again) = (k.spy(), true);
+            k.up().repeat_while(move || s.call(std::mem::take(&mut again)))
+        },
     }
 }

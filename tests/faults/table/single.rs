@@ -53,14 +53,20 @@ fn transforming() -> Vec<Row> {
         "dematerialize" => k.up().results().map(Event::from).dematerialize(),
         "encode" => k.up().encode(Codec(k.spy())),
         "decode" => k.up().decode::<Item, _>(Codec(k.spy())),
-        "map_async" => k.up().map_async(Demand::max(2), spied!(k, s, move |v| s.call(ready(v)))).poll_on(k.clock()),
+        "map_async" => {
+            k.up()
+                .map_async(Demand::max(2), spied!(k, s, move |v| s.call(ready(v))))
+                .poll_on(k.clock())
+        },
     }
 }
 
 fn filtering() -> Vec<Row> {
     rows! { k;
         "filter" => k.up().filter(spied!(k, s, move |v: &Item| s.call(v.number != 2))),
-        "compact_map" => k.up().compact_map(spied!(k, s, move |v: Item| s.call((v.number != 2).then_some(v)))),
+        "compact_map" => {
+            k.up().compact_map(spied!(k, s, move |v: Item| s.call((v.number != 2).then_some(v))))
+        },
         "prefix" => k.up().prefix(2),
         "prefix of none" => k.up().prefix(0),
         "prefix_while" => k.up().prefix_while(spied!(k, s, move |v: &Item| s.call(v.number < 3))),
@@ -69,7 +75,10 @@ fn filtering() -> Vec<Row> {
         "output_at" => k.up().output_at(1),
         "output_in" => k.up().output_in(1..3),
         "remove_duplicates" => k.up().remove_duplicates(),
-        "remove_duplicates_by" => k.up().remove_duplicates_by(spied!(k, s, move |_: &Item, v: &Item| s.call(v.number == 2))),
+        "remove_duplicates_by" => {
+            k.up()
+                .remove_duplicates_by(spied!(k, s, move |_: &Item, v: &Item| s.call(v.number == 2)))
+        },
     }
 }
 
@@ -77,6 +86,10 @@ fn reducing() -> Vec<Row> {
     rows! { k;
         "reduce" => k.up().reduce(k.item(0), spied!(k, s, move |old, v| s.replace(old, v))),
         "collect" => k.up().collect(),
+        "collect in place" => k.ready().map(spied!(k, s, move |v| s.call(v))).collect(),
+        "first_where in place" => {
+            k.ready().first_where(spied!(k, s, move |v: &Item| s.call(v.number == 2)))
+        },
         "ignore_output" => k.up().ignore_output(),
         "first" => k.up().first(),
         "first_where" => k.up().first_where(spied!(k, s, move |v: &Item| s.call(v.number == 2))),
@@ -85,10 +98,16 @@ fn reducing() -> Vec<Row> {
         "count" => k.up().count(),
         "min" => k.up().min(),
         "max" => k.up().max(),
-        "min_by" => k.up().min_by(spied!(k, s, move |a: &Item, b: &Item| s.call(a.number.cmp(&b.number)))),
-        "max_by" => k.up().max_by(spied!(k, s, move |a: &Item, b: &Item| s.call(a.number.cmp(&b.number)))),
+        "min_by" => {
+            k.up().min_by(spied!(k, s, move |a: &Item, b: &Item| s.call(a.number.cmp(&b.number))))
+        },
+        "max_by" => {
+            k.up().max_by(spied!(k, s, move |a: &Item, b: &Item| s.call(a.number.cmp(&b.number))))
+        },
         "contains" => k.up().contains(k.item(3)),
-        "contains_where" => k.up().contains_where(spied!(k, s, move |v: &Item| s.call(v.number == 3))),
+        "contains_where" => {
+            k.up().contains_where(spied!(k, s, move |v: &Item| s.call(v.number == 3)))
+        },
         "all_satisfy" => k.up().all_satisfy(spied!(k, s, move |v: &Item| s.call(v.number < 3))),
     }
 }
@@ -96,20 +115,68 @@ fn reducing() -> Vec<Row> {
 fn trying() -> Vec<Row> {
     rows! { k;
         "try_map" => k.up().try_map(spied!(k, s, move |v: Item| s.attempt(v.number, v))),
-        "try_scan" => k.up().try_scan(k.item(0), spied!(k, s, move |_: &Item, v: Item| s.attempt(v.number, v))),
-        "try_compact_map" => k.up().try_compact_map(spied!(k, s, move |v: Item| s.attempt(v.number, (v.number > 1).then_some(v)))),
-        "try_filter" => k.up().try_filter(spied!(k, s, move |v: &Item| s.attempt(v.number, v.number > 1))),
-        "try_drop_while" => k.up().try_drop_while(spied!(k, s, move |v: &Item| s.attempt(v.number, v.number < 2))),
-        "try_prefix_while" => k.up().try_prefix_while(spied!(k, s, move |v: &Item| s.attempt(v.number, true))),
-        "try_remove_duplicates_by" => k.up().try_remove_duplicates_by(spied!(k, s, move |_: &Item, v: &Item| s.attempt(v.number, false))),
-        "try_reduce" => k.up().try_reduce(k.item(0), spied!(k, s, move |old, v: Item| { drop(old); s.attempt(v.number, v) })),
-        "try_first_where" => k.up().try_first_where(spied!(k, s, move |v: &Item| s.attempt(v.number, false))),
-        "try_last_where" => k.up().try_last_where(spied!(k, s, move |v: &Item| s.attempt(v.number, true))),
-        "try_min_by" => k.up().try_min_by(spied!(k, s, move |a: &Item, b: &Item| s.attempt(a.number.max(b.number), a.number.cmp(&b.number)))),
-        "try_max_by" => k.up().try_max_by(spied!(k, s, move |a: &Item, b: &Item| s.attempt(a.number.max(b.number), a.number.cmp(&b.number)))),
-        "try_contains_where" => k.up().try_contains_where(spied!(k, s, move |v: &Item| s.attempt(v.number, false))),
-        "try_all_satisfy" => k.up().try_all_satisfy(spied!(k, s, move |v: &Item| s.attempt(v.number, true))),
-        "try_map_async" => k.up().try_map_async(Demand::max(2), spied!(k, s, move |v: Item| ready(s.attempt(v.number, v)))).poll_on(k.clock()),
+        "try_scan" => {
+            k.up()
+                .try_scan(k.item(0), spied!(k, s, move |_: &Item, v: Item| s.attempt(v.number, v)))
+        },
+        "try_compact_map" => {
+            k.up().try_compact_map(spied!(k, s, move |v: Item| {
+                s.attempt(v.number, (v.number > 1).then_some(v))
+            }))
+        },
+        "try_filter" => {
+            k.up().try_filter(spied!(k, s, move |v: &Item| s.attempt(v.number, v.number > 1)))
+        },
+        "try_drop_while" => {
+            k.up().try_drop_while(spied!(k, s, move |v: &Item| s.attempt(v.number, v.number < 2)))
+        },
+        "try_prefix_while" => {
+            k.up().try_prefix_while(spied!(k, s, move |v: &Item| s.attempt(v.number, true)))
+        },
+        "try_remove_duplicates_by" => {
+            k.up().try_remove_duplicates_by(spied!(k, s, move |_: &Item, v: &Item| {
+                s.attempt(v.number, false)
+            }))
+        },
+        "try_reduce" => {
+            k.up().try_reduce(
+                k.item(0),
+                spied!(k, s, move |old, v: Item| {
+                    drop(old);
+                    s.attempt(v.number, v)
+                }),
+            )
+        },
+        "try_first_where" => {
+            k.up().try_first_where(spied!(k, s, move |v: &Item| s.attempt(v.number, false)))
+        },
+        "try_last_where" => {
+            k.up().try_last_where(spied!(k, s, move |v: &Item| s.attempt(v.number, true)))
+        },
+        "try_min_by" => {
+            k.up().try_min_by(spied!(k, s, move |a: &Item, b: &Item| {
+                s.attempt(a.number.max(b.number), a.number.cmp(&b.number))
+            }))
+        },
+        "try_max_by" => {
+            k.up().try_max_by(spied!(k, s, move |a: &Item, b: &Item| {
+                s.attempt(a.number.max(b.number), a.number.cmp(&b.number))
+            }))
+        },
+        "try_contains_where" => {
+            k.up().try_contains_where(spied!(k, s, move |v: &Item| s.attempt(v.number, false)))
+        },
+        "try_all_satisfy" => {
+            k.up().try_all_satisfy(spied!(k, s, move |v: &Item| s.attempt(v.number, true)))
+        },
+        "try_map_async" => {
+            k.up()
+                .try_map_async(
+                    Demand::max(2),
+                    spied!(k, s, move |v: Item| ready(s.attempt(v.number, v))),
+                )
+                .poll_on(k.clock())
+        },
     }
 }
 
@@ -121,7 +188,11 @@ fn watching() -> Vec<Row> {
             .on_request(spied!(k, s, move |_| s.call(())))
             .on_value(spied!(k, s, move |_: &Item| s.call(())))
             .on_completion(spied!(k, s, move |_: &Completion<Item>| s.call(())))),
-        "handle_events of a cancel" => k.up().handle_events(|hooks| hooks.on_cancel(spied!(k, s, move || s.call(())))).prefix(2),
+        "handle_events of a cancel" => {
+            k.up()
+                .handle_events(|hooks| hooks.on_cancel(spied!(k, s, move || s.call(()))))
+                .prefix(2)
+        },
         "print" => k.up().print("row"),
         "monitor" => k.up().monitor().0,
         "breakpoint" => k.up().breakpoint(spied!(k, s, move |_: &Item| s.call(false))),
@@ -137,8 +208,12 @@ fn watching() -> Vec<Row> {
 fn pacing() -> Vec<Row> {
     rows! { k;
         "buffer kept full" [is_lossy] => k.up().buffer(2, Prefetch::KeepFull, WhenFull::DropNewest),
-        "buffer that drops" [is_lossy] => k.up().buffer(1, Prefetch::Unlimited, WhenFull::DropOldest),
-        "buffer that fails" => k.up().map_error(Some).buffer(1, Prefetch::Unlimited, WhenFull::Fail(|| None)),
+        "buffer that drops" [is_lossy] => {
+            k.up().buffer(1, Prefetch::Unlimited, WhenFull::DropOldest)
+        },
+        "buffer that fails" => {
+            k.up().map_error(Some).buffer(1, Prefetch::Unlimited, WhenFull::Fail(|| None))
+        },
         "collect_count" => k.up().collect_count(2),
         "sliding" => k.up().sliding(2, 1),
         "sliding with gaps" => k.up().sliding(1, 2),
@@ -147,10 +222,20 @@ fn pacing() -> Vec<Row> {
         "subscribe_on" => k.up().subscribe_on(k.clock()),
         "delay" => k.up().delay(ms(2), k.clock()),
         "timeout" => k.up().timeout(ms(50), k.clock()),
-        "timeout that elapses" [is_lossy] => k.up().delay(ms(3), k.clock()).timeout(ms(2), k.clock()),
-        "timeout_with" [is_lossy] => k.up().delay(ms(3), k.clock()).timeout_with(ms(2), k.clock(), spied!(k, s, move || s.item())),
+        "timeout that elapses" [is_lossy] => {
+            k.up().delay(ms(3), k.clock()).timeout(ms(2), k.clock())
+        },
+        "timeout_with" [is_lossy] => {
+            k.up().delay(ms(3), k.clock()).timeout_with(
+                ms(2),
+                k.clock(),
+                spied!(k, s, move || s.item()),
+            )
+        },
         "timeout_finish" => k.up().timeout_finish(ms(50), k.clock()),
-        "on_idle" [is_lossy] => k.up().delay(ms(3), k.clock()).on_idle(ms(2), k.clock(), spied!(k, s, move || s.item())),
+        "on_idle" [is_lossy] => {
+            k.up().delay(ms(3), k.clock()).on_idle(ms(2), k.clock(), spied!(k, s, move || s.item()))
+        },
         "debounce" => k.up().debounce(ms(2), k.clock()),
         "debounce that is quick" [is_lossy] => k.up().debounce(ms(1) / 2, k.clock()),
         "throttle to the first" [is_lossy] => k.up().throttle(ms(2), k.clock(), Throttle::First),
@@ -165,16 +250,33 @@ fn pacing() -> Vec<Row> {
 fn sharing() -> Vec<Row> {
     rows! { k;
         "share" [is_lossy] => k.up().share(),
-        "share with two subscribers" [is_lossy] => { let shared = k.up().share(); shared.clone().merge(shared) },
+        "share with two subscribers" [is_lossy] => {
+            let shared = k.up().share();
+            shared.clone().merge(shared)
+        },
         "share_replay" => k.up().share_replay(2),
-        "share_replay with two subscribers" => { let shared = k.up().share_replay(3); shared.clone().zip(shared) },
+        "share_replay with two subscribers" => {
+            let shared = k.up().share_replay(3);
+            shared.clone().zip(shared)
+        },
         "share_paced" => k.up().share_paced(2),
-        "share_paced with two subscribers" => { let shared = k.up().share_paced(2); shared.clone().zip(shared) },
+        "share_paced with two subscribers" => {
+            let shared = k.up().share_paced(2);
+            shared.clone().zip(shared)
+        },
         "make_connectable" [is_lossy] => k.up().make_connectable().autoconnect(),
         "multicast" => k.up().multicast(ReplaySubject::new(1)).autoconnect(),
-        "multicast_with" [is_lossy] => k.up().multicast_with(spied!(k, s, move || s.call(PassthroughSubject::new()))).autoconnect(),
+        "multicast_with" [is_lossy] => {
+            k.up()
+                .multicast_with(spied!(k, s, move || s.call(PassthroughSubject::new())))
+                .autoconnect()
+        },
         "connect_after" [is_lossy, stays_connected] => k.up().connect_after(1),
-        "partition" => { let (odd, even) = k.up().partition(spied!(k, s, move |v: &Item| s.call(v.number % 2 == 1))); odd.merge(even) },
+        "partition" => {
+            let (odd, even) =
+                k.up().partition(spied!(k, s, move |v: &Item| s.call(v.number % 2 == 1)));
+            odd.merge(even)
+        },
         "partition with one half dropped" => k.up().partition(|v| v.number % 2 == 1).0,
         "single_use" => k.up().single_use(),
     }

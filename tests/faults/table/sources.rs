@@ -56,24 +56,48 @@ fn plain() -> Vec<Row> {
         "ResultPublisher" => Ok::<_, Item>(k.item(1)).publisher(),
         "ResultPublisher of an error" => Err::<Item, _>(k.item(0)).publisher(),
         "Record" => k.ready(),
-        "Record that is built" => Record::<_, Item>::build(spied!(k, s, move |recording: &mut Recording<_, _>| recording.receive(s.item()))),
+        "Record that is built" => {
+            Record::<_, Item>::build(spied!(k, s, move |recording: &mut Recording<_, _>| {
+                recording.receive(s.item())
+            }))
+        },
         "Deferred" => { let (s, up) = (k.spy(), k.up()); Deferred::new(move || s.call(up)) },
-        "Future" [settles_early] => { let s = k.spy(); Future::new(|promise| settle(k, s.call(promise))) },
+        "Future" [settles_early] => {
+            let s = k.spy();
+            Future::new(|promise| settle(k, s.call(promise)))
+        },
         "Future that is ready" => Future::<_, Item>::new(|promise| promise.succeed(k.item(1))),
-        "LazyFuture" [settles_early] => { let (s, kit) = (k.spy(), k.clone()); Future::lazy(move |promise| settle(&kit, s.call(promise))) },
+        "LazyFuture" [settles_early] => {
+            let (s, kit) = (k.spy(), k.clone());
+            Future::lazy(move |promise| settle(&kit, s.call(promise)))
+        },
         "LazyFuture that is cancelled" => {
             let (s, kit) = (k.spy(), k.clone());
-            let slow = Future::lazy(move |promise: Promise<Item, Item>| { promise.on_cancel(move || s.call(())); kit.feed(promise, |_, _| {}, |_, _| {}) });
+            let slow = Future::lazy(move |promise: Promise<Item, Item>| {
+                promise.on_cancel(move || s.call(()));
+                kit.feed(promise, |_, _| {}, |_, _| {})
+            });
             slow.timeout(ms(1), k.clock())
         },
         "Timer every" [is_lossy] => Timer::every(ms(2), k.clock()).prefix(2),
         "Timer after" => Timer::after(ms(2), k.clock()),
         "paginate" => {
             let (s, kit) = (k.spy(), k.clone());
-            paginate(k.item(0), move |cursor| s.replace(cursor, kit.up().last().map(|page| (page.clone(), (page.number < 10).then_some(page)))))
+            paginate(k.item(0), move |cursor| {
+                s.replace(
+                    cursor,
+                    kit.up().last().map(|page| (page.clone(), (page.number < 10).then_some(page))),
+                )
+            })
         },
-        "using" => { let (s, up) = (k.spy(), k.up()); using(spied!(k, s, move || s.item()), move |_| s.call(up)) },
-        "SingleFlight" => { let (s, up) = (k.spy(), k.up()); SingleFlight::new(move || s.call(up)) },
+        "using" => {
+            let (s, up) = (k.spy(), k.up());
+            using(spied!(k, s, move || s.item()), move |_| s.call(up))
+        },
+        "SingleFlight" => {
+            let (s, up) = (k.spy(), k.up());
+            SingleFlight::new(move || s.call(up))
+        },
     }
 }
 
@@ -174,7 +198,11 @@ fn subjects() -> Vec<Row> {
         "Published" [is_lossy] => {
             let property = Published::new(k.item(99));
             let view = property.publisher();
-            k.feed((property, k.spy()), |(property, s), item| property.update(|v| *v = s.call(item)), |_, _| {});
+            k.feed(
+                (property, k.spy()),
+                |(property, s), item| property.update(|v| *v = s.call(item)),
+                |_, _| {},
+            );
             view
         },
         "ObservableObject" [is_lossy] => {
