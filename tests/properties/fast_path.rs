@@ -1,0 +1,111 @@
+//! Reading synchronous publishers in place gives the history that subscribing to them does.
+//!
+//! Each shape is built twice from one type. An [`Either`] chooses between a statically typed
+//! input, which can be read in place, and the same input erased, which cannot.
+
+use penstock::Either;
+use penstock::prelude::*;
+use penstock::publishers::{Record, combine_latest_many, merge_many, zip_many};
+use proptest::prelude::*;
+use proptest::test_runner::TestCaseResult;
+
+use crate::model::{End, Failure, Stream, Value, digest, mix, refuse};
+use crate::script::{Script, any_script};
+use crate::{config, strategy};
+
+/// A source under every operator that can be read through. Most keys leave their operator idle.
+#[derive(Clone, Debug)]
+struct Input {
+    stream: Stream,
+    keys: [Option<Value>; 6],
+    is_in_place: bool,
+}
+
+impl Input {
+    fn publisher(&self) -> impl Publisher<Output = Value, Failure = Failure> + Clone + use<> {
+        let [unwanted, replaced, first, refused, last, count] = self.keys;
+        let completion = match self.stream.end {
+            End::Failure(failure) => Completion::Failure(failure),
+            _ => Completion::Finished,
+        };
+        let chain = Record::new(self.stream.values.clone(), completion)
+            .filter(move |v| Some(*v) != unwanted)
+            .map(move |v| Some(v).filter(|v| Some(*v) != replaced))
+            .replace_none(0)
+            .drop_while(move |v| first.is_some_and(|first| *v < first))
+            .try_map(move |v| refused.map_or(Ok(v), |key| refuse(v, key)))
+            .prefix_while(move |v| Some(*v) != last)
+            .scan(0, |sum, v| mix(*sum, v))
+            .map_error(|failure| failure ^ 1)
+            .prefix(count.map_or(usize::MAX, |count| count as usize));
+        if self.is_in_place { Either::Left(chain) } else { Either::Right(chain.erase()) }
+    }
+
+    fn erased(&self) -> Self {
+        Self { is_in_place: false, ..self.clone() }
+    }
+}
+
+fn input() -> impl Strategy<Value = Input> {
+    let keys = proptest::array::uniform6(proptest::option::weighted(0.2, 0..6_u32));
+    (strategy::stream(strategy::completion()), keys, proptest::bool::weighted(0.9))
+        .prop_map(|(stream, keys, is_in_place)| Input { stream, keys, is_in_place })
+}
+
+type Shape = fn([Input; 3]) -> AnyPublisher<Value, Failure>;
+
+/// The histories must agree after every step, so an end may not come sooner on either path.
+fn compare(shape: Shape, inputs: [Input; 3], script: &Script) -> TestCaseResult {
+    let general = script.subscribe_to(shape(inputs.each_ref().map(Input::erased)));
+    let fast = script.subscribe_to(shape(inputs));
+    for step in script.steps() {
+        prop_assert_eq!(fast.history(), general.history(), "before {:?}", step);
+        step.take(&fast);
+        step.take(&general);
+    }
+    prop_assert_eq!(fast.history(), general.history());
+    prop_assert!(fast.is_released() && general.is_released());
+    Ok(())
+}
+
+macro_rules! shapes {
+    ($($name:ident: |$inputs:pat_param| $shape:expr;)+) => {
+        proptest! {
+            #![proptest_config(config(1_000))]
+            $(
+                #[test]
+                fn $name(inputs in proptest::array::uniform3(input()), script in any_script()) {
+                    let shape = |inputs: [Input; 3]| {
+                        let $inputs = inputs.map(|input| input.publisher());
+                        $shape.erase()
+                    };
+                    compare(shape, inputs, &script)?;
+                }
+            )+
+        }
+    };
+}
+
+/// Takes each inner from one of two inputs, so that the paths can alternate.
+fn inner<P>(even: P, odd: P) -> impl FnMut(Value) -> P + Clone
+where
+    P: Clone,
+{
+    move |outer| if outer % 2 == 0 { even.clone() } else { odd.clone() }
+}
+
+shapes! {
+    reduce: |[a, _, _]| a.reduce(0, mix);
+    first_where: |[a, _, _]| a.first_where(|v| *v > 5);
+    zip: |[a, b, _]| a.zip(b).map(|(a, b)| mix(a, b));
+    zip_of_many: |inputs| zip_many(inputs).map(|row| digest(&row));
+    merge_of_many: |inputs| merge_many(inputs);
+    combine_latest_of_many: |inputs| combine_latest_many(inputs).map(|row| digest(&row));
+    flat_map: |[a, b, c]| a.flat_map(inner(b, c));
+    flat_map_serial: |[a, b, c]| a.flat_map_max(Demand::max(1), inner(b, c));
+    flat_map_of_two: |[a, b, c]| a.flat_map_max(Demand::max(2), inner(b, c));
+    concat_map: |[a, b, c]| a.concat_map(inner(b, c));
+    flat_map_ordered: |[a, b, c]| a.flat_map_ordered(Demand::max(2), inner(b, c));
+    switch_map: |[a, b, c]| a.switch_map(inner(b, c));
+    exhaust_map: |[a, b, c]| a.exhaust_map(inner(b, c));
+}
