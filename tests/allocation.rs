@@ -1,44 +1,16 @@
 //! The hot paths allocate the same for a thousand values as for a hundred thousand.
 
-#![allow(unsafe_code, reason = "a global allocator cannot be written without it")]
+#[path = "support/allocator.rs"]
+mod allocator;
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
 use std::hint::black_box;
 
 use penstock::prelude::*;
 use penstock::publishers::Just;
 
-thread_local! {
-    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
-}
-
-struct Counting;
-
-// SAFETY: every call is passed on to the system allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        // SAFETY: the caller's promises are the ones that `System` needs.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        // SAFETY: `pointer` came from `System`, with this layout.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
 #[track_caller]
 fn assert_none_per_value(work: impl Fn(u32)) {
-    let count = |values| {
-        let before = ALLOCATIONS.get();
-        work(values);
-        ALLOCATIONS.get() - before
-    };
+    let count = |values| allocator::traffic(|| work(values)).allocations;
     // The first run also sets up the thread's own storage.
     assert!(count(1_000) > 0, "the allocator is not counting");
     assert_eq!(count(1_000), count(100_000));

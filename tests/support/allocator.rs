@@ -1,0 +1,58 @@
+//! A global allocator that counts. A test crate installs it by including this module.
+
+#![allow(unsafe_code, reason = "a global allocator cannot be written without it")]
+#![allow(dead_code, reason = "each test crate uses a part")]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Traffic {
+    pub allocations: usize,
+    pub bytes: usize,
+}
+
+thread_local! {
+    static TRAFFIC: Cell<Traffic> = const { Cell::new(Traffic { allocations: 0, bytes: 0 }) };
+}
+
+static LIVE: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
+
+/// What this thread allocates during `work`, whether or not it frees it again.
+pub fn traffic(work: impl FnOnce()) -> Traffic {
+    let before = TRAFFIC.replace(Traffic { allocations: 0, bytes: 0 });
+    work();
+    TRAFFIC.replace(before)
+}
+
+/// The most bytes that the whole process has in use during `work`, beyond those it had before.
+pub fn peak(work: impl FnOnce()) -> usize {
+    let before = LIVE.load(Ordering::SeqCst);
+    PEAK.store(before, Ordering::SeqCst);
+    work();
+    PEAK.load(Ordering::SeqCst) - before
+}
+
+struct Counting;
+
+// SAFETY: every call is passed on to the system allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let (Traffic { allocations, bytes }, size) = (TRAFFIC.get(), layout.size());
+        TRAFFIC.set(Traffic { allocations: allocations + 1, bytes: bytes + size });
+        PEAK.fetch_max(LIVE.fetch_add(size, Ordering::SeqCst) + size, Ordering::SeqCst);
+        // SAFETY: the caller's promises are the ones that `System` needs.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        LIVE.fetch_sub(layout.size(), Ordering::SeqCst);
+        // SAFETY: `pointer` came from `System`, with this layout.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
