@@ -64,3 +64,27 @@ fn thirty_operators_of_every_kind() {
         Some(Ok(vec![vec![1, 6, 10, 14], vec![18, 22, 100]]))
     );
 }
+
+/// With no stage among them to hide a type, these nest the deepest.
+#[test]
+fn thirty_operators_that_may_end_early() {
+    macro_rules! ten_more {
+        ($publisher:expr) => {
+            $publisher
+                .prefix(9)
+                .try_map(|n| Ok(n + 1))
+                .prefix_while(|_| true)
+                .try_filter(|_| Ok(true))
+                .output_in(0..)
+                .prefix(9)
+                .try_map(|n| Ok(n + 1))
+                .prefix_while(|_| true)
+                .try_filter(|_| Ok(true))
+                .output_in(0..)
+        };
+    }
+    let chain = ten_more!(ten_more!(ten_more!((0..3).publisher())));
+    let read_in_place = Just::new(chain.clone()).flat_map(|chain| chain);
+    assert_eq!(chain.all_values().wait(), Ok(vec![6, 7, 8]));
+    assert_eq!(read_in_place.all_values().wait(), Ok(vec![6, 7, 8]));
+}
