@@ -46,7 +46,7 @@ pub fn rows() -> Vec<Row> {
     ]
 }
 
-/// Without the `black_box`, the compiler works out which values pass, and drops the filter.
+/// The `black_box` keeps the compiler from working out which values pass the filter.
 fn opaque_triple(n: u64) -> u64 {
     triple(black_box(n))
 }
