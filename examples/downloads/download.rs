@@ -41,6 +41,9 @@ pub struct Client {
 
 impl Client {
     pub fn new(max: usize, patience: Duration) -> Self {
+        // For `https`. It fails only if an earlier client has done it.
+        let _ = rustls::crypto::ring::default_provider().install_default();
+
         // A blocking call cannot be cancelled. It gets the pipeline's deadline too, so that an
         // attempt which has been given up frees its connection and its thread for the next.
         let agent = ureq::Agent::config_builder().timeout_global(Some(patience)).build().into();
@@ -92,7 +95,7 @@ impl Client {
 /// Reads the whole body, and returns its size.
 fn get(agent: &ureq::Agent, url: &str) -> Result<u64, ureq::Error> {
     let mut request = agent.get(url);
-    if url.starts_with("http://127.0.0.1:") {
+    if url.contains("://127.0.0.1:") {
         // A proxy named in the environment could not reach this machine's loopback.
         request = request.config().proxy(None).build();
     }

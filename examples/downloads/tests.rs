@@ -57,6 +57,16 @@ fn failures_get_a_line_each_and_the_other_results_are_kept() {
 }
 
 #[test]
+fn a_failed_tls_handshake_gets_a_line_too() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("https://{}/file", listener.local_addr().unwrap());
+    std::thread::spawn(move || listener.incoming().take(3).for_each(drop));
+    let (code, out, _) = command(&[&url]);
+    assert!(out.starts_with(&format!("FAILED  {url}: ")), "{out}");
+    assert_eq!(code, ExitCode::from(1));
+}
+
+#[test]
 fn a_bad_limit_gets_the_usage() {
     for arguments in [&["--max"][..], &["--max", "0"], &["--max", "-1"], &["--max=six"], &["-x"]] {
         let (code, out, errors) = command(arguments);

@@ -10,6 +10,7 @@ use super::{Never, Publisher};
     label = "publishers that are combined must have the same failure type",
     note = "give one that cannot fail a failure type with `.set_failure_type()`",
     note = "convert another failure type with `.map_error(..)` or `.err_into()`",
+    note = "`Infallible` is `Never`: make a failure a value with `.results()`, or `.catch(..)` it",
     note = "if this is no publisher at all, use `map`, or wrap it in `Just::new(..)`"
 )]
 pub trait FailsWith<E>: Publisher<Failure = E> {}
