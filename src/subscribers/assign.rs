@@ -102,6 +102,8 @@ pub trait AssignExt: Publisher + Sized {
         S: Subject<Value = Self::Output>,
     {
         let mut sender = S::inlet(&subject).0;
+        // Not left until the return, where a panic in its destructor would leak the handle.
+        drop(subject);
         // As a subscriber, it keeps the panic of one of its own subscribers from ending the rest.
         self.sink(move |value| {
             sender.receive(value);

@@ -62,5 +62,12 @@ pub fn rows() -> Vec<Row> {
 fn describe<T: Debug + Send, E: Debug + Send>(
     pipeline: BoxPublisher<T, E>,
 ) -> BoxPublisher<String, String> {
-    pipeline.map(|value| format!("{value:?}")).map_error(|failure| format!("{failure:?}")).boxed()
+    pipeline.map(text).map_error(text).boxed()
+}
+
+fn text(signal: impl Debug) -> String {
+    let text = format!("{signal:?}");
+    // First, or a panic in its destructor would leak the text.
+    drop(signal);
+    text
 }
