@@ -11,8 +11,10 @@ use penstock::publishers::Just;
 #[track_caller]
 fn assert_none_per_value(work: impl Fn(u32)) {
     let count = |values| allocator::traffic(|| work(values)).allocations;
+    let one_box = allocator::traffic(|| drop(black_box(Box::new(0))));
+    assert_eq!(one_box.allocations, 1, "the allocator is not counting");
     // The first run also sets up the thread's own storage.
-    assert!(count(1_000) > 0, "the allocator is not counting");
+    count(1_000);
     assert_eq!(count(1_000), count(100_000));
 }
 

@@ -11,7 +11,8 @@ pub trait Cancellable {
 
 /// A handle that cancels its work when it is dropped.
 ///
-/// Handles compare and hash by identity, so a set can store them.
+/// Handles compare and hash by identity, so a set can store them. Two whose work had ended
+/// before they were made may be equal.
 ///
 /// ```
 /// use std::sync::mpsc;
@@ -40,6 +41,12 @@ impl AnyCancellable {
     #[inline]
     pub(crate) fn shared(work: Arc<dyn Cancellable + Send + Sync>) -> Self {
         Self(Some(work))
+    }
+
+    /// A handle for work that has already ended.
+    #[inline]
+    pub(crate) fn spent() -> Self {
+        Self(None)
     }
 
     /// Moves the handle into `collection`, so that the work lasts as long as that does.

@@ -2,18 +2,60 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use crate::primitives::Link;
+use crate::primitives::unwind::shielded;
+use crate::protocol::{Pull, Pulled};
 use crate::{AnyCancellable, AnySubscription, Completion, Demand, Publisher, Subscriber};
 
 pub(super) fn subscribe<P: Publisher>(
-    publisher: P,
+    mut publisher: P,
     on_value: impl FnMut(P::Output) + Send + 'static,
     on_completion: impl FnOnce(Completion<P::Failure>) + Send + 'static,
 ) -> AnyCancellable {
+    if P::as_pull(&mut publisher).is_some() {
+        run_in_place(publisher, on_value, on_completion);
+        return AnyCancellable::spent();
+    }
     let link = Arc::new(Link::new(Demand::UNLIMITED));
     // Made first, so that a panic out of `subscribe` cancels whatever had started.
     let handle = AnyCancellable::shared(link.clone());
     publisher.subscribe(Sink { upstream: link, on_value, on_completion, signals: PhantomData });
     handle
+}
+
+/// The fast path. A synchronous publisher runs to its end before anyone has the handle, so nothing
+/// can cancel it, and it needs no subscription.
+#[inline]
+fn run_in_place<P: Publisher>(
+    mut publisher: P,
+    mut on_value: impl FnMut(P::Output),
+    on_completion: impl FnOnce(Completion<P::Failure>),
+) {
+    shielded(|shield| match shield.attempt(|| read(&mut publisher, &mut on_value)) {
+        Some(completion) => shield.attempt(|| {
+            drop((publisher, on_value));
+            on_completion(completion);
+        }),
+        None => {
+            shield.clean_up(|| drop((publisher, on_value, on_completion)));
+            None
+        }
+    });
+}
+
+// Out of line, so that the compiler keeps the source in registers.
+#[inline(never)]
+fn read<P: Publisher>(
+    publisher: &mut P,
+    on_value: &mut impl FnMut(P::Output),
+) -> Completion<P::Failure> {
+    let mut source = P::as_pull(publisher).expect("it could be pulled a moment ago");
+    loop {
+        match source.pull() {
+            Pulled::Value(value) => on_value(value),
+            Pulled::Skipped => {}
+            Pulled::Ended(completion) => return completion,
+        }
+    }
 }
 
 struct Sink<T, E, F, C> {

@@ -5,7 +5,7 @@ use std::thread;
 use std::time::Duration;
 
 use penstock::prelude::*;
-use penstock::publishers::{Empty, Future, Just, Promise};
+use penstock::publishers::{Empty, Future, Just, Promise, Record};
 use penstock::testing::{Call::*, TestPublisher};
 
 use crate::support::{Census, Latch, Log, panic_message, within_deadline};
@@ -131,4 +131,33 @@ fn cancel_returns_and_reaches_every_source_while_a_sink_is_blocked() {
         assert!(outer.is_cancelled() && inner.is_cancelled());
         release.open();
     });
+}
+
+#[test]
+fn a_sink_that_reads_in_place_behaves_as_a_subscribed_one() {
+    // The subject finishes when the source is released, unless that is for a panic.
+    fn run(is_fast: bool, panics_at: u8) -> Vec<String> {
+        let (log, witness) = (Log::new(), PassthroughSubject::<u8>::new());
+        let (ends, values, last) = (log.clone(), log.clone(), log.clone());
+        witness.publisher().sink_completion(move |_| ends.push("released".into())).detach();
+        let source = Record::new(vec![1, 2, 3], Completion::Failure("lost")).filter(move |n| {
+            witness.send(*n);
+            *n != 2
+        });
+        let on_value = move |n| {
+            assert_ne!(n, panics_at);
+            values.push(format!("{n}"));
+        };
+        let on_end = move |end| last.push(format!("{end:?}"));
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| match is_fast {
+            true => source.sink_with_completion(on_value, on_end),
+            false => source.boxed().sink_with_completion(on_value, on_end),
+        }));
+        log.push(format!("panicked: {}", outcome.is_err()));
+        log.take()
+    }
+    for is_fast in [true, false] {
+        assert_eq!(run(is_fast, 0), ["1", "3", "released", "Failure(\"lost\")", "panicked: false"]);
+        assert_eq!(run(is_fast, 3), ["1", "panicked: true"]);
+    }
 }
