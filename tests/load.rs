@@ -169,6 +169,18 @@ fn joins_hold_a_constant_number_of_values() {
 }
 
 #[test]
+fn subscribers_that_have_left_leave_nothing_behind() {
+    assert_constant_memory("subscribers that cancel", NOISE, |values| {
+        let subject = PassthroughSubject::<u8>::new();
+        (0..values / 20).for_each(|_| drop(subject.publisher().sink(drop)));
+    });
+    assert_constant_memory("subscribers that come after the end", NOISE, |values| {
+        let ended = PassthroughSubject::<u8>::new().publisher();
+        (0..values / 20).for_each(|_| drop(ended.clone().sink(drop)));
+    });
+}
+
+#[test]
 fn fast_senders_are_slowed() {
     assert_constant_memory("eight senders into a subject", TIMING, |values| {
         let subject = PassthroughSubject::<usize>::new();

@@ -1,8 +1,10 @@
 use std::sync::Arc;
 
+use loom::sync::mpsc::channel;
+
 use super::support::{Payload, exhaustive, race, spawn};
 use crate::primitives::serializer::{Posted, Serializer};
-use crate::sync::{AtomicBool, Ordering};
+use crate::sync::{AtomicBool, Ordering, ThreadToken};
 
 /// Logs its events, and a zero for each nudge.
 type Log = Serializer<Vec<u8>, u8>;
@@ -157,5 +159,51 @@ fn whoever_finds_no_holder_sees_what_the_last_one_did() {
             },
             move || assert!(other.holder().is_some() || payload.is_written()),
         );
+    });
+}
+
+#[test]
+fn a_turn_that_is_handed_on_names_its_heir() {
+    exhaustive(|| {
+        let (log, other) = pair();
+        let turn = log.nudge().unwrap();
+        race(
+            || turn.finish(record),
+            move || {
+                let posted = other.reserve().fill(1);
+                if matches!(posted, Posted::Mine(..)) {
+                    assert_eq!(other.holder(), Some(ThreadToken::current()));
+                }
+                run(posted);
+            },
+        );
+        assert_eq!(contents(&log), [1]);
+    });
+}
+
+#[test]
+fn a_wait_that_is_over_is_not_taken_for_a_cycle() {
+    exhaustive(|| {
+        let ((a, a2), (b, b2)) = (pair(), pair());
+        let turn = a.nudge().unwrap();
+        let ((held, is_held), (crowded, is_crowded)) = (channel(), channel());
+        let returned = Payload::new();
+        let flag = returned.clone();
+        let sender = spawn(move || {
+            let turn = b2.nudge().unwrap();
+            send(&a2, 1);
+            held.send(()).unwrap();
+            is_crowded.recv().unwrap();
+            turn.finish(record);
+            send(&a2, 2);
+            flag.write();
+        });
+        is_held.recv().unwrap();
+        (1..=2).for_each(|event| run(b.post(event)));
+        crowded.send(()).unwrap();
+        b.wait_for_room();
+        assert!(!returned.is_written(), "the sender did not wait");
+        turn.finish(record);
+        sender.join().unwrap();
     });
 }
