@@ -12,7 +12,7 @@ pub(super) fn subscribe<P: Publisher>(
     on_completion: impl FnOnce(Completion<P::Failure>) + Send + 'static,
 ) -> AnyCancellable {
     if P::as_pull(&mut publisher).is_some() {
-        run_in_place(publisher, on_value, on_completion);
+        shielded(|shield| shield.attempt(|| run_in_place(publisher, on_value, on_completion)));
         return AnyCancellable::spent();
     }
     let link = Arc::new(Link::new(Demand::UNLIMITED));
@@ -24,38 +24,25 @@ pub(super) fn subscribe<P: Publisher>(
 
 /// The fast path. A synchronous publisher runs to its end before anyone has the handle, so nothing
 /// can cancel it, and it needs no subscription.
-#[inline]
+// Out of line, and by value, so that the compiler keeps the source in registers.
+#[inline(never)]
 fn run_in_place<P: Publisher>(
     mut publisher: P,
     mut on_value: impl FnMut(P::Output),
     on_completion: impl FnOnce(Completion<P::Failure>),
 ) {
-    shielded(|shield| match shield.attempt(|| read(&mut publisher, &mut on_value)) {
-        Some(completion) => shield.attempt(|| {
-            drop((publisher, on_value));
-            on_completion(completion);
-        }),
-        None => {
-            shield.clean_up(|| drop((publisher, on_value, on_completion)));
-            None
+    let completion = {
+        let mut source = P::as_pull(&mut publisher).expect("it could be pulled a moment ago");
+        loop {
+            match source.pull() {
+                Pulled::Value(value) => on_value(value),
+                Pulled::Skipped => {}
+                Pulled::Ended(completion) => break completion,
+            }
         }
-    });
-}
-
-// Out of line, so that the compiler keeps the source in registers.
-#[inline(never)]
-fn read<P: Publisher>(
-    publisher: &mut P,
-    on_value: &mut impl FnMut(P::Output),
-) -> Completion<P::Failure> {
-    let mut source = P::as_pull(publisher).expect("it could be pulled a moment ago");
-    loop {
-        match source.pull() {
-            Pulled::Value(value) => on_value(value),
-            Pulled::Skipped => {}
-            Pulled::Ended(completion) => return completion,
-        }
-    }
+    };
+    drop((publisher, on_value));
+    on_completion(completion);
 }
 
 struct Sink<T, E, F, C> {

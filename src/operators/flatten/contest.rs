@@ -62,7 +62,7 @@ where
     #[inline(always)]
     fn open(&mut self, value: T, cx: &mut Context<Self, impl Downstream<Self>>) {
         let mut inner = (self.transform)(value);
-        if !in_place::read_inner(&mut inner, cx) {
+        if !(cx.held().is_empty() && in_place::read_inner(&mut inner, cx)) {
             let demand = cx.demand();
             self.inner = Some(cx.subscribe(inner, demand, Event::Inner));
         }

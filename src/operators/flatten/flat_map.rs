@@ -3,9 +3,10 @@ use std::marker::PhantomData;
 
 use slab::Slab;
 
+use super::in_place::{self, Flattener};
 use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
-use crate::protocol::{End, Pull, Pulled, Signal};
-use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
+use crate::protocol::{End, Signal};
+use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// With no limit on inners, an outer that can wait does so while this many results are held.
 const PILE: usize = 32;
@@ -40,7 +41,7 @@ where
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let Self { mut upstream, max_publishers, transform } = self;
+        let Self { upstream, max_publishers, transform } = self;
         stage::launch(subscriber, |cx| {
             let mut machine = Flattening {
                 transform,
@@ -52,9 +53,7 @@ where
                 is_unlimited: false,
                 outer_values: PhantomData,
             };
-            if !P::as_pull(&mut upstream).is_some_and(|outer| machine.pull_outer(outer, cx)) {
-                machine.outer = Some(cx.subscribe(upstream, Demand::NONE, Event::Outer));
-            }
+            machine.outer = in_place::start_outer(&mut machine, upstream, Demand::NONE, cx);
             machine
         });
     }
@@ -93,42 +92,6 @@ where
     Q: Publisher,
     F: FnMut(T) -> Q + Send + 'static,
 {
-    /// The fast path for the outer: reads it in place until an inner has to be subscribed to.
-    /// Returns whether it was read to its end.
-    #[inline(never)]
-    fn pull_outer(
-        &mut self,
-        mut outer: impl Pull<T, Q::Failure>,
-        cx: &mut Context<Self, impl Downstream<Self>>,
-    ) -> bool {
-        while self.inners.is_empty() && !cx.is_interrupted() {
-            match outer.pull() {
-                Pulled::Value(value) => self.open(value, cx),
-                Pulled::Skipped => {}
-                Pulled::Ended(completion) => {
-                    cx.end(completion.into());
-                    return true;
-                }
-            }
-        }
-        false
-    }
-
-    /// Starts the inner for `value`. While no other is alive, it is read in place if it can be.
-    #[inline(always)]
-    fn open(&mut self, value: T, cx: &mut Context<Self, impl Downstream<Self>>) {
-        let mut inner = (self.transform)(value);
-        let completion = match Q::as_pull(&mut inner) {
-            Some(source) if self.inners.is_empty() => cx.forward(source),
-            _ => None,
-        };
-        match completion {
-            Some(Completion::Finished) => {}
-            Some(Completion::Failure(failure)) => cx.end(End::Failure(failure)),
-            None => self.subscribe_to(inner, cx),
-        }
-    }
-
     #[inline(never)]
     fn subscribe_to(&mut self, inner: Q, cx: &mut Context<Self, impl Downstream<Self>>) {
         let slot = self.inners.vacant_entry();
@@ -166,6 +129,30 @@ where
             self.max_publishers - self.inners.len()
         } else {
             Demand::max(PILE) - self.results.len()
+        }
+    }
+}
+
+impl<T, Q, F> Flattener<T> for Flattening<T, Q, F>
+where
+    T: Send + 'static,
+    Q: Publisher,
+    F: FnMut(T) -> Q + Send + 'static,
+{
+    fn outer_event(signal: Signal<T, Q::Failure>) -> Self::Event {
+        Event::Outer(signal)
+    }
+
+    #[inline]
+    fn is_idle(&self) -> bool {
+        self.inners.is_empty()
+    }
+
+    #[inline(always)]
+    fn open(&mut self, value: T, cx: &mut Context<Self, impl Downstream<Self>>) {
+        let mut inner = (self.transform)(value);
+        if !(self.is_idle() && in_place::read_inner(&mut inner, cx)) {
+            self.subscribe_to(inner, cx);
         }
     }
 }

@@ -37,15 +37,14 @@ where
 
 // Out of line, so that the compiler keeps the source in registers.
 #[inline(never)]
-fn pull_outer<T, M: Flattener<T>>(
+fn pull_outer<T, M: Flattener<T>, P: Pull<T, M::Failure>>(
     machine: &mut M,
-    mut source: impl Pull<T, M::Failure>,
+    mut source: P,
     cx: &mut Context<M, impl Downstream<M>>,
 ) -> Option<Completion<M::Failure>> {
     while machine.is_idle() && !cx.is_interrupted() {
         match source.pull() {
-            // The pull ran user code, which may have cancelled.
-            Pulled::Value(_) if cx.is_over() => break,
+            Pulled::Value(_) if P::CALLS_BACK && cx.is_over() => break,
             Pulled::Value(value) => machine.open(value, cx),
             Pulled::Skipped => {}
             Pulled::Ended(completion) => return Some(completion),
@@ -54,18 +53,15 @@ fn pull_outer<T, M: Flattener<T>>(
     None
 }
 
-/// Delivers what it can of `inner`, which must be the only one. Returns whether that was all of it.
+/// Delivers what it can of `inner`, and returns whether that was all of it. It must be the only
+/// inner, and nothing may be held.
 #[inline(always)]
 pub(super) fn read_inner<Q, M>(inner: &mut Q, cx: &mut Context<M, impl Downstream<M>>) -> bool
 where
     Q: Publisher,
     M: Machine<Output = Q::Output, Failure = Q::Failure>,
 {
-    let completion = match Q::as_pull(inner) {
-        Some(source) if cx.held().is_empty() => cx.forward(source),
-        _ => None,
-    };
-    match completion {
+    match Q::as_pull(inner).and_then(|source| cx.forward(source)) {
         None => return false,
         Some(Completion::Finished) => {}
         Some(Completion::Failure(failure)) => cx.end(End::Failure(failure)),
