@@ -42,6 +42,7 @@ pub struct Client {
 impl Client {
     pub fn new(max: usize, patience: Duration) -> Self {
         // For `https`. It fails only if an earlier client has done it.
+        #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds in seconds")]
         let _ = rustls::crypto::ring::default_provider().install_default();
 
         // A blocking call cannot be cancelled. It gets the pipeline's deadline too, so that an

@@ -96,7 +96,7 @@ fn a_page_is_fetched_only_when_it_is_demanded() {
     let server = Endpoint::new();
     let pages = TestSubscriber::attach(paginate(0, server.caller()), Demand::NONE);
     for (cursor, page, next) in [(0, 'a', Some(1)), (1, 'b', None)] {
-        assert_eq!(server.asked(), []);
+        assert!(server.asked().is_empty());
         pages.request(Demand::max(1));
         assert_eq!(server.asked(), [cursor]);
         server.answer(cursor, (page, next));

@@ -29,7 +29,6 @@ fn detaching_frees_the_closure_unrun() {
 }
 
 #[test]
-#[expect(clippy::mutable_key_type, reason = "handles hash by identity")]
 fn a_set_keeps_each_handle() {
     let (log, mut set) = (Log::new(), HashSet::new());
     logging(&log, 1).store(&mut set);

@@ -25,7 +25,11 @@ fn an_observer_that_changes_the_state_from_its_first_value_sees_every_change() {
         let earlier = TestSubscriber::attach(subject.publisher(), Demand::UNLIMITED);
         let feedback = subject.clone();
         let observer = TestSubscriber::new(Demand::UNLIMITED)
-            .on_value(move |_, n| (n < 100_000).then(|| feedback.send(n + 1)).unwrap_or(()))
+            .on_value(move |_, n| {
+                if n < 100_000 {
+                    feedback.send(n + 1);
+                }
+            })
             .subscribe_to(subject.publisher());
         let expected = Vec::from_iter(0..=100_000);
         assert!(earlier.values() == expected && observer.values() == expected);
