@@ -4,8 +4,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
 use crate::Cancellable;
-use crate::primitives::unwind;
-use crate::sync::Mutex;
+use crate::primitives::{Claim, unwind};
 
 pub(super) type Job = Box<dyn FnOnce() + Send>;
 
@@ -23,36 +22,30 @@ pub(super) fn run_contained(work: impl FnOnce()) {
 pub(super) fn revocable<F: FnOnce() + Send + 'static>(
     work: F,
 ) -> (impl FnOnce() + Send + 'static, Arc<Slot<F>>) {
-    let slot = Arc::new(Slot(Mutex::new(Some(work))));
-    let claim = Claim(Arc::clone(&slot));
-    (move || claim.run(), slot)
+    let slot = Arc::new(Slot(Claim::new(work)));
+    let ticket = Ticket(Arc::clone(&slot));
+    (move || ticket.run(), slot)
 }
 
-pub(super) struct Slot<F>(Mutex<Option<F>>);
-
-impl<F> Slot<F> {
-    fn take(&self) -> Option<F> {
-        self.0.lock().take()
-    }
-}
+pub(super) struct Slot<F>(Claim<F>);
 
 impl<F> Cancellable for Slot<F> {
     fn cancel(&self) {
-        drop(self.take());
+        drop(self.0.take());
     }
 }
 
-struct Claim<F>(Arc<Slot<F>>);
+struct Ticket<F>(Arc<Slot<F>>);
 
-impl<F: FnOnce()> Claim<F> {
+impl<F: FnOnce()> Ticket<F> {
     fn run(self) {
-        if let Some(work) = self.0.take() {
+        if let Some(work) = self.0.0.take() {
             work();
         }
     }
 }
 
-impl<F> Drop for Claim<F> {
+impl<F> Drop for Ticket<F> {
     fn drop(&mut self) {
         self.0.cancel();
     }
