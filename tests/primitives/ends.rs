@@ -2,11 +2,11 @@
 
 use std::sync::mpsc;
 
-use penstock::BoxPublisher;
 use penstock::prelude::*;
 use penstock::publishers::Future;
 use penstock::schedulers::ImmediateScheduler;
-use penstock::testing::{Call, Signal::*, TestSubscriber};
+use penstock::testing::{Call, Signal::*, TestPublisher, TestScheduler, TestSubscriber};
+use penstock::{BoxPublisher, Pacing};
 
 use crate::support::{Census, panic_message};
 use crate::{Caller, ONE, Source, Spy};
@@ -96,4 +96,37 @@ fn a_subscriber_s_panic_inside_a_destructor_that_is_unwinding_does_not_abort() {
         panic!("first")
     });
     assert_eq!((message.as_str(), subject.subscriber_count()), ("first", 0));
+}
+
+#[test]
+fn a_hop_s_finish_follows_a_batch_that_takes_several_steps() {
+    let (source, pool) = (Source::with_pacing(Pacing::Waits), TestScheduler::new());
+    let subscriber =
+        TestSubscriber::attach(source.clone().receive_on(pool.clone()), Demand::UNLIMITED);
+    (0..300).for_each(|_| source.send(0));
+    source.finish();
+    pool.run();
+    assert_eq!(subscriber.history()[300..], [Value(0), Finished]);
+}
+
+#[test]
+fn an_end_that_was_queued_behind_its_input_s_cancel_is_ignored() {
+    let (outer, inner) = (TestPublisher::<(), &str>::new(), TestPublisher::<u8, &str>::new());
+    let (switcher, inners) = (outer.clone(), inner.clone());
+    let latest = outer.clone().switch_map(move |()| inners.clone());
+    let old = inner.nth(0);
+    let subscriber = TestSubscriber::new(Demand::NONE)
+        .on_value(move |_, n| {
+            if n == 1 {
+                switcher.send(());
+                old.fail("stale");
+            }
+        })
+        .subscribe_to(latest);
+    outer.send(());
+    // A held value is delivered by the request, which leaves its sender free to fail meanwhile.
+    inner.nth(0).send_beyond_demand(1);
+    subscriber.request(Demand::UNLIMITED);
+    inner.nth(1).send(2);
+    assert_eq!(subscriber.history(), [Subscribed, Value(1), Value(2)]);
 }
