@@ -33,11 +33,14 @@ fn run_in_place<P: Publisher>(
 ) {
     let completion = {
         let mut source = P::as_pull(&mut publisher).expect("it could be pulled a moment ago");
-        loop {
-            match source.pull() {
-                Pulled::Value(value) => on_value(value),
-                Pulled::Skipped => {}
-                Pulled::Ended(completion) => break completion,
+        'reading: loop {
+            // The compiler unrolls a counted loop when its body is small, and never an endless one.
+            for _ in 0..4 {
+                match source.pull() {
+                    Pulled::Value(value) => on_value(value),
+                    Pulled::Skipped => {}
+                    Pulled::Ended(completion) => break 'reading completion,
+                }
             }
         }
     };

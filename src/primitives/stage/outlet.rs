@@ -1,6 +1,7 @@
 //! A stage's downstream side: the subscriber, its demand, and what waits for that demand.
 
 use std::collections::VecDeque;
+use std::hint;
 
 use crate::protocol::{End, Pull, Pulled};
 use crate::{Completion, Demand, Subscriber};
@@ -82,39 +83,37 @@ impl<S: Subscriber> Outlet<S> {
     /// Pulls from `source` straight into the subscriber. Returns the completion, or `None` if it
     /// stopped for want of demand or was interrupted.
     ///
-    /// This is the loop that has to match an `Iterator`. The demand is a local, and unlimited
-    /// demand has a loop of its own, so that the compiler can drop the counting.
+    /// This is the loop that has to match an `Iterator`. The inner loops run for as long as the
+    /// demand stays the same, because it is unlimited or each value is replaced, so in those cases
+    /// the compiler drops the counting. They are counted because it unrolls no endless loop.
     #[inline(always)]
     pub(super) fn forward(
         &mut self,
         source: &mut impl Pull<S::Input, S::Failure>,
         controls: &impl Controls,
     ) -> Option<Completion<S::Failure>> {
-        while !self.demand.is_unlimited() {
-            let mut left = self.demand(controls).count();
-            if left == 0 {
-                return source.known_end();
-            }
-            while left != 0 && left != usize::MAX {
-                match self.forward_one(source, controls) {
-                    Ok(Some(more)) => left = (more + (left - 1)).count(),
-                    Ok(None) => {}
-                    Err(stop) => {
-                        self.demand = Demand::max(left);
+        if self.demand(controls).is_unlimited() {
+            loop {
+                for _ in 0..4 {
+                    if let Err(stop) = self.forward_one(source, controls) {
                         return stop;
                     }
                 }
             }
-            self.demand = Demand::max(left);
         }
-        loop {
-            // The compiler unrolls a counted loop when its body is small, and never an endless one.
-            for _ in 0..4 {
-                if let Err(stop) = self.forward_one(source, controls) {
-                    return stop;
+        while !self.demand.is_none() || !self.demand(controls).is_none() {
+            let more = 'steady: loop {
+                for _ in 0..4 {
+                    match self.forward_one(source, controls) {
+                        Ok(None | Some(Demand::ONE)) => {}
+                        Ok(Some(more)) => break 'steady more,
+                        Err(stop) => return stop,
+                    }
                 }
-            }
+            };
+            self.demand = self.demand - 1 + more;
         }
+        source.known_end()
     }
 
     /// `Ok` holds the demand returned for a value, if one was delivered.
@@ -125,6 +124,7 @@ impl<S: Subscriber> Outlet<S> {
         controls: &impl Controls,
     ) -> Result<Option<Demand>, Option<Completion<S::Failure>>> {
         if controls.is_interrupted() {
+            hint::cold_path();
             return Err(None);
         }
         match source.pull() {
