@@ -41,30 +41,40 @@ fn measure(criterion: &mut Criterion, row: &Row) -> Option<Line> {
     };
     let [plain, tenfold] = [row.size, 10 * row.size].map(|size| {
         group.throughput(Throughput::Elements(size));
-        row.sides().map(|side| time(&mut group, side, size, check_once)).collect::<Vec<_>>()
+        row.sides().map(|side| time(&mut group, row, side, size, check_once)).collect::<Vec<_>>()
     });
     let complete = |times: Vec<Option<f64>>| times.into_iter().collect::<Option<Vec<_>>>();
     Some(Line::new(row, &complete(plain)?, &complete(tenfold)?))
 }
 
-/// The median of criterion's last samples, in nanoseconds for each unit of work.
+/// Nanoseconds for each unit of work.
+///
+/// On one thread this is the fastest run, because other load on the machine only ever adds time.
+/// With several it is the median sample, because their fastest run is one in which they never met.
 fn time(
     group: &mut BenchmarkGroup<WallTime>,
+    row: &Row,
     side: &Side,
     size: u64,
     prepare: impl Fn(),
 ) -> Option<f64> {
-    let mut samples = Vec::new();
+    let (mut samples, mut fastest) = (Vec::new(), Duration::MAX);
     group.bench_function(BenchmarkId::new(side.name, size), |bencher| {
         prepare();
         bencher.iter_custom(|runs| {
-            let elapsed: Duration = (0..runs).map(|_| (side.timed)(size)).sum();
+            let elapsed: Duration = (0..runs)
+                .map(|_| (side.timed)(size))
+                .inspect(|run| fastest = fastest.min(*run))
+                .sum();
             samples.push(elapsed.as_secs_f64() * 1e9 / (runs * size) as f64);
             elapsed
         });
     });
     // Those before them were the warm-up.
     let samples = samples.last_chunk_mut::<SAMPLES>()?;
+    if !rows::is_threaded(row) {
+        return Some(fastest.as_secs_f64() * 1e9 / size as f64);
+    }
     samples.sort_by(f64::total_cmp);
     Some(samples[(SAMPLES - 1) / 2].midpoint(samples[SAMPLES / 2]))
 }

@@ -32,6 +32,10 @@ pub fn all() -> impl Iterator<Item = Row> {
     topics.into_iter().flatten()
 }
 
+pub fn is_threaded(row: &Row) -> bool {
+    threads::rows().iter().any(|threaded| threaded.id == row.id)
+}
+
 fn timed<R>(work: impl FnOnce() -> R) -> Duration {
     let start = Instant::now();
     drop(work());
