@@ -102,7 +102,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn send(&self, value: T) {
         if self.memory.history > 0 {
             self.remember_and_send(value);

@@ -51,10 +51,18 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Roster<T, E> {
             shield.attempt(|| drop(value));
             return;
         };
-        for seat in others {
-            seat.guard(shield, |seat| seat.offer(|| value.clone()));
+        if !others.is_empty() {
+            Self::offer_clones(others, &value, shield);
         }
         last.guard(shield, |seat| seat.offer(|| value));
+    }
+
+    // Out of line, so that a send to one subscriber has few registers to save.
+    #[inline(never)]
+    fn offer_clones(seats: &mut [Seat<T, E>], value: &T, shield: &mut Shield) {
+        for seat in seats {
+            seat.guard(shield, |seat| seat.offer(|| value.clone()));
+        }
     }
 
     fn attend(&mut self, number: u64, shield: &mut Shield) {

@@ -86,7 +86,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
         }
     }
 
-    #[inline(never)]
+    #[cold]
     fn offer_without_demand(&mut self, value: impl FnOnce() -> T) {
         self.catch_up();
         let Some(fanout) = &self.fanout else { return };
