@@ -2,8 +2,7 @@
 //! The manual. It exists only in the documentation, and is the `docs` folder of the repository.
 //!
 //! Besides the pages below, there are the [cookbook], [Which operator to use][operators],
-//! [Threads and schedulers][threads] and [Testing][test kit]. What has been checked and measured is
-//! in the repository, in `docs/verification.md` and `docs/performance.md`.
+//! [Threads and schedulers][threads] and [Testing][test kit].
 
 macro_rules! pages {
     ($($(#[$attribute:meta])* $name:ident: $file:literal,)*) => {$(
@@ -20,6 +19,8 @@ pages! {
     from_combine: "from-combine.md",
     writing_an_operator: "writing-an-operator.md",
     architecture: "architecture.md",
+    verification: "verification.md",
+    performance: "performance.md",
     // Its examples need tokio and futures, so the crate in `tests/interop` runs them.
     #[cfg(not(doctest))]
     async_rust: "async.md",
