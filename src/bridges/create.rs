@@ -119,7 +119,7 @@ where
         });
         let Some(door) = door else { return };
 
-        door.attach(&AnySubscription::shared(producer.clone()));
+        door.attach(AnySubscription::shared(producer.clone()));
         let emitter = Emitter::new(door, producer.clone());
         shielded(|shield| match shield.attempt(|| (self.start)(emitter.clone())) {
             Some(teardown) => {

@@ -45,6 +45,11 @@ where
     }
 
     #[inline]
+    fn greet(this: &mut Self, subscription: AnySubscription) -> Demand {
+        S::greet(&mut this.downstream, subscription)
+    }
+
+    #[inline]
     fn receive(&mut self, input: T) -> Demand {
         match self.step.value(input) {
             Some(output) => self.downstream.receive(output),

@@ -5,98 +5,204 @@
 //! afterwards. The values that an errand brings may cause further errands. These run at once,
 //! nested, because the source below them may go on for ever.
 //!
-//! Once errands are nested `MAX_NESTING` deep, they are instead left to the loop that runs an
-//! earlier errand of the same owner, in two cases:
+//! The first `MAX_NESTING` levels cost nothing but their count. Deeper ones keep a frame, and leave
+//! their errands to an earlier frame of the same owner in two cases:
 //!
-//! - that errand's source has just ended, so it is most likely about to return. This is what
+//! - that frame's source has just ended, so it is most likely about to return. This is what
 //!   flattens `retry`, `concat` and a queue of inner publishers;
-//! - all of that nesting is one owner's, as with a publisher that feeds itself.
+//! - the owner has `MAX_NESTING` frames, as with a publisher that feeds itself.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::iter;
 
-use smallvec::{SmallVec, smallvec};
-
+use super::input::Input;
 use super::unwind::Shield;
 use crate::sync::per_thread;
 use crate::{AnySubscription, Demand, Subscription};
 
 const MAX_NESTING: usize = 8;
 
-pub(super) type Errands = SmallVec<[Errand; 2]>;
-
 pub(super) struct Errand {
     /// Which of its owner's inputs this drives.
-    pub(super) input: u64,
+    pub(super) input: Input,
     pub(super) call: Call,
 }
 
 pub(super) enum Call {
     Request(AnySubscription, Demand),
-    Run(Box<dyn FnOnce()>),
+    Run(Box<dyn Job>),
 }
 
-/// One loop of errands on this thread's stack.
+/// A `FnOnce` that may keep its box.
+pub(super) trait Job {
+    fn run(self: Box<Self>);
+}
+
+impl<F: FnOnce()> Job for F {
+    fn run(self: Box<Self>) {
+        self();
+    }
+}
+
+/// A list with a place for the first, since a turn seldom leaves more.
+pub(super) struct Errands {
+    first: Errand,
+    others: Vec<Errand>,
+}
+
+impl Errands {
+    #[inline(always)]
+    pub(super) fn push(this: &mut Option<Self>, errand: Errand) {
+        match this {
+            None => *this = Some(Self { first: errand, others: Vec::new() }),
+            Some(errands) => errands.others.push(errand),
+        }
+    }
+
+    fn into_iter(self) -> impl DoubleEndedIterator<Item = Errand> {
+        iter::once(self.first).chain(self.others)
+    }
+}
+
+/// The call that left some errands.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Cause {
+    /// The serial of the input that made it, or zero.
+    serial: u64,
+    /// Whether it is that input's end, and not its `receive`.
+    is_end: bool,
+}
+
+impl Cause {
+    #[inline(always)]
+    pub(super) fn value(input: Input) -> Self {
+        Self { serial: input.serial, is_end: false }
+    }
+
+    #[inline(always)]
+    pub(super) fn end(input: Input) -> Self {
+        Self { serial: input.serial, is_end: true }
+    }
+}
+
+/// The innermost call of `run` on a thread.
+#[derive(Clone, Copy)]
+struct Level {
+    depth: usize,
+    owner: usize,
+    /// The serial of the input whose value caused it, or zero.
+    sender: u64,
+    reply: Demand,
+}
+
+/// One loop of deeply nested errands.
 struct Frame {
     owner: usize,
-    input: u64,
+    input: Input,
     left: Vec<Errand>,
 }
 
 per_thread! {
+    static LEVEL: Cell<Level> = Cell::new(Level { depth: 0, owner: 0, sender: 0, reply: Demand::NONE });
+}
+per_thread! {
     static FRAMES: RefCell<Vec<Frame>> = RefCell::new(Vec::new());
 }
 
-/// `None` on a thread that is shutting down, where errands simply nest.
+/// Runs `errands` in order, and returns what they [added to the reply](add_to_reply).
+///
+/// `owner` is the address of what they are for. `on_panic` is told the input of one that panics.
 #[inline(always)]
-fn with_frames<R>(access: impl FnOnce(&mut Vec<Frame>) -> R) -> Option<R> {
-    FRAMES.try_with(|frames| access(&mut frames.borrow_mut())).ok()
-}
-
-/// Runs `errands` in order. `owner` is the address of what they are for, and `ended` the input
-/// whose end caused them, if one did. `on_panic` is told the input of an errand that panics.
 pub(super) fn run(
     owner: usize,
-    ended: Option<u64>,
-    errands: &mut Errands,
+    cause: Cause,
+    errands: Errands,
     shield: &mut Shield,
-    on_panic: &dyn Fn(u64),
-) {
-    with_frames(|frames| {
-        if frames.len() < MAX_NESTING {
-            return;
+    on_panic: &impl Fn(Input),
+) -> Demand {
+    let sender = if cause.is_end { 0 } else { cause.serial };
+    let outer = LEVEL.with(Cell::get);
+    let depth = outer.depth + 1;
+    LEVEL.with(|level| level.set(Level { depth, owner, sender, reply: Demand::NONE }));
+    if depth > MAX_NESTING {
+        run_in_frames(owner, cause, errands, shield, on_panic);
+    } else {
+        errands.first.run(shield, on_panic);
+        if errands.others.capacity() > 0 {
+            run_each(errands.others, shield, on_panic);
         }
-        let mut own = frames.iter_mut().rev().filter(|frame| frame.owner == owner);
-        if let Some(innermost) = own.next()
-            && (ended == Some(innermost.input) || 1 + own.count() >= MAX_NESTING)
-        {
-            innermost.left.extend(errands.drain(..));
-        }
-    });
-
-    // A stack, so that what an errand leaves runs before its siblings, as it would have if nested.
-    errands.reverse();
-    while let Some(Errand { input, call }) = errands.pop() {
-        with_frames(|frames| frames.push(Frame { owner, input, left: Vec::new() }));
-        let outcome = shield.attempt(|| match call {
-            Call::Request(subscription, demand) => subscription.request(demand),
-            Call::Run(job) => job(),
-        });
-        if outcome.is_none() {
-            shield.clean_up(|| on_panic(input));
-        }
-        with_frames(|frames| {
-            if let Some(frame) = frames.pop()
-                && !frame.left.is_empty()
-            {
-                errands.extend(frame.left.into_iter().rev());
-            }
-        });
     }
+    LEVEL.with(|level| level.replace(outer)).reply
+}
+
+#[inline(never)]
+fn run_each(errands: Vec<Errand>, shield: &mut Shield, on_panic: &dyn Fn(Input)) {
+    errands.into_iter().for_each(|errand| errand.run(shield, on_panic));
+}
+
+/// Has `sender`'s `receive` return `demand`, if its errands are what this thread is running.
+/// Returns whether they are.
+#[inline]
+pub(super) fn add_to_reply(owner: usize, sender: Input, demand: Demand) -> bool {
+    LEVEL.with(|cell| {
+        let level = cell.get();
+        let is_senders = level.owner == owner && level.sender == sender.serial;
+        if is_senders {
+            cell.set(Level { reply: level.reply + demand, ..level });
+        }
+        is_senders
+    })
 }
 
 /// Runs `job`, which may cause the same call again, as a task does on a scheduler that runs work
 /// in place.
 pub(super) fn repeat(owner: usize, job: impl FnOnce() + 'static, shield: &mut Shield) {
-    let errand = Errand { input: 0, call: Call::Run(Box::new(job)) };
-    run(owner, Some(0), &mut smallvec![errand], shield, &|_| {});
+    let input = Input::new(0, 1);
+    let first = Errand { input, call: Call::Run(Box::new(job)) };
+    run(owner, Cause::end(input), Errands { first, others: Vec::new() }, shield, &|_| {});
+}
+
+impl Errand {
+    #[inline(always)]
+    fn run(self, shield: &mut Shield, on_panic: &dyn Fn(Input)) {
+        let outcome = shield.attempt(|| match self.call {
+            Call::Request(subscription, demand) => subscription.request(demand),
+            Call::Run(job) => job.run(),
+        });
+        if outcome.is_none() {
+            shield.clean_up(|| on_panic(self.input));
+        }
+    }
+}
+
+#[cold]
+fn run_in_frames(
+    owner: usize,
+    cause: Cause,
+    errands: Errands,
+    shield: &mut Shield,
+    on_panic: &dyn Fn(Input),
+) {
+    // A stack, so that what an errand leaves runs before its siblings, as it would have if nested.
+    let mut stack: Vec<Errand> = errands.into_iter().rev().collect();
+    with_frames(|frames| {
+        let mut own = frames.iter_mut().rev().filter(|frame| frame.owner == owner);
+        if let Some(innermost) = own.next()
+            && (cause == Cause::end(innermost.input) || 1 + own.count() >= MAX_NESTING)
+        {
+            innermost.left.extend(stack.drain(..).rev());
+        }
+    });
+    while let Some(errand) = stack.pop() {
+        with_frames(|frames| frames.push(Frame { owner, input: errand.input, left: Vec::new() }));
+        errand.run(shield, on_panic);
+        if let Some(frame) = with_frames(Vec::pop).flatten() {
+            stack.extend(frame.left.into_iter().rev());
+        }
+    }
+}
+
+/// `None` on a thread that is shutting down, where errands simply nest.
+fn with_frames<R>(access: impl FnOnce(&mut Vec<Frame>) -> R) -> Option<R> {
+    FRAMES.try_with(|frames| access(&mut frames.borrow_mut())).ok()
 }

@@ -22,6 +22,7 @@ pub(crate) mod fanout;
 pub(crate) mod fork;
 pub(crate) mod hop;
 pub(crate) mod hub;
+mod input;
 mod link;
 pub(crate) mod oneshot;
 pub(crate) mod relay;

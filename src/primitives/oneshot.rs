@@ -9,18 +9,20 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::unwind::shielded;
-use crate::protocol::{End, Signal};
+use crate::protocol::End;
 use crate::sync::{AtomicBool, Mutex, MutexGuard, Ordering};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Subscriber, Subscription};
 
 /// The side of a one-value publisher that supplies the result.
 pub(crate) trait Resolver<T, E>: Send + Sync {
-    /// Called once. A value implies the finish after it.
-    fn resolve(&self, result: Signal<T, E>);
+    /// Sends `value` and the finish. Only one call of this or `end` is made.
+    fn succeed(&self, value: T);
+
+    fn end(&self, end: End<E>);
 
     fn is_cancelled(&self) -> bool;
 
-    /// Cancels `work` when the subscriber cancels, or now if it has. `resolve` lets go of it.
+    /// Cancels `work` when the subscriber cancels, or now if it has. The result lets go of it.
     fn tie(&self, work: AnySubscription);
 }
 
@@ -29,14 +31,14 @@ pub(crate) fn launch<S>(mut subscriber: S) -> Option<Arc<impl Resolver<S::Input,
 where
     S: Subscriber<Input: Send, Failure: Send>,
 {
-    let state = State { subscriber: None, wanted: false, result: None, work: SmallVec::new() };
-    let oneshot = Arc::new(Oneshot { state: Mutex::new(state), cancelled: AtomicBool::new(false) });
-    subscriber.receive_subscription(AnySubscription::shared(oneshot.clone()));
+    let oneshot = Arc::<Oneshot<S>>::default();
+    let demand = S::greet(&mut subscriber, AnySubscription::shared(oneshot.clone()));
     let mut state = oneshot.state.lock();
     if oneshot.is_cancelled() {
         return None;
     }
     state.subscriber = Some(subscriber);
+    state.wanted |= !demand.is_none();
     drop(state);
     Some(oneshot)
 }
@@ -45,6 +47,14 @@ struct Oneshot<S: Subscriber> {
     state: Mutex<State<S>>,
     /// Set under the lock. Read without it only to skip work.
     cancelled: AtomicBool,
+}
+
+impl<S: Subscriber> Default for Oneshot<S> {
+    #[inline]
+    fn default() -> Self {
+        let state = State { subscriber: None, wanted: false, result: None, work: SmallVec::new() };
+        Self { state: Mutex::new(state), cancelled: AtomicBool::new(false) }
+    }
 }
 
 struct State<S: Subscriber> {
@@ -56,33 +66,9 @@ struct State<S: Subscriber> {
 }
 
 impl<S: Subscriber<Input: Send, Failure: Send>> Oneshot<S> {
-    /// Delivers the value if it is both there and wanted.
-    fn deliver(&self, mut state: MutexGuard<'_, State<S>>) {
-        if state.wanted
-            && let Some(value) = state.result.take()
-        {
-            let subscriber = state.subscriber.take();
-            drop(state);
-            if let Some(mut subscriber) = subscriber {
-                subscriber.receive(value);
-                if !self.is_cancelled() {
-                    subscriber.receive_completion(Completion::Finished);
-                }
-            }
-        }
-    }
-
-    fn end(&self, mut state: MutexGuard<'_, State<S>>, end: End<S::Failure>) {
-        let subscriber = state.subscriber.take();
-        drop(state);
-        if let Some(subscriber) = subscriber {
-            end.pass_to(subscriber);
-        }
-    }
-}
-
-impl<S: Subscriber<Input: Send, Failure: Send>> Resolver<S::Input, S::Failure> for Oneshot<S> {
-    fn resolve(&self, result: Signal<S::Input, S::Failure>) {
+    /// Lets go of the tied work, then calls `conclude` with the lock held.
+    #[inline(always)]
+    fn settle(&self, conclude: impl FnOnce(MutexGuard<'_, State<S>>)) {
         shielded(|shield| {
             let mut state = self.state.lock();
             while !state.work.is_empty() {
@@ -91,14 +77,41 @@ impl<S: Subscriber<Input: Send, Failure: Send>> Resolver<S::Input, S::Failure> f
                 shield.attempt(|| drop(work));
                 state = self.state.lock();
             }
-            shield.attempt(|| match result {
-                Signal::Value(_) if state.subscriber.is_none() => drop(state),
-                Signal::Value(value) => {
-                    state.result = Some(value);
-                    self.deliver(state);
-                }
-                Signal::End(end) => self.end(state, end),
-            });
+            shield.attempt(|| conclude(state));
+        });
+    }
+
+    #[inline(always)]
+    fn deliver(&self, mut state: MutexGuard<'_, State<S>>, value: S::Input) {
+        let subscriber = state.subscriber.take();
+        drop(state);
+        if let Some(mut subscriber) = subscriber {
+            subscriber.receive(value);
+            if !self.is_cancelled() {
+                subscriber.receive_completion(Completion::Finished);
+            }
+        }
+    }
+}
+
+impl<S: Subscriber<Input: Send, Failure: Send>> Resolver<S::Input, S::Failure> for Oneshot<S> {
+    fn succeed(&self, value: S::Input) {
+        self.settle(|mut state| {
+            if state.wanted || state.subscriber.is_none() {
+                self.deliver(state, value);
+            } else {
+                state.result = Some(value);
+            }
+        });
+    }
+
+    fn end(&self, end: End<S::Failure>) {
+        self.settle(|mut state| {
+            let subscriber = state.subscriber.take();
+            drop(state);
+            if let Some(subscriber) = subscriber {
+                end.pass_to(subscriber);
+            }
         });
     }
 
@@ -138,8 +151,8 @@ impl<S: Subscriber<Input: Send, Failure: Send>> Subscription for Oneshot<S> {
     fn request(&self, _demand: Demand) {
         let mut state = self.state.lock();
         state.wanted = true;
-        if state.result.is_some() {
-            shielded(|shield| shield.attempt(|| self.deliver(state)));
+        if let Some(value) = state.result.take() {
+            shielded(|shield| shield.attempt(|| self.deliver(state, value)));
         }
     }
 

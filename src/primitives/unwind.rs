@@ -10,8 +10,8 @@ use crate::sync::per_thread;
 type Payload = Box<dyn Any + Send>;
 
 struct Local {
-    /// How many calls of `shielded` are on the stack.
-    depth: Cell<usize>,
+    /// Whether a call of `shielded` is on the stack.
+    is_shielded: Cell<bool>,
     /// Mirrors `POSTPONED`, which has a destructor and is slower to reach.
     has_postponed: Cell<bool>,
     cleaning_up: Cell<bool>,
@@ -19,7 +19,7 @@ struct Local {
 
 per_thread! {
     static LOCAL: Local = Local {
-        depth: Cell::new(0),
+        is_shielded: Cell::new(false),
         has_postponed: Cell::new(false),
         cleaning_up: Cell::new(false),
     };
@@ -38,15 +38,17 @@ pub(crate) struct Shield {
 /// `delivery` must call user code only through the shield.
 #[inline(always)]
 pub(crate) fn shielded<R>(delivery: impl FnOnce(&mut Shield) -> R) -> R {
-    let depth = LOCAL.with(|local| local.depth.replace(local.depth.get() + 1));
+    let is_outermost = !LOCAL.with(|local| local.is_shielded.replace(true));
     let mut shield = Shield { caught: None };
     let result = delivery(&mut shield);
-    let has_postponed = LOCAL.with(|local| {
-        local.depth.set(depth);
-        local.has_postponed.get()
-    });
-    if shield.caught.is_some() || has_postponed {
-        shield.resume(depth == 0);
+    if is_outermost {
+        LOCAL.with(|local| local.is_shielded.set(false));
+        if LOCAL.with(|local| local.has_postponed.get()) {
+            shield.caught = or_postponed(shield.caught);
+        }
+    }
+    if let Some(payload) = shield.caught {
+        resume(payload);
     }
     result
 }
@@ -74,20 +76,22 @@ impl Shield {
             Some(_) => discard(payload),
         }
     }
+}
 
-    #[cold]
-    fn resume(mut self, is_outermost: bool) {
-        if is_outermost && let Some(postponed) = take_postponed() {
-            self.keep(postponed);
-        }
-        // Inside a destructor that runs for an earlier panic, a second one would abort. The panic
-        // hook has already reported it.
-        match self.caught {
-            Some(payload) if thread::panicking() => discard(payload),
-            Some(payload) => panic::resume_unwind(payload),
-            None => {}
-        }
+#[cold]
+fn resume(payload: Payload) {
+    // Inside a destructor that runs for an earlier panic, a second one would abort. The panic hook
+    // has already reported it.
+    if thread::panicking() { discard(payload) } else { panic::resume_unwind(payload) }
+}
+
+#[cold]
+fn or_postponed(caught: Option<Payload>) -> Option<Payload> {
+    let mut first = Shield { caught };
+    if let Some(postponed) = take_postponed() {
+        first.keep(postponed);
     }
+    first.caught
 }
 
 /// Runs `delivery`, and leaves its panic for the outermost delivery on this thread to resume.

@@ -1,3 +1,5 @@
+use std::any::Any;
+
 use super::flat_drop::FlatDrop;
 use super::{AnySubscription, Completion, Demand, Never, Pacing, Publisher, Subscriber};
 
@@ -71,9 +73,20 @@ impl<P: Publisher> DynPublisher<P::Output, P::Failure> for P {
 /// A subscriber of any type.
 pub(crate) struct BoxSubscriber<T, E>(Box<dyn DynSubscriber<T, E>>);
 
-impl<T, E> BoxSubscriber<T, E> {
+impl<T: 'static, E: 'static> BoxSubscriber<T, E> {
+    /// Boxes `subscriber`, unless it is such a box already.
+    #[inline]
     pub(crate) fn new(subscriber: impl Subscriber<Input = T, Failure = E>) -> Self {
-        Self(Box::new(subscriber))
+        let mut subscriber = Some(subscriber);
+        let boxed = (&mut subscriber as &mut dyn Any).downcast_mut().and_then(Option::take);
+        boxed.unwrap_or_else(|| Box::new(subscriber.expect("only a box is taken")).into())
+    }
+}
+
+impl<S: Subscriber> From<Box<S>> for BoxSubscriber<S::Input, S::Failure> {
+    #[inline]
+    fn from(subscriber: Box<S>) -> Self {
+        Self(subscriber)
     }
 }
 
@@ -83,6 +96,11 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.0.subscription(subscription);
+    }
+
+    #[inline]
+    fn greet(this: &mut Self, subscription: AnySubscription) -> Demand {
+        this.0.greeting(subscription)
     }
 
     #[inline]
@@ -97,6 +115,7 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
 
 trait DynSubscriber<T, E>: Send {
     fn subscription(&mut self, subscription: AnySubscription);
+    fn greeting(&mut self, subscription: AnySubscription) -> Demand;
     fn value(&mut self, input: T) -> Demand;
     fn completion(self: Box<Self>, completion: Completion<E>);
 }
@@ -104,6 +123,10 @@ trait DynSubscriber<T, E>: Send {
 impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
     fn subscription(&mut self, subscription: AnySubscription) {
         self.receive_subscription(subscription);
+    }
+
+    fn greeting(&mut self, subscription: AnySubscription) -> Demand {
+        S::greet(self, subscription)
     }
 
     fn value(&mut self, input: S::Input) -> Demand {

@@ -20,4 +20,18 @@ pub trait Subscriber: Send + 'static {
 
     /// Called last. It needs no demand.
     fn receive_completion(self, completion: Completion<Self::Failure>);
+
+    /// Stands for `receive_subscription`, and returns demand as `receive` does, which is cheaper
+    /// than a request.
+    ///
+    /// Not public API. It takes no `self`, so that it cannot collide with a user's methods.
+    #[doc(hidden)]
+    #[inline]
+    fn greet(this: &mut Self, subscription: AnySubscription) -> Demand
+    where
+        Self: Sized,
+    {
+        this.receive_subscription(subscription);
+        Demand::NONE
+    }
 }

@@ -2,7 +2,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use crate::primitives::oneshot::{self, Resolver};
-use crate::protocol::{End, Signal};
+use crate::protocol::End;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
 /// Sends no value. It finishes at once, with no demand, or stays silent until it is cancelled.
@@ -61,7 +61,7 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Empty<T, E> {
         if let Some(resolver) = oneshot::launch(subscriber)
             && self.finishes
         {
-            resolver.resolve(Signal::End(End::Finished));
+            resolver.end(End::Finished);
         }
     }
 }

@@ -5,7 +5,7 @@ use super::Promise;
 use crate::primitives::fanout::{Fanout, Memory, Sender};
 use crate::primitives::oneshot::Resolver;
 use crate::primitives::unwind::shielded;
-use crate::protocol::{End, Signal};
+use crate::protocol::End;
 use crate::{AnySubscription, Never, Pacing, Publisher, Subscriber};
 
 /// One result, supplied later through a [`Promise`].
@@ -86,19 +86,18 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Publisher for Future<
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Resolver<T, E> for Sender<T, E> {
-    fn resolve(&self, result: Signal<T, E>) {
+    fn succeed(&self, value: T) {
         // One subscriber's panic must not keep the finish from the others.
         shielded(|shield| {
-            let end = match result {
-                Signal::Value(value) => {
-                    shield.attempt(|| self.send(value));
-                    // It is missing only if its `clone` panicked.
-                    if self.has_history() { End::Finished } else { End::Abandoned }
-                }
-                Signal::End(end) => end,
-            };
-            shield.attempt(|| self.end(end));
+            shield.attempt(|| self.send(value));
+            // It is missing only if its `clone` panicked.
+            let end = if self.has_history() { End::Finished } else { End::Abandoned };
+            shield.attempt(|| Fanout::end(self, end));
         });
+    }
+
+    fn end(&self, end: End<E>) {
+        Fanout::end(self, end);
     }
 
     fn is_cancelled(&self) -> bool {

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::primitives::oneshot::{self, Resolver};
-use crate::protocol::{End, OnCancel, Signal};
+use crate::protocol::{End, OnCancel};
 use crate::{AnySubscription, Never, Subscriber};
 
 /// Supplies the result of a [`Future`](super::Future), once, from any thread.
@@ -43,12 +43,14 @@ impl<T, E> Promise<T, E> {
 
     /// Sends `value`, once it is demanded, and finishes.
     pub fn succeed(mut self, value: T) {
-        self.settle(Signal::Value(value));
+        if let Some(resolver) = self.resolver.take() {
+            resolver.succeed(value);
+        }
     }
 
     /// Fails, with no need of demand.
     pub fn fail(mut self, failure: E) {
-        self.settle(Signal::End(End::Failure(failure)));
+        self.end(End::Failure(failure));
     }
 
     /// Succeeds or fails, as `result` says.
@@ -61,7 +63,7 @@ impl<T, E> Promise<T, E> {
 
     /// Finishes with no value.
     pub fn finish(mut self) {
-        self.settle(Signal::End(End::Finished));
+        self.end(End::Finished);
     }
 
     /// Whether the subscriber has cancelled, so that the result is no longer wanted.
@@ -87,15 +89,16 @@ impl<T, E> Promise<T, E> {
         }
     }
 
-    fn settle(&mut self, result: Signal<T, E>) {
+    #[inline]
+    fn end(&mut self, end: End<E>) {
         if let Some(resolver) = self.resolver.take() {
-            resolver.resolve(result);
+            resolver.end(end);
         }
     }
 }
 
 impl<T, E> Drop for Promise<T, E> {
     fn drop(&mut self) {
-        self.settle(Signal::End(End::Abandoned));
+        self.end(End::Abandoned);
     }
 }

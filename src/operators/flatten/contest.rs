@@ -109,4 +109,16 @@ where
             cx.end(End::Finished);
         }
     }
+
+    #[inline(always)]
+    fn can_pass(&self, sender: Input) -> bool {
+        self.inner == Some(sender)
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        if let Event::Inner(Signal::Value(value)) = event {
+            send(value);
+        }
+    }
 }

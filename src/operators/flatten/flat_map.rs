@@ -209,4 +209,16 @@ where
             None => {}
         }
     }
+
+    #[inline(always)]
+    fn can_pass(&self, sender: Input) -> bool {
+        self.outer != Some(sender) && self.results.is_empty()
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        if let Event::Inner(_, Signal::Value(value)) = event {
+            send(value);
+        }
+    }
 }

@@ -43,6 +43,19 @@ impl<C: Scheduler> Alarm<C> {
         self.deadline = None;
     }
 
+    /// Whether there is a live timer.
+    #[inline]
+    pub(super) fn is_armed(&self) -> bool {
+        self.armed_for.is_some()
+    }
+
+    /// What `set_after` comes to while the alarm is armed.
+    #[inline]
+    pub(super) fn postpone(&mut self, delay: Duration) {
+        debug_assert!(self.is_armed());
+        self.deadline = Some(self.now().saturating_add(delay));
+    }
+
     /// Moves the deadline to `delay` from now.
     #[inline]
     pub(super) fn set_after<T, E, M: Machine<Event = Event<T, E>>>(

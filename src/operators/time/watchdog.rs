@@ -85,4 +85,18 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler, R: Response<T, E>> Mach
             self.alarm.set_after(self.patience, cx);
         }
     }
+
+    #[inline(always)]
+    fn can_pass(&self, _sender: Input) -> bool {
+        self.alarm.is_armed()
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        if let Event::Upstream(Signal::Value(value)) = event {
+            self.has_responded = false;
+            send(value);
+            self.alarm.postpone(self.patience);
+        }
+    }
 }

@@ -72,7 +72,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
 
     pub(super) fn greet(&mut self) {
         if let Some(subscriber) = &mut self.subscriber {
-            subscriber.receive_subscription(AnySubscription::shared(self.tap.clone()));
+            self.demand = Subscriber::greet(subscriber, AnySubscription::shared(self.tap.clone()));
         }
         self.catch_up();
     }

@@ -215,6 +215,12 @@ impl<'a, S, E> Turn<'a, S, E> {
         }
     }
 
+    /// Gives the turn up, or gives it back if `finish` would have had more to do.
+    #[inline(always)]
+    pub(super) fn try_finish(self) -> Result<(), Self> {
+        if self.try_release(self.holder.bits()) { Ok(()) } else { Err(self) }
+    }
+
     #[inline(always)]
     fn try_release(&self, word: usize) -> bool {
         let idle = word & CLOSED;
@@ -224,8 +230,9 @@ impl<'a, S, E> Turn<'a, S, E> {
             .is_ok()
     }
 
+    /// What `finish` does once `try_finish` has failed.
     #[inline(never)]
-    fn drain(mut self, mut run: impl FnMut(&mut S, Option<E>)) {
+    pub(super) fn drain(mut self, mut run: impl FnMut(&mut S, Option<E>)) {
         let mut batch = VecDeque::new();
         loop {
             let word = self.serializer.word.load(Ordering::Relaxed);

@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::driver::{Stage, Visit};
-use super::inputs::{Input, Inputs};
+use super::inputs::{Inputs, Record, Terms};
 use super::outlet::{Controls, Outlet};
 use super::port::{Bell, Door, Port, TimerLine};
-use super::{Downstream, Machine};
-use crate::primitives::errands::Call;
+use super::{Downstream, Input, Machine};
+use crate::primitives::errands::{self, Call, Cause};
 use crate::protocol::{End, Pull, Scheduler, Signal};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Pacing, Publisher};
 
@@ -85,15 +85,16 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
 impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
     /// Subscribes to `publisher` once this turn is over, and asks it for `demand`.
     ///
-    /// `wrap` turns its signals into events. It runs on the sender's thread, outside the turn.
+    /// `wrap` turns its signals into events.
     pub(crate) fn subscribe<P: Publisher>(
         &mut self,
         publisher: P,
         demand: Demand,
         wrap: impl Fn(Signal<P::Output, P::Failure>) -> M::Event + Send + 'static,
     ) -> Input {
-        let input = self.open(demand);
-        self.subscribe_as(input, publisher, wrap)
+        let terms =
+            if publisher.pacing() == Pacing::Waits { Terms::Patient } else { Terms::Prompt };
+        self.subscribe_on_terms(publisher, demand, terms, wrap)
     }
 
     /// Like `subscribe`, for one of several inputs that are each asked for a value at a time, or for
@@ -108,28 +109,38 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
         publisher: P,
         wrap: impl Fn(Signal<P::Output, P::Failure>) -> M::Event + Send + 'static,
     ) -> Input {
-        if self.demand().is_unlimited() {
-            return self.subscribe(publisher, Demand::UNLIMITED, wrap);
-        }
-        let renews = publisher.pacing() == Pacing::Drops;
-        let mut input = self.open(Demand::ONE);
-        input.renews = renews;
-        self.subscribe_as(input, publisher, wrap)
+        let (demand, terms) = match (self.demand(), publisher.pacing()) {
+            (Demand::UNLIMITED, _) => (Demand::UNLIMITED, Terms::Prompt),
+            (_, Pacing::Waits) => (Demand::ONE, Terms::Patient),
+            (_, Pacing::Drops) => (Demand::ONE, Terms::Renewing),
+            (_, Pacing::Unknown) => (Demand::ONE, Terms::Prompt),
+        };
+        self.subscribe_on_terms(publisher, demand, terms, wrap)
     }
 
-    fn subscribe_as<P: Publisher>(
+    #[inline(always)]
+    fn subscribe_on_terms<P: Publisher>(
         &mut self,
-        input: Input,
         publisher: P,
+        demand: Demand,
+        terms: Terms,
         wrap: impl Fn(Signal<P::Output, P::Failure>) -> M::Event + Send + 'static,
     ) -> Input {
-        let inbox = self.stage.inbox();
-        let job = move || {
-            if inbox.is_waiting_for(input) {
-                publisher.subscribe(Port::new(inbox, input, wrap));
-            }
-        };
-        self.visit.add_errand(input, Call::Run(Box::new(job)));
+        let input = self.open(demand, terms);
+        let stage = self.stage.share();
+        let port = Box::write(
+            Box::new_uninit(),
+            Port {
+                stage,
+                input,
+                publisher: Some(publisher),
+                wrap,
+                demand,
+                renewal: Demand::max((terms == Terms::Renewing).into()),
+                has_ended: false,
+            },
+        );
+        self.visit.add_errand(input, Call::Run(port));
         input
     }
 
@@ -140,30 +151,31 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
         delay: Duration,
         event: M::Event,
     ) -> Input {
-        let input = self.open(Demand::NONE);
-        let bell = Bell { inbox: self.stage.inbox(), input, event: Some(event) };
+        let input = self.open(Demand::NONE, Terms::Prompt);
+        let bell = Bell { inbox: self.stage.share(), input, event: Some(event) };
         let timer = scheduler.schedule_after(delay, move || bell.ring());
         let line = AnySubscription::new(TimerLine { timer, scheduler: scheduler.clone() });
-        self.stage.upstreams.attach(input, &line);
+        self.stage.upstreams.attach(input, line);
         input
     }
 
     /// Opens an input that is not a publisher: any thread may send the machine events through it.
     pub(crate) fn open_door(&mut self) -> Door<M::Event> {
-        Door { input: self.open(Demand::UNLIMITED), inbox: self.stage.inbox() }
+        Door { input: self.open(Demand::UNLIMITED, Terms::Prompt), inbox: self.stage.share() }
     }
 
     /// Sends the machine `event` once the subscriptions and requests made so far in this turn have
     /// returned. By then a synchronous input has sent all that it was asked for.
     pub(crate) fn after_calls(&mut self, event: M::Event) {
-        let input = self.open(Demand::NONE);
-        let bell = Bell { inbox: self.stage.inbox(), input, event: Some(event) };
+        let input = self.open(Demand::NONE, Terms::Prompt);
+        let bell = Bell { inbox: self.stage.share(), input, event: Some(event) };
         self.visit.add_errand(input, Call::Run(Box::new(move || bell.ring())));
     }
 
-    fn open(&mut self, demand: Demand) -> Input {
-        let input = self.stage.upstreams.open(demand);
-        self.inputs.open(input, demand);
+    #[inline(always)]
+    fn open(&mut self, demand: Demand, terms: Terms) -> Input {
+        let input = self.inputs.open(demand, terms);
+        self.stage.upstreams.expect(input);
         if self.outlet.ending.is_some() {
             self.cancel(input);
         }
@@ -173,14 +185,16 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
     /// Asks `input` for `demand` more.
     #[inline]
     pub(crate) fn request(&mut self, input: Input, demand: Demand) {
-        let Some(outstanding) = self.inputs.outstanding(input) else { return };
-        if demand.is_none() || outstanding.is_unlimited() {
+        let Some(record) = self.inputs.record(input) else { return };
+        if demand.is_none() || record.outstanding.is_unlimited() {
             return;
         }
-        *outstanding += demand;
-        if self.visit.sender == Some(input.serial) {
+        record.outstanding += demand;
+        if self.visit.cause == Cause::value(input) {
             self.visit.reply += demand;
-        } else {
+        } else if !(record.terms == Terms::Patient
+            && errands::add_to_reply(self.stage.address(), input, demand))
+        {
             self.request_later(input, demand);
         }
     }
@@ -197,7 +211,7 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
     /// With the subscriber's demand as the target, this relays it from one input to the next.
     #[inline(always)]
     pub(crate) fn request_up_to(&mut self, input: Input, target: Demand) {
-        if let Some(&mut outstanding) = self.inputs.outstanding(input)
+        if let Some(&mut Record { outstanding, .. }) = self.inputs.record(input)
             && outstanding < target
         {
             self.request(input, target - outstanding);
@@ -207,7 +221,7 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
     /// What `input` has been asked for and has not yet sent.
     #[inline]
     pub(crate) fn outstanding(&mut self, input: Input) -> Demand {
-        self.inputs.outstanding(input).map_or(Demand::NONE, |outstanding| *outstanding)
+        self.inputs.record(input).map_or(Demand::NONE, |record| record.outstanding)
     }
 
     /// Cancels a publisher or a timer. No event from it follows.

@@ -2,12 +2,11 @@
 
 use std::sync::{Arc, Weak};
 
-use super::inputs::{Input, Inputs};
+use super::inputs::{Inputs, Terms};
 use super::outlet::{Controls, Outlet};
-use super::port::Inbox;
 use super::upstreams::Upstreams;
-use super::{Context, Downstream, Machine};
-use crate::primitives::errands::{self, Call, Errand, Errands};
+use super::{Context, Downstream, Input, Machine};
+use crate::primitives::errands::{self, Call, Cause, Errand, Errands};
 use crate::primitives::requested::Requested;
 use crate::primitives::serializer::{Posted, Serializer, Turn};
 use crate::primitives::unwind::{Shield, shielded};
@@ -34,16 +33,16 @@ pub(crate) fn launch<M: Machine, S: Downstream<M>>(
         upstreams: Upstreams::default(),
     });
     let turn = stage.serializer.nudge().expect("nobody else has seen the stage");
-    stage.visit(turn, &mut Visit::default(), |state, visit| {
-        subscriber.receive_subscription(AnySubscription::shared(stage.clone()));
+    stage.visit(turn, Cause::default(), |state, visit| {
+        let demand = S::greet(&mut subscriber, AnySubscription::shared(stage.clone()));
         if stage.is_cancelled() {
             return;
         }
-        let (mut outlet, mut inputs) = (Outlet::new(subscriber), Inputs::default());
+        let (mut outlet, mut inputs) = (Outlet::new(subscriber, demand), Inputs::default());
         let machine =
             start(&mut Context { stage: &stage, outlet: &mut outlet, inputs: &mut inputs, visit });
         *state = Some(Running { machine, outlet, inputs });
-        stage.step_apart(state, visit, None);
+        stage.step_apart(state, visit, &mut None);
     });
 }
 
@@ -57,10 +56,21 @@ pub(super) struct Stage<M: Machine, S: Downstream<M>> {
 
 type State<M, S> = Option<Running<M, S>>;
 
+type StageTurn<'a, M, S> = Turn<'a, State<M, S>, Mail<<M as Machine>::Event>>;
+
 struct Running<M: Machine, S: Downstream<M>> {
     machine: M,
     outlet: Outlet<S>,
     inputs: Inputs,
+}
+
+impl<M: Machine, S: Downstream<M>> Running<M, S> {
+    #[inline(always)]
+    fn can_pass(&mut self, sender: Input) -> bool {
+        self.machine.can_pass(sender)
+            && self.outlet.is_wide_open()
+            && self.inputs.record(sender).is_some_and(|record| record.outstanding.is_unlimited())
+    }
 }
 
 enum Mail<V> {
@@ -69,80 +79,174 @@ enum Mail<V> {
 }
 
 /// One caller's stay in a stage, and what it takes away.
-#[derive(Default)]
 pub(super) struct Visit {
-    /// The serial of the input whose `receive` this is. Demand for it is returned, not requested.
-    pub(super) sender: Option<u64>,
+    pub(super) cause: Cause,
+    /// Demand for the input whose value is the cause. It is returned, not requested.
     pub(super) reply: Demand,
-    /// The input whose end this is.
-    ended: Option<u64>,
-    /// Absent while there are none, so that most visits have nothing to set up or drop.
     errands: Option<Errands>,
 }
 
 impl Visit {
     #[inline(always)]
-    fn by(sender: Input) -> Self {
-        Self { sender: Some(sender.serial), ..Self::default() }
+    pub(super) fn add_errand(&mut self, input: Input, call: Call) {
+        Errands::push(&mut self.errands, Errand { input, call });
+    }
+}
+
+/// What its inputs call.
+impl<M: Machine, S: Downstream<M>> Stage<M, S> {
+    /// Returns the demand that handling `event` added for `input`, or `None` if it had to queue.
+    ///
+    /// The event is made where it is handled, so that each port's copy of this code knows its kind.
+    #[inline(always)]
+    pub(super) fn value(&self, input: Input, event: impl FnOnce() -> M::Event) -> Option<Demand> {
+        let Some(mut turn) = self.serializer.try_turn() else {
+            return self.value_contended(input, event());
+        };
+        if !turn.with(|state| state.as_mut().is_some_and(|state| state.can_pass(input))) {
+            return Some(self.value_counted(turn, input, event));
+        }
+        self.pass(turn, event);
+        Some(Demand::NONE)
     }
 
-    #[inline]
-    pub(super) fn add_errand(&mut self, input: Input, call: Call) {
-        self.errands.get_or_insert_default().push(Errand { input: input.serial, call });
+    /// The last word from `input`. With no event, the stage is abandoned.
+    #[inline(always)]
+    pub(super) fn last(&self, input: Input, event: Option<M::Event>) {
+        let mail = &mut Some(Mail::Last(input, event));
+        match self.serializer.try_turn() {
+            Some(turn) => _ = self.visit_apart(turn, Cause::end(input), mail),
+            None => self.last_contended(input, mail),
+        }
+    }
+
+    #[cold]
+    fn last_contended(&self, input: Input, mail: &mut Option<Mail<M::Event>>) {
+        if !self.is_cancelled()
+            && let Some(Posted::Mine(turn, mail)) =
+                mail.take().map(|mail| self.serializer.post_contended(mail))
+        {
+            self.visit_apart(turn, Cause::end(input), &mut Some(mail));
+        }
+    }
+
+    /// Once this is false it stays so, and every event from `input` would be ignored.
+    pub(super) fn listens_to(&self, input: Input) -> bool {
+        !self.is_cancelled() && self.upstreams.contains(input)
+    }
+
+    #[inline(always)]
+    fn pass(&self, mut turn: StageTurn<'_, M, S>, event: impl FnOnce() -> M::Event) {
+        shielded(|shield| {
+            turn.with(|state| {
+                self.guard(state, shield, |state| {
+                    if let Some(Running { machine, outlet, .. }) = state {
+                        machine.pass(event(), |value| outlet.pass(value, self));
+                    }
+                });
+            });
+            if let Err(turn) = turn.try_finish() {
+                shield.attempt(|| self.look_again(turn));
+            }
+        });
+    }
+
+    #[inline(never)]
+    fn value_counted(
+        &self,
+        turn: StageTurn<'_, M, S>,
+        input: Input,
+        event: impl FnOnce() -> M::Event,
+    ) -> Demand {
+        self.visit(turn, Cause::value(input), |state, visit| {
+            self.step(state, visit, Some(Mail::Value(input, event())));
+        })
+    }
+
+    #[cold]
+    fn value_contended(&self, input: Input, event: M::Event) -> Option<Demand> {
+        match self.serializer.post_contended(Mail::Value(input, event)) {
+            Posted::Mine(turn, mail) => {
+                Some(self.visit_apart(turn, Cause::value(input), &mut Some(mail)))
+            }
+            Posted::Queued { crowded } => {
+                if crowded {
+                    self.serializer.wait_for_room();
+                }
+                None
+            }
+        }
     }
 }
 
 impl<M: Machine, S: Downstream<M>> Stage<M, S> {
-    pub(super) fn inbox(&self) -> Arc<dyn Inbox<M::Event>> {
+    #[inline]
+    pub(super) fn share(&self) -> Arc<Self> {
         self.this.upgrade().expect("the caller that has the turn holds the stage")
+    }
+
+    #[inline]
+    pub(super) fn address(&self) -> usize {
+        self.serializer.address()
     }
 
     /// Does `first` and whatever others queue meanwhile, leaves the turn, and runs the errands.
     #[inline(always)]
     fn visit(
         &self,
-        mut turn: Turn<'_, State<M, S>, Mail<M::Event>>,
-        visit: &mut Visit,
+        mut turn: StageTurn<'_, M, S>,
+        cause: Cause,
         first: impl FnOnce(&mut State<M, S>, &mut Visit),
     ) -> Demand {
         shielded(|shield| {
-            turn.with(|state| self.guard(state, shield, |state| first(state, visit)));
-            let mut overtakers = 0;
-            turn.finish(|state, mail| {
-                self.guard(state, shield, |state| self.step_apart(state, visit, mail));
-                overtakers += usize::from(visit.errands.is_some());
-                if overtakers == PATIENCE {
-                    overtakers = 0;
-                    self.run_errands(None, &mut visit.errands, shield);
-                }
-            });
-            if visit.errands.is_some() {
-                self.run_errands(visit.ended, &mut visit.errands, shield);
+            let mut visit = Visit { cause, reply: Demand::NONE, errands: None };
+            turn.with(|state| self.guard(state, shield, |state| first(state, &mut visit)));
+            if let Err(turn) = turn.try_finish() {
+                self.drain(turn, &mut visit, shield);
             }
-            visit.reply
+            match visit.errands {
+                Some(errands) => visit.reply + self.run_errands(cause, errands, shield),
+                None => visit.reply,
+            }
         })
+    }
+
+    #[inline(never)]
+    fn drain(&self, turn: StageTurn<'_, M, S>, visit: &mut Visit, shield: &mut Shield) {
+        let mut overtakers = 0;
+        turn.drain(|state, mut mail| {
+            self.guard(state, shield, |state| self.step_apart(state, visit, &mut mail));
+            overtakers += usize::from(visit.errands.is_some());
+            if overtakers == PATIENCE
+                && let Some(errands) = visit.errands.take()
+            {
+                overtakers = 0;
+                self.run_errands(Cause::default(), errands, shield);
+            }
+        });
     }
 
     /// The one copy of `visit` that everything but the launch and a value in place shares.
     #[inline(never)]
     fn visit_apart(
         &self,
-        turn: Turn<'_, State<M, S>, Mail<M::Event>>,
-        visit: &mut Visit,
-        mail: Option<Mail<M::Event>>,
+        turn: StageTurn<'_, M, S>,
+        cause: Cause,
+        mail: &mut Option<Mail<M::Event>>,
     ) -> Demand {
-        self.visit(turn, visit, |state, visit| self.step_apart(state, visit, mail))
+        self.visit(turn, cause, |state, visit| self.step_apart(state, visit, mail))
+    }
+
+    #[inline(never)]
+    fn look_again(&self, turn: StageTurn<'_, M, S>) {
+        self.visit_apart(turn, Cause::default(), &mut None);
     }
 
     /// An input whose `subscribe` or `request` panics is cancelled, in case it has kept its
     /// subscriber. The machine then sees it as abandoned.
     #[inline(never)]
-    fn run_errands(&self, ended: Option<u64>, errands: &mut Option<Errands>, shield: &mut Shield) {
-        let on_panic = |serial| self.upstreams.cancel_by_serial(serial);
-        if let Some(errands) = errands {
-            errands::run(self.serializer.address(), ended, errands, shield, &on_panic);
-        }
-        *errands = None;
+    fn run_errands(&self, cause: Cause, errands: Errands, shield: &mut Shield) -> Demand {
+        errands::run(self.address(), cause, errands, shield, &|input| self.upstreams.hang_up(input))
     }
 
     /// Runs `work`, and tears the stage down if it panics (rule 11).
@@ -154,16 +258,26 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         work: impl FnOnce(&mut State<M, S>),
     ) {
         if shield.attempt(|| work(state)).is_none() {
-            self.serializer.close();
-            shield.clean_up(|| self.upstreams.cancel_all());
-            shield.clean_up(|| drop(state.take()));
+            self.tear_down(state, shield);
         }
+    }
+
+    #[cold]
+    fn tear_down(&self, state: &mut State<M, S>, shield: &mut Shield) {
+        self.serializer.close();
+        shield.clean_up(|| self.upstreams.cancel_all());
+        shield.clean_up(|| drop(state.take()));
     }
 
     /// The one copy of `step` that everything but a value in place shares.
     #[inline(never)]
-    fn step_apart(&self, state: &mut State<M, S>, visit: &mut Visit, mail: Option<Mail<M::Event>>) {
-        self.step(state, visit, mail);
+    fn step_apart(
+        &self,
+        state: &mut State<M, S>,
+        visit: &mut Visit,
+        mail: &mut Option<Mail<M::Event>>,
+    ) {
+        self.step(state, visit, mail.take());
     }
 
     #[inline(always)]
@@ -190,8 +304,10 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     fn accept(&self, mail: Mail<M::Event>, cx: &mut Context<M, S>) -> Option<M::Event> {
         match mail {
             Mail::Value(input, event) => {
-                let was_renewed = input.renews && cx.visit.sender != Some(input.serial);
-                *cx.inputs.outstanding(input)? -= usize::from(!was_renewed);
+                let record = cx.inputs.record(input)?;
+                let was_renewed =
+                    record.terms == Terms::Renewing && cx.visit.cause != Cause::value(input);
+                record.outstanding -= usize::from(!was_renewed);
                 Some(event)
             }
             Mail::Last(input, _) if !cx.inputs.close(input) => None,
@@ -216,52 +332,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
 
     fn wake(&self) {
         if let Some(turn) = self.serializer.nudge() {
-            self.visit_apart(turn, &mut Visit::default(), None);
-        }
-    }
-
-    #[cold]
-    fn value_contended(&self, input: Input, event: M::Event) -> Demand {
-        match self.serializer.post_contended(Mail::Value(input, event)) {
-            Posted::Mine(turn, mail) => self.visit_apart(turn, &mut Visit::by(input), Some(mail)),
-            Posted::Queued { crowded } => {
-                if crowded {
-                    self.serializer.wait_for_room();
-                }
-                Demand::max(input.renews.into())
-            }
-        }
-    }
-}
-
-impl<M: Machine, S: Downstream<M>> Inbox<M::Event> for Stage<M, S> {
-    fn is_waiting_for(&self, input: Input) -> bool {
-        self.upstreams.is_waiting(input)
-    }
-
-    fn listens_to(&self, input: Input) -> bool {
-        !self.is_cancelled() && self.upstreams.contains(input)
-    }
-
-    fn attach(&self, input: Input, subscription: &AnySubscription) {
-        self.upstreams.attach(input, subscription);
-    }
-
-    fn value(&self, input: Input, event: M::Event) -> Demand {
-        let Some(turn) = self.serializer.try_turn() else {
-            return self.value_contended(input, event);
-        };
-        self.visit(turn, &mut Visit::by(input), |state, visit| {
-            self.step(state, visit, Some(Mail::Value(input, event)));
-        })
-    }
-
-    fn last(&self, input: Input, event: Option<M::Event>) {
-        if !self.is_cancelled()
-            && let Posted::Mine(turn, mail) = self.serializer.post(Mail::Last(input, event))
-        {
-            let visit = &mut Visit { ended: Some(input.serial), ..Visit::default() };
-            self.visit_apart(turn, visit, Some(mail));
+            self.look_again(turn);
         }
     }
 }

@@ -14,9 +14,9 @@ mod upstreams;
 
 pub(crate) use context::Context;
 pub(crate) use driver::launch;
-pub(crate) use inputs::Input;
 pub(crate) use port::Door;
 
+pub(crate) use super::input::Input;
 use crate::Subscriber;
 
 /// The logic of an operator. Its methods run one at a time, and not at all once it has ended.
@@ -32,6 +32,20 @@ pub(crate) trait Machine: Sized + Send + 'static {
     /// Runs at the start, after each event, and when demand may have grown.
     #[inline]
     fn advance(&mut self, _cx: &mut Context<Self, impl Downstream<Self>>) {}
+
+    /// Whether a value from `sender` can take the short cut, `pass`.
+    ///
+    /// This is asked only while demand plays no part: the subscriber wants everything, the sender
+    /// has been asked for everything, and `send` holds nothing. It must not run user code.
+    #[inline(always)]
+    fn can_pass(&self, _sender: Input) -> bool {
+        false
+    }
+
+    /// Does all that `handle` and `advance` would, for a value that `can_pass`.
+    fn pass(&mut self, _event: Self::Event, _send: impl FnOnce(Self::Output)) {
+        unreachable!("a machine that lets a value pass says how")
+    }
 }
 
 /// A subscriber that fits the machine `M`.

@@ -22,8 +22,8 @@ pub(super) struct Outlet<S: Subscriber> {
 }
 
 impl<S: Subscriber> Outlet<S> {
-    pub(super) fn new(subscriber: S) -> Self {
-        Self { subscriber, demand: Demand::NONE, held: VecDeque::new(), ending: None }
+    pub(super) fn new(subscriber: S, demand: Demand) -> Self {
+        Self { subscriber, demand, held: VecDeque::new(), ending: None }
     }
 
     #[inline]
@@ -53,6 +53,20 @@ impl<S: Subscriber> Outlet<S> {
             self.deliver(value);
         } else {
             self.hold(value, controls);
+        }
+    }
+
+    /// Whether a value needs neither counting nor holding.
+    #[inline(always)]
+    pub(super) fn is_wide_open(&self) -> bool {
+        self.demand.is_unlimited() && self.held.is_empty()
+    }
+
+    /// What `send` comes to when the outlet is wide open.
+    #[inline(always)]
+    pub(super) fn pass(&mut self, value: S::Input, controls: &impl Controls) {
+        if !controls.is_cancelled() {
+            self.subscriber.receive(value);
         }
     }
 

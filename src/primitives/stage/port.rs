@@ -1,78 +1,117 @@
 //! The ends of a stage that its upstreams and timers hold.
 
-use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::Input;
-use crate::protocol::{End, Scheduler, Signal};
+use super::driver::Stage;
+use super::{Downstream, Input, Machine};
+use crate::primitives::errands::Job;
+use crate::protocol::{BoxSubscriber, End, Scheduler, Signal};
 use crate::{
-    AnyCancellable, AnySubscription, Cancellable, Completion, Demand, Subscriber, Subscription,
+    AnyCancellable, AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber,
+    Subscription,
 };
 
-/// A stage as its inputs see it. Hiding the rest keeps a long pipeline's types short.
-pub(super) trait Inbox<V>: Send + Sync {
-    fn is_waiting_for(&self, input: Input) -> bool;
-
-    /// Once this is false it stays so, and every event from `input` would be ignored.
-    fn listens_to(&self, input: Input) -> bool;
-
-    fn attach(&self, input: Input, subscription: &AnySubscription);
-
-    /// Returns the demand that handling `event` in place added for `input`.
-    fn value(&self, input: Input, event: V) -> Demand;
-
-    /// The last word from `input`. With no event, the stage is abandoned.
-    fn last(&self, input: Input, event: Option<V>);
+/// How a port turns its publisher's signals into events.
+pub(crate) trait Wrap<P: Publisher, V>:
+    Fn(Signal<P::Output, P::Failure>) -> V + Send + 'static
+{
 }
 
-/// The subscriber that turns one upstream's signals into events.
-pub(super) struct Port<T, E, V, W: Fn(Signal<T, E>) -> V> {
-    inbox: Arc<dyn Inbox<V>>,
-    input: Input,
-    wrap: W,
-    has_ended: bool,
-    signals: PhantomData<fn(T, E)>,
+impl<P: Publisher, V, W: Fn(Signal<P::Output, P::Failure>) -> V + Send + 'static> Wrap<P, V> for W {}
+
+/// The errand that subscribes to a publisher, and then, in the same box, its subscriber.
+///
+/// The publisher sees only the box, which keeps a long pipeline's types short.
+pub(super) struct Port<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>> {
+    pub(super) stage: Arc<Stage<M, S>>,
+    pub(super) input: Input,
+    /// Absent once it has been subscribed to.
+    pub(super) publisher: Option<P>,
+    pub(super) wrap: W,
+    /// What it asks for at the start.
+    pub(super) demand: Demand,
+    /// What it returns for a value that has to queue.
+    pub(super) renewal: Demand,
+    pub(super) has_ended: bool,
 }
 
-impl<T, E, V, W: Fn(Signal<T, E>) -> V> Port<T, E, V, W> {
-    pub(super) fn new(inbox: Arc<dyn Inbox<V>>, input: Input, wrap: W) -> Self {
-        Self { inbox, input, wrap, has_ended: false, signals: PhantomData }
-    }
-
-    fn end(&mut self, end: End<E>) {
+impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>> Port<M, S, P, W> {
+    #[inline]
+    fn end(&mut self, end: End<P::Failure>) {
         let event = (self.wrap)(Signal::End(end));
         self.has_ended = true;
-        self.inbox.last(self.input, Some(event));
+        self.stage.last(self.input, Some(event));
     }
 }
 
-impl<T: 'static, E: 'static, V: 'static, W> Subscriber for Port<T, E, V, W>
-where
-    W: Fn(Signal<T, E>) -> V + Send + 'static,
+impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>> Job for Port<M, S, P, W> {
+    fn run(mut self: Box<Self>) {
+        if self.stage.upstreams.awaits(self.input)
+            && let Some(publisher) = self.publisher.take()
+        {
+            publisher.subscribe(BoxSubscriber::from(self));
+        }
+    }
+}
+
+impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>> Subscriber
+    for Port<M, S, P, W>
 {
-    type Input = T;
-    type Failure = E;
+    type Input = P::Output;
+    type Failure = P::Failure;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
-        self.inbox.attach(self.input, &subscription);
+        subscription.request(Self::greet(self, subscription.clone()));
     }
 
     #[inline]
-    fn receive(&mut self, input: T) -> Demand {
-        self.inbox.value(self.input, (self.wrap)(Signal::Value(input)))
+    fn greet(this: &mut Self, subscription: AnySubscription) -> Demand {
+        let kept = this.stage.upstreams.attach(this.input, subscription);
+        kept.map_or(Demand::NONE, |kept| this.demand + kept)
     }
 
-    fn receive_completion(mut self, completion: Completion<E>) {
+    #[inline]
+    fn receive(&mut self, input: P::Output) -> Demand {
+        let (wrap, sender) = (&self.wrap, self.input);
+        self.stage.value(sender, move || wrap(Signal::Value(input))).unwrap_or(self.renewal)
+    }
+
+    #[inline]
+    fn receive_completion(mut self, completion: Completion<P::Failure>) {
         self.end(completion.into());
     }
 }
 
-impl<T, E, V, W: Fn(Signal<T, E>) -> V> Drop for Port<T, E, V, W> {
+impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>> Drop for Port<M, S, P, W> {
     /// A machine that cancels an input has the turn, so asking first saves queueing an event.
+    #[inline]
     fn drop(&mut self) {
-        if !self.has_ended && self.inbox.listens_to(self.input) {
+        if !self.has_ended && self.stage.listens_to(self.input) {
             self.end(End::Abandoned);
         }
+    }
+}
+
+/// A stage as its doors and timers see it.
+pub(super) trait Inbox<V>: Send + Sync {
+    fn attach(&self, input: Input, work: AnySubscription);
+
+    fn value(&self, input: Input, event: V);
+
+    fn last(&self, input: Input, event: Option<V>);
+}
+
+impl<M: Machine, S: Downstream<M>> Inbox<M::Event> for Stage<M, S> {
+    fn attach(&self, input: Input, work: AnySubscription) {
+        self.upstreams.attach(input, work);
+    }
+
+    fn value(&self, input: Input, event: M::Event) {
+        Stage::value(self, input, || event);
+    }
+
+    fn last(&self, input: Input, event: Option<M::Event>) {
+        Stage::last(self, input, event);
     }
 }
 
@@ -84,7 +123,7 @@ pub(crate) struct Door<V> {
 
 impl<V> Door<V> {
     /// Cancels `work` when the stage ends or is cancelled, or now if it has been.
-    pub(crate) fn attach(&self, work: &AnySubscription) {
+    pub(crate) fn attach(&self, work: AnySubscription) {
         self.inbox.attach(self.input, work);
     }
 

@@ -1,85 +1,133 @@
 //! A stage's subscriptions, kept outside its turn so that a cancel can always reach them (rule 6).
+//!
+//! Opening an input takes no lock: it enters the table when there is first something to note, which
+//! is most often its subscription. Serials only grow, so a place can tell an input that has yet to
+//! enter from one that has left.
 
 use std::mem;
 
-use slab::Slab;
+use smallvec::SmallVec;
 
 use super::Input;
-use crate::primitives::link::{Line, greet};
+use crate::primitives::link::Line;
 use crate::primitives::unwind::shielded;
-use crate::sync::Mutex;
+use crate::sync::{AtomicBool, AtomicUsize, Mutex, Ordering};
 use crate::{AnySubscription, Cancellable, Demand, Subscription};
 
 #[derive(Default)]
-pub(super) struct Upstreams(Mutex<Table>);
+pub(super) struct Upstreams {
+    table: Mutex<Table>,
+    /// How many inputs have been opened, wrapping. Written only during a turn.
+    opened: AtomicUsize,
+    /// Whether one may have been dismissed before its subscription came. It publishes nothing.
+    has_dismissed: AtomicBool,
+}
 
 #[derive(Default)]
 struct Table {
-    lines: Slab<(u64, Line)>,
-    opened: u64,
-    closed: bool,
+    places: SmallVec<[Place; 2]>,
+    /// How many inputs have entered, wrapping.
+    entered: usize,
+    is_closed: bool,
+}
+
+#[derive(Default)]
+struct Place {
+    /// That of the last input to enter.
+    serial: u64,
+    /// Absent once it has left.
+    line: Option<Line>,
 }
 
 impl Table {
+    /// The place of `input`, unless it is stale.
+    #[inline(always)]
+    fn place(&mut self, input: Input) -> Option<&mut Option<Line>> {
+        if self.places.len() <= input.index {
+            self.make_room(input.index)?;
+        }
+        let place = &mut self.places[input.index];
+        if place.serial < input.serial {
+            *place = Place { serial: input.serial, line: Some(Line::Waiting(Demand::NONE)) };
+            self.entered = self.entered.wrapping_add(1);
+        }
+        (place.serial == input.serial).then_some(&mut place.line)
+    }
+
+    #[inline(never)]
+    fn make_room(&mut self, index: usize) -> Option<()> {
+        (!self.is_closed).then(|| self.places.resize_with(index + 1, Place::default))
+    }
+
+    #[inline(always)]
     fn line(&mut self, input: Input) -> Option<&mut Line> {
-        let (serial, line) = self.lines.get_mut(input.index())?;
-        (*serial == input.serial).then_some(line)
+        self.place(input)?.as_mut()
     }
 }
 
 impl Upstreams {
-    /// Makes a line that will ask for `demand`. After `cancel_all`, it is closed from the start.
-    pub(super) fn open(&self, demand: Demand) -> Input {
-        let mut table = self.0.lock();
-        table.opened += 1;
-        let serial = table.opened;
-        let line = if table.closed { Line::Closed } else { Line::Waiting(demand) };
-        Input::new(table.lines.insert((serial, line)), serial)
+    /// Called during the turn that opened `input`.
+    #[inline]
+    pub(super) fn expect(&self, input: Input) {
+        self.opened.store(input.serial as usize, Ordering::Relaxed);
     }
 
     pub(super) fn contains(&self, input: Input) -> bool {
-        self.0.lock().line(input).is_some()
+        self.table.lock().line(input).is_some()
     }
 
-    pub(super) fn is_waiting(&self, input: Input) -> bool {
-        matches!(self.0.lock().line(input), Some(Line::Waiting(_)))
+    /// Whether `input`, which has yet to be subscribed to, is still wanted.
+    #[inline]
+    pub(super) fn awaits(&self, input: Input) -> bool {
+        !self.has_dismissed.load(Ordering::Relaxed) || self.contains(input)
     }
 
-    pub(super) fn attach(&self, input: Input, subscription: &AnySubscription) {
-        let waiting = self.0.lock().line(input).and_then(|line| line.attach(subscription));
-        greet(subscription, waiting);
+    /// Keeps `subscription` and returns what `route` kept for it, or cancels it if it is not wanted.
+    pub(super) fn attach(&self, input: Input, subscription: AnySubscription) -> Option<Demand> {
+        let mut table = self.table.lock();
+        if let Some(line) = table.line(input)
+            && let Line::Waiting(kept) = *line
+        {
+            *line = Line::Live(subscription);
+            return Some(kept);
+        }
+        drop(table);
+        subscription.cancel();
+        None
     }
 
     /// Keeps `demand` if the subscription has not arrived, or returns it to be asked.
     pub(super) fn route(&self, input: Input, demand: Demand) -> Option<AnySubscription> {
-        self.0.lock().line(input)?.request(demand)
+        self.table.lock().line(input)?.request(demand)
     }
 
     pub(super) fn remove(&self, input: Input) -> Option<AnySubscription> {
-        let mut table = self.0.lock();
-        table.line(input)?;
-        table.lines.remove(input.index()).1.close()
+        let line = self.table.lock().place(input)?.take()?;
+        let Line::Live(subscription) = line else {
+            self.has_dismissed.store(true, Ordering::Relaxed);
+            return None;
+        };
+        Some(subscription)
     }
 
-    pub(super) fn cancel_by_serial(&self, wanted: u64) {
-        let mut table = self.0.lock();
-        let found = table.lines.iter_mut().find(|(_, (serial, _))| *serial == wanted);
-        let subscription = found.and_then(|(_, (_, line))| line.close());
-        drop(table);
+    /// Cancels the subscription of `input`, now or when it comes. The stage still hears its end.
+    pub(super) fn hang_up(&self, input: Input) {
+        let subscription = self.table.lock().line(input).and_then(Line::close);
         if let Some(subscription) = subscription {
             subscription.cancel();
         }
     }
 
     pub(super) fn cancel_all(&self) {
-        let lines = {
-            let mut table = self.0.lock();
-            table.closed = true;
-            mem::take(&mut table.lines)
+        self.has_dismissed.store(true, Ordering::Relaxed);
+        let places = {
+            let mut table = self.table.lock();
+            table.is_closed = true;
+            mem::take(&mut table.places)
         };
         // One upstream's panicking destructor must not keep the cancel from the others.
         shielded(|shield| {
-            for subscription in lines.into_iter().filter_map(|(_, (_, mut line))| line.close()) {
+            for subscription in places.into_iter().filter_map(|place| place.line?.close()) {
                 shield.attempt(move || subscription.cancel());
             }
         });
@@ -89,9 +137,10 @@ impl Upstreams {
     ///
     /// Signals only move downstream, so asking in that order cannot miss one in flight.
     pub(super) fn all_need_current_thread(&self, is_idle: impl FnOnce() -> bool) -> bool {
-        let (opened, subscriptions): (u64, Vec<Option<AnySubscription>>) = {
-            let table = self.0.lock();
-            (table.opened, table.lines.iter().map(|(_, (_, line))| line.subscription()).collect())
+        let (entered, subscriptions): (usize, Vec<Option<AnySubscription>>) = {
+            let table = self.table.lock();
+            let lines = table.places.iter().filter_map(|place| place.line.as_ref());
+            (table.entered, lines.map(Line::subscription).collect())
         };
         let is_stuck = |subscription: &Option<AnySubscription>| {
             subscription.as_ref().is_some_and(Subscription::needs_current_thread)
@@ -99,6 +148,6 @@ impl Upstreams {
         !subscriptions.is_empty()
             && subscriptions.iter().all(is_stuck)
             && is_idle()
-            && self.0.lock().opened == opened
+            && self.opened.load(Ordering::Relaxed) == entered
     }
 }

@@ -89,9 +89,14 @@ impl<M: Members<Value: Clone>> Combining<M> {
     fn flush(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
         if self.is_due && !cx.demand().is_none() {
             self.is_due = false;
-            let latest = self.latest.as_mut();
-            cx.send(M::row(latest.len(), |index| latest[index].clone().expect("none is lacking")));
+            cx.send(self.row());
         }
+    }
+
+    #[inline(always)]
+    fn row(&mut self) -> M::Row {
+        let latest = self.latest.as_mut();
+        M::row(latest.len(), |index| latest[index].clone().expect("none is lacking"))
     }
 }
 
@@ -128,6 +133,19 @@ impl<M: Members<Value: Clone>> Machine for Combining<M> {
             for input in self.resting.drain(..) {
                 cx.request(input, quota(Pacing::Waits, demand));
             }
+        }
+    }
+
+    #[inline(always)]
+    fn can_pass(&self, _sender: Input) -> bool {
+        self.lacking == 0 && !self.is_due
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        if let Heard(index, Signal::Value(value)) = event {
+            self.latest.as_mut()[index] = Some(value);
+            send(self.row());
         }
     }
 }

@@ -170,4 +170,16 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Merging<T, E> {
             cx.end(End::Finished);
         }
     }
+
+    #[inline(always)]
+    fn can_pass(&self, _sender: Input) -> bool {
+        self.held.is_empty()
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        if let Event::Member(_, Signal::Value(value)) = event {
+            send(value);
+        }
+    }
 }
