@@ -108,6 +108,17 @@ macro_rules! step_operator {
             self.upstream.subscribe($crate::operators::step::Stepping::new(self.step, subscriber));
         }
 
+        const ATTACHES: bool = <$upstream>::ATTACHES;
+
+        #[inline]
+        fn attach<S>(this: Self, subscriber: S) -> $crate::AnyCancellable
+        where
+            S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
+        {
+            let stepping = $crate::operators::step::Stepping::new(this.step, subscriber);
+            <$upstream>::attach(this.upstream, stepping)
+        }
+
         #[inline]
         fn as_pull(
             this: &mut Self,

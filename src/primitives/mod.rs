@@ -16,6 +16,7 @@
 //! | `hop` | Carries signals to a scheduler, in order |
 //! | `task` | Polls a source that wakes it, such as a future, as demand allows |
 
+mod census;
 mod claim;
 mod errands;
 pub(crate) mod fanout;

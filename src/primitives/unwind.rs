@@ -9,20 +9,22 @@ use crate::sync::per_thread;
 
 type Payload = Box<dyn Any + Send>;
 
-struct Local {
-    /// Whether a call of `shielded` is on the stack.
-    is_shielded: Cell<bool>,
-    /// Mirrors `POSTPONED`, which has a destructor and is slower to reach.
-    has_postponed: Cell<bool>,
-    cleaning_up: Cell<bool>,
+/// Where a thread stands.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(u32)]
+enum Cover {
+    /// No call of `shielded` is on the stack.
+    Bare,
+    Shielded,
+    /// Shielded, with a panic in `POSTPONED`, which has a destructor and is slower to reach.
+    Postponed,
 }
 
 per_thread! {
-    static LOCAL: Local = Local {
-        is_shielded: Cell::new(false),
-        has_postponed: Cell::new(false),
-        cleaning_up: Cell::new(false),
-    };
+    static COVER: Cell<Cover> = Cell::new(Cover::Bare);
+}
+per_thread! {
+    static CLEANING_UP: Cell<bool> = Cell::new(false);
 }
 per_thread! {
     static POSTPONED: Cell<Option<Payload>> = Cell::new(None);
@@ -38,14 +40,14 @@ pub(crate) struct Shield {
 /// `delivery` must call user code only through the shield.
 #[inline(always)]
 pub(crate) fn shielded<R>(delivery: impl FnOnce(&mut Shield) -> R) -> R {
-    let is_outermost = !LOCAL.with(|local| local.is_shielded.replace(true));
+    let is_outermost = COVER.with(Cell::get) == Cover::Bare;
+    if is_outermost {
+        COVER.with(|cover| cover.set(Cover::Shielded));
+    }
     let mut shield = Shield { caught: None };
     let result = delivery(&mut shield);
-    if is_outermost {
-        LOCAL.with(|local| local.is_shielded.set(false));
-        if LOCAL.with(|local| local.has_postponed.get()) {
-            shield.caught = or_postponed(shield.caught);
-        }
+    if is_outermost && COVER.with(|cover| cover.replace(Cover::Bare)) == Cover::Postponed {
+        shield.caught = or_postponed(shield.caught);
     }
     if let Some(payload) = shield.caught {
         resume(payload);
@@ -64,9 +66,9 @@ impl Shield {
     /// the panic had unwound through them.
     #[cold]
     pub(crate) fn clean_up(&mut self, release: impl FnOnce()) {
-        let before = LOCAL.with(|local| local.cleaning_up.replace(true));
+        let before = CLEANING_UP.with(|cell| cell.replace(true));
         self.attempt(release);
-        LOCAL.with(|local| local.cleaning_up.set(before));
+        CLEANING_UP.with(|cell| cell.set(before));
     }
 
     #[cold]
@@ -104,8 +106,8 @@ pub(crate) fn postponing(delivery: impl FnOnce()) {
         if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(delivery)) {
             let mut first = Shield { caught: take_postponed() };
             first.keep(payload);
-            let kept = POSTPONED.try_with(|slot| slot.set(first.caught)).is_ok();
-            LOCAL.with(|local| local.has_postponed.set(kept));
+            _ = POSTPONED.try_with(|slot| slot.set(first.caught));
+            COVER.with(|cover| cover.set(Cover::Postponed));
         }
     });
 }
@@ -118,11 +120,10 @@ pub(crate) fn discard(payload: Payload) {
 }
 
 fn take_postponed() -> Option<Payload> {
-    LOCAL.with(|local| local.has_postponed.set(false));
     POSTPONED.try_with(Cell::take).ok().flatten()
 }
 
 /// Whether the running destructor was caused by a panic.
 pub(crate) fn is_panicking() -> bool {
-    thread::panicking() || LOCAL.with(|local| local.cleaning_up.get())
+    thread::panicking() || CLEANING_UP.with(Cell::get)
 }

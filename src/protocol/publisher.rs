@@ -1,5 +1,5 @@
 use super::pull::NoPull;
-use super::{BoxPublisher, Pacing, Pull, Split, Subscriber};
+use super::{AnyCancellable, BoxPublisher, Pacing, Pull, Split, Subscriber};
 
 /// A source of values that sends no more than its subscriber asks for.
 ///
@@ -44,6 +44,21 @@ pub trait Publisher: Send + 'static {
     #[inline]
     fn as_pull(_this: &mut Self) -> Option<impl Pull<Self::Output, Self::Failure>> {
         None::<NoPull>
+    }
+
+    /// Whether it has `attach`.
+    #[doc(hidden)]
+    const ATTACHES: bool = false;
+
+    /// Subscribes `subscriber` to everything, and returns the subscription instead of handing it
+    /// over. That spares a sink the state in which it would wait for one.
+    #[doc(hidden)]
+    fn attach<S>(_this: Self, _subscriber: S) -> AnyCancellable
+    where
+        Self: Sized,
+        S: Subscriber<Input = Self::Output, Failure = Self::Failure>,
+    {
+        unreachable!("only a publisher that `ATTACHES` is asked to")
     }
 
     /// Takes a concatenation apart, so that a long chain of them can be run in a loop.

@@ -65,6 +65,15 @@ macro_rules! subject_handle {
             fn subscribe<S: $crate::Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
                 self.sender.subscribe(subscriber);
             }
+
+            const ATTACHES: bool = true;
+
+            fn attach<S>(this: Self, subscriber: S) -> $crate::AnyCancellable
+            where
+                S: $crate::Subscriber<Input = T, Failure = E>,
+            {
+                this.sender.attach(subscriber)
+            }
         }
 
         impl<T: Clone + Send + 'static, E: Clone + Send + 'static> $crate::Subscriber

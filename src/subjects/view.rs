@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::primitives::fanout::Fanout;
-use crate::{Never, Pacing, Publisher, Subscriber};
+use crate::{AnyCancellable, Never, Pacing, Publisher, Subscriber};
 
 /// A view of a subject that cannot send, and does not keep it from finishing.
 #[doc(alias = "asObservable")]
@@ -26,5 +26,11 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Publisher for Subject
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
         self.fanout.subscribe(subscriber);
+    }
+
+    const ATTACHES: bool = true;
+
+    fn attach<S: Subscriber<Input = T, Failure = E>>(this: Self, subscriber: S) -> AnyCancellable {
+        this.fanout.attach(subscriber)
     }
 }

@@ -59,7 +59,7 @@ pub trait SubscribeExt: Publisher + Sized {
         Self: CannotFail,
         F: FnMut(Self::Output) + Send + 'static,
     {
-        sink::subscribe(self, on_value, drop)
+        sink::for_each(self, on_value)
     }
 
     /// Calls `on_value` with every value and `on_completion` at the end, until the handle is

@@ -4,8 +4,24 @@ use std::sync::Arc;
 use crate::primitives::Link;
 use crate::primitives::unwind::shielded;
 use crate::protocol::{Pull, Pulled};
-use crate::{AnyCancellable, AnySubscription, Completion, Demand, Publisher, Subscriber};
+use crate::{
+    AnyCancellable, AnySubscription, Completion, Demand, Publisher, Subscriber, Subscription,
+};
 
+/// With no completion to hold back after a cancel, the subscriber needs no line of its own.
+#[inline]
+pub(super) fn for_each<P: Publisher>(
+    publisher: P,
+    on_value: impl FnMut(P::Output) + Send + 'static,
+) -> AnyCancellable {
+    if P::ATTACHES {
+        P::attach(publisher, ForEach { on_value, signals: PhantomData })
+    } else {
+        subscribe(publisher, on_value, drop)
+    }
+}
+
+#[inline]
 pub(super) fn subscribe<P: Publisher>(
     mut publisher: P,
     on_value: impl FnMut(P::Output) + Send + 'static,
@@ -24,8 +40,8 @@ pub(super) fn subscribe<P: Publisher>(
 
 /// The fast path. A synchronous publisher runs to its end before anyone has the handle, so nothing
 /// can cancel it, and it needs no subscription.
-// Out of line, and by value, so that the compiler keeps the source in registers.
-#[inline(never)]
+// By value, so that the compiler keeps the source in registers.
+#[inline]
 fn run_in_place<P: Publisher>(
     mut publisher: P,
     mut on_value: impl FnMut(P::Output),
@@ -46,6 +62,28 @@ fn run_in_place<P: Publisher>(
     };
     drop((publisher, on_value));
     on_completion(completion);
+}
+
+struct ForEach<T, E, F> {
+    on_value: F,
+    signals: PhantomData<fn(T, E)>,
+}
+
+impl<T: 'static, E: 'static, F: FnMut(T) + Send + 'static> Subscriber for ForEach<T, E, F> {
+    type Input = T;
+    type Failure = E;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        subscription.request(Demand::UNLIMITED);
+    }
+
+    #[inline]
+    fn receive(&mut self, input: T) -> Demand {
+        (self.on_value)(input);
+        Demand::NONE
+    }
+
+    fn receive_completion(self, _completion: Completion<E>) {}
 }
 
 struct Sink<T, E, F, C> {

@@ -56,3 +56,17 @@ impl Condvar {
         self.0.notify_all();
     }
 }
+
+/// crossbeam's `AtomicCell` orders at least as strongly as this.
+#[derive(Default)]
+pub(crate) struct Counter(loom::sync::atomic::AtomicU64);
+
+impl Counter {
+    pub(crate) fn increment(&self) -> u64 {
+        self.0.fetch_add(1, Ordering::Release)
+    }
+
+    pub(crate) fn get(&self) -> u64 {
+        self.0.load(Ordering::Acquire)
+    }
+}

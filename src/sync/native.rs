@@ -7,6 +7,8 @@ pub(crate) use parking_lot::{Mutex, MutexGuard};
 
 use std::time::Duration;
 
+use crossbeam::atomic::AtomicCell;
+
 /// Declares a thread-local with a constant initial value.
 macro_rules! per_thread {
     ($(#[$attribute:meta])* static $name:ident: $type:ty = $value:expr;) => {
@@ -46,6 +48,24 @@ impl Condvar {
 
     pub(crate) fn notify_all(&self) {
         self.0.notify_all();
+    }
+}
+
+/// A count that never wraps, even on a target with no 64-bit atomics.
+#[derive(Default)]
+pub(crate) struct Counter(AtomicCell<u64>);
+
+impl Counter {
+    /// Returns the count before.
+    #[inline]
+    pub(crate) fn increment(&self) -> u64 {
+        self.0.fetch_add(1)
+    }
+
+    /// Whoever reads a count sees what came before the increments that made it.
+    #[inline]
+    pub(crate) fn get(&self) -> u64 {
+        self.0.load()
     }
 }
 

@@ -2,30 +2,25 @@
 //!
 //! The subscribers live inside a serializer, so a send costs one turn however many there are.
 //! What a newcomer needs to catch up lives outside it, in the store.
-//!
-//! # Joining
-//!
-//! A newcomer gets its subscription and the stored values on its own thread, before `subscribe`
-//! returns, even while another thread has the turn. It must then see exactly the events that
-//! follow those values. So a sender updates the store and takes its place in line under the
-//! store's lock, and a newcomer copies the store and *reserves* its place under the same lock.
 
+mod audience;
+mod joining;
 mod roster;
 mod seat;
 mod sender;
 mod store;
+mod tap;
 
 use std::sync::Arc;
 
-use self::roster::{Event, Roster};
-use self::seat::Seat;
+use self::audience::{Audience, broadcast, run};
+use self::roster::Event;
 pub(crate) use self::sender::Sender;
 use self::store::{Store, StoreLock};
-use super::serializer::{Posted, Serializer, Turn};
 use super::unwind::{postponing, shielded};
-use crate::protocol::{BoxSubscriber, End};
+use crate::Cancellable;
+use crate::protocol::End;
 use crate::sync::{AtomicUsize, Ordering};
-use crate::{Cancellable, Subscriber};
 
 /// What a fan-out remembers.
 #[derive(Clone, Copy)]
@@ -52,77 +47,53 @@ impl Memory {
 }
 
 pub(crate) struct Fanout<T, E> {
-    memory: Memory,
-    roster: Serializer<Roster<T, E>, Event<T, E>>,
+    audience: Arc<Audience<T, E>>,
     store: StoreLock<T, E>,
     senders: AtomicUsize,
-    // Statistics. They order nothing.
-    subscribers: AtomicUsize,
-    dropped: AtomicUsize,
 }
 
 impl<T, E> Fanout<T, E> {
     pub(crate) fn subscriber_count(&self) -> usize {
-        self.subscribers.load(Ordering::Relaxed)
+        self.audience.census.count()
     }
 
     /// Whether no thread is delivering.
     pub(crate) fn is_idle(&self) -> bool {
-        self.roster.holder().is_none()
+        self.audience.roster.holder().is_none()
     }
 
     /// How many times a subscriber has lost a value for want of demand.
     pub(crate) fn dropped_count(&self) -> usize {
-        self.dropped.load(Ordering::Relaxed)
+        self.audience.dropped.load(Ordering::Relaxed)
     }
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
     fn new(memory: Memory, initial: Option<T>) -> Self {
         Self {
-            memory,
-            roster: Serializer::new(Roster::new()),
+            audience: Arc::new(Audience::new(memory)),
             store: StoreLock::new(Store::new(initial)),
             senders: AtomicUsize::new(1),
-            subscribers: AtomicUsize::new(0),
-            dropped: AtomicUsize::new(0),
         }
-    }
-
-    pub(crate) fn subscribe(self: &Arc<Self>, subscriber: impl Subscriber<Input = T, Failure = E>) {
-        let subscriber = BoxSubscriber::new(subscriber);
-        let mut store = self.store.lock();
-        let welcome = store.welcome();
-        let place = self.roster.reserve();
-        drop(store);
-        shielded(|shield| {
-            let mut seat = Seat::new(self, subscriber, welcome);
-            seat.guard(shield, Seat::greet);
-            shield.attempt(|| self.run(place.fill(Event::Join(Box::new(seat)))));
-        });
     }
 
     #[inline(always)]
     pub(crate) fn send(&self, value: T) {
-        if self.memory.history > 0 {
+        let audience = &*self.audience;
+        if audience.memory.history > 0 {
             self.remember_and_send(value);
-        } else if let Some(turn) = self.roster.try_turn() {
-            Self::broadcast(turn, value);
+        } else if let Some(turn) = audience.roster.try_turn() {
+            broadcast(turn, value);
         } else {
-            self.send_contended(value);
+            audience.send_contended(value);
         }
-    }
-
-    #[cold]
-    fn send_contended(&self, value: T) {
-        self.run_as_sender(self.roster.post_contended(Event::Value(value)));
     }
 
     /// Sends an upstream's value. A subscriber's panic is kept from that upstream. A panic of the
     /// value's `clone` is not, because then the stream as a whole has lost a value.
     #[inline]
     fn pass_on(&self, value: T) {
-        if self.memory.history == 0 {
+        if self.audience.memory.history == 0 {
             postponing(|| self.send(value));
         } else {
             let copy = value.clone();
@@ -154,10 +125,10 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
             drop(store);
             return;
         }
-        let forgotten = store.remember(copy, self.memory.history);
-        let posted = self.roster.post(Event::Value(value));
+        let forgotten = store.remember(copy, self.audience.memory.history);
+        let posted = self.audience.roster.post(Event::Value(value));
         drop(store);
-        self.run_as_sender(posted);
+        self.audience.run_as_sender(posted);
         drop(forgotten);
     }
 
@@ -172,7 +143,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
 
     /// Ends the stream for every subscriber, present and future. The first end counts.
     pub(crate) fn end(&self, end: End<E>) {
-        self.end_with(end, self.memory.outlives_completion);
+        self.end_with(end, self.audience.memory.outlives_completion);
     }
 
     fn end_with(&self, end: End<E>, keeps_values: bool) {
@@ -189,42 +160,13 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
             return;
         }
         let feeds = store.end(copy, keeps_values);
-        let posted = self.roster.post(Event::End { end, keeps_values });
+        let posted = self.audience.roster.post(Event::End { end, keeps_values });
         drop(store);
         shielded(|shield| {
             for (_, feed) in feeds {
                 shield.attempt(move || feed.cancel());
             }
-            shield.attempt(|| self.run(posted));
+            shield.attempt(|| run(posted));
         });
-    }
-
-    #[inline(always)]
-    fn run_as_sender(&self, posted: Posted<'_, Roster<T, E>, Event<T, E>>) {
-        match posted {
-            Posted::Mine(turn, Event::Value(value)) => Self::broadcast(turn, value),
-            Posted::Queued { crowded: true } => self.roster.wait_for_room(),
-            posted => self.run(posted),
-        }
-    }
-
-    #[inline(always)]
-    fn broadcast(mut turn: Turn<'_, Roster<T, E>, Event<T, E>>, value: T) {
-        shielded(
-            #[inline(always)]
-            |shield| {
-                turn.with(|roster| roster.broadcast(value, shield));
-                turn.finish(|roster, event| roster.handle(event, shield));
-            },
-        );
-    }
-
-    fn run(&self, posted: Posted<'_, Roster<T, E>, Event<T, E>>) {
-        if let Posted::Mine(mut turn, event) = posted {
-            shielded(|shield| {
-                turn.with(|roster| roster.handle(Some(event), shield));
-                turn.finish(|roster, event| roster.handle(event, shield));
-            });
-        }
     }
 }

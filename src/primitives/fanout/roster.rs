@@ -19,11 +19,12 @@ pub(super) struct Roster<T, E> {
     /// Sorted by number. Vacated seats stay until they are half of all, which keeps leaving cheap.
     seats: Vec<Seat<T, E>>,
     vacated: usize,
+    pub(super) has_ended: bool,
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Roster<T, E> {
     pub(super) fn new() -> Self {
-        Self { seats: Vec::new(), vacated: 0 }
+        Self { seats: Vec::new(), vacated: 0, has_ended: false }
     }
 
     #[inline(never)]
@@ -32,6 +33,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Roster<T, E> {
             None => {}
             Some(Event::Value(value)) => self.broadcast(value, shield),
             Some(Event::End { end, keeps_values }) => {
+                self.has_ended = true;
                 for seat in &mut self.seats {
                     seat.guard(shield, |seat| seat.end(&end, keeps_values));
                 }
@@ -39,7 +41,11 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Roster<T, E> {
                 shield.attempt(|| drop(end));
             }
             Some(Event::Join(seat)) if seat.is_vacant() => {}
-            Some(Event::Join(seat)) => self.seats.push(*seat),
+            Some(Event::Join(seat)) => {
+                // Newcomers on two threads may be numbered in one order and queue in the other.
+                let index = self.seats.partition_point(|other| other.number() < seat.number());
+                self.seats.insert(index, *seat);
+            }
             Some(Event::Attend(number)) => self.attend(number, shield),
         }
     }
@@ -65,7 +71,15 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Roster<T, E> {
         }
     }
 
-    fn attend(&mut self, number: u64, shield: &mut Shield) {
+    /// Runs `start` on a seat that was numbered during this turn, and so is the last.
+    #[inline(always)]
+    pub(super) fn append(&mut self, seat: Seat<T, E>, start: impl FnOnce(&mut Seat<T, E>)) {
+        start(self.seats.push_mut(seat));
+        self.seats.pop_if(|seat| seat.is_vacant());
+    }
+
+    #[inline]
+    pub(super) fn attend(&mut self, number: u64, shield: &mut Shield) {
         let Ok(index) = self.seats.binary_search_by_key(&number, Seat::number) else { return };
         let seat = &mut self.seats[index];
         seat.guard(shield, Seat::catch_up);

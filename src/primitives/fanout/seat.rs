@@ -1,50 +1,43 @@
-//! One subscriber of a fan-out, and its subscription.
+//! One subscriber of a fan-out.
 
 use std::collections::VecDeque;
-use std::mem;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
-use super::Fanout;
-use super::roster::Event;
-use super::store::Welcome;
-use crate::primitives::requested::Requested;
+use super::tap::Tap;
 use crate::primitives::unwind::Shield;
 use crate::protocol::{BoxSubscriber, End};
-use crate::sync::{AtomicBool, Ordering, ThreadToken};
-use crate::{AnySubscription, Cancellable, Demand, Subscriber, Subscription};
+use crate::sync::Ordering;
+use crate::{AnySubscription, Cancellable, Demand, Subscriber};
 
 pub(super) struct Seat<T, E> {
     subscriber: Option<BoxSubscriber<T, E>>,
     tap: Arc<Tap<T, E>>,
     /// Zero whenever there is anything to do but deliver, so that `offer` tests one thing.
     demand: Demand,
-    missed: VecDeque<T>,
-    ending: Option<End<E>>,
-    /// Keeps the fan-out alive for a subscriber that is owed values after every handle has gone.
-    fanout: Option<Arc<Fanout<T, E>>>,
+    /// Boxed, so that a broadcast walks over small seats.
+    arrears: Option<Box<Arrears<T, E>>>,
+}
+
+/// What a subscriber is owed, and has had no demand for.
+pub(super) struct Arrears<T, E> {
+    pub(super) values: VecDeque<T>,
+    pub(super) end: Option<End<E>>,
+}
+
+impl<T, E> Default for Arrears<T, E> {
+    fn default() -> Self {
+        Self { values: VecDeque::new(), end: None }
+    }
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
+    #[inline]
     pub(super) fn new(
-        fanout: &Arc<Fanout<T, E>>,
         subscriber: BoxSubscriber<T, E>,
-        welcome: Welcome<T, E>,
+        tap: Arc<Tap<T, E>>,
+        arrears: Option<Box<Arrears<T, E>>>,
     ) -> Self {
-        fanout.subscribers.fetch_add(1, Ordering::Relaxed);
-        let tap = Tap {
-            fanout: Arc::downgrade(fanout),
-            number: welcome.number,
-            requested: Requested::new(),
-            closed: AtomicBool::new(false),
-        };
-        Self {
-            subscriber: Some(subscriber),
-            tap: Arc::new(tap),
-            demand: Demand::NONE,
-            missed: welcome.history,
-            ending: welcome.end,
-            fanout: Some(fanout.clone()),
-        }
+        Self { subscriber: Some(subscriber), tap, demand: Demand::NONE, arrears }
     }
 
     pub(super) fn number(&self) -> u64 {
@@ -52,7 +45,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
     }
 
     pub(super) fn is_vacant(&self) -> bool {
-        self.fanout.is_none()
+        self.subscriber.is_none()
     }
 
     /// Runs `work`. If it panics, this subscription ends and the others go on (rule 11).
@@ -70,11 +63,20 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
         shield.clean_up(|| drop(self.vacate()));
     }
 
+    /// Hands the subscriber its subscription, and what it asks for of the stored values.
     pub(super) fn greet(&mut self) {
         if let Some(subscriber) = &mut self.subscriber {
-            self.demand = Subscriber::greet(subscriber, AnySubscription::shared(self.tap.clone()));
+            let demand = Subscriber::greet(subscriber, AnySubscription::shared(self.tap.clone()));
+            self.start(demand);
         }
-        self.catch_up();
+    }
+
+    #[inline]
+    pub(super) fn start(&mut self, demand: Demand) {
+        self.demand = demand;
+        if self.arrears.is_some() || self.tap.is_closed() {
+            self.catch_up();
+        }
     }
 
     #[inline(always)]
@@ -89,22 +91,24 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
     #[cold]
     fn offer_without_demand(&mut self, value: impl FnOnce() -> T) {
         self.catch_up();
-        let Some(fanout) = &self.fanout else { return };
         if !self.demand.is_none() {
             return self.deliver(value());
         }
         // With no history, a send does not look in the store to see that the stream has ended.
-        if self.ending.is_some() {
+        if self.is_vacant() || self.arrears.as_ref().is_some_and(|arrears| arrears.end.is_some()) {
             return;
         }
-        let capacity = fanout.memory.missed;
-        if self.missed.len() >= capacity {
-            fanout.dropped.fetch_add(1, Ordering::Relaxed);
-            self.missed.pop_front();
+        let audience = &self.tap.audience;
+        if audience.memory.missed == 0 {
+            audience.dropped.fetch_add(1, Ordering::Relaxed);
+            return;
         }
-        if capacity > 0 {
-            self.missed.push_back(value());
+        let missed = &mut self.arrears.get_or_insert_default().values;
+        if missed.len() >= audience.memory.missed {
+            audience.dropped.fetch_add(1, Ordering::Relaxed);
+            missed.pop_front();
         }
+        missed.push_back(value());
     }
 
     #[inline(always)]
@@ -120,10 +124,11 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
         // A value that has been asked for is owed, whatever happens to the rest.
         self.catch_up();
         if !self.is_vacant() {
+            let arrears = self.arrears.get_or_insert_default();
             if !keeps_values {
-                self.missed.clear();
+                arrears.values.clear();
             }
-            self.ending = Some(end.clone());
+            arrears.end = Some(end.clone());
             self.catch_up();
         }
     }
@@ -132,15 +137,16 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
     pub(super) fn catch_up(&mut self) {
         while !self.tap.is_closed() {
             self.demand += self.tap.requested.take();
+            let Some(Arrears { values, end }) = self.arrears.as_deref_mut() else { return };
             if !self.demand.is_none()
-                && let Some(value) = self.missed.pop_front()
+                && let Some(value) = values.pop_front()
             {
                 self.deliver(value);
                 continue;
             }
-            let is_due = |end: &mut End<E>| self.missed.is_empty() || !matches!(end, End::Finished);
-            let Some(end) = self.ending.take_if(is_due) else { return };
-            if self.tap.close().is_some()
+            let is_due = |end: &mut End<E>| values.is_empty() || !matches!(end, End::Finished);
+            let Some(end) = end.take_if(is_due) else { return };
+            if self.tap.close()
                 && let Some(subscriber) = self.vacate()
             {
                 end.pass_to(subscriber);
@@ -149,64 +155,11 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
         drop(self.vacate());
     }
 
+    #[inline]
     fn vacate(&mut self) -> Option<BoxSubscriber<T, E>> {
         self.demand = Demand::NONE;
-        self.fanout = None;
         let subscriber = self.subscriber.take();
-        drop((mem::take(&mut self.missed), self.ending.take()));
+        self.arrears = None;
         subscriber
-    }
-}
-
-/// The subscription. It does not keep the fan-out, or its stored values, alive (rule 7).
-struct Tap<T, E> {
-    fanout: Weak<Fanout<T, E>>,
-    number: u64,
-    requested: Requested,
-    /// Cancelled or ended. It publishes nothing: the seat is vacated during a turn.
-    closed: AtomicBool,
-}
-
-impl<T, E> Tap<T, E> {
-    #[inline(always)]
-    fn is_closed(&self) -> bool {
-        self.closed.load(Ordering::Relaxed)
-    }
-
-    /// Returns the fan-out if this call was the one to close the tap.
-    fn close(&self) -> Option<Arc<Fanout<T, E>>> {
-        // Upgraded first: once the flag is set, the seat may let go of the fan-out at any time.
-        let fanout = self.fanout.upgrade()?;
-        if self.closed.swap(true, Ordering::Relaxed) {
-            return None;
-        }
-        fanout.subscribers.fetch_sub(1, Ordering::Relaxed);
-        Some(fanout)
-    }
-}
-
-impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Cancellable for Tap<T, E> {
-    fn cancel(&self) {
-        if let Some(fanout) = self.close() {
-            fanout.run(fanout.roster.post(Event::Attend(self.number)));
-        }
-    }
-}
-
-impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Subscription for Tap<T, E> {
-    fn request(&self, demand: Demand) {
-        // The seat takes the demand when it next needs some. It has to be woken only if values may
-        // be waiting, and only by the first request that it has not taken yet.
-        if self.requested.add(demand).is_none()
-            && let Some(fanout) = self.fanout.upgrade()
-            && fanout.memory.missed > 0
-        {
-            fanout.run(fanout.roster.post(Event::Attend(self.number)));
-        }
-    }
-
-    fn needs_current_thread(&self) -> bool {
-        let holder = self.fanout.upgrade().and_then(|fanout| fanout.roster.holder());
-        holder == Some(ThreadToken::current())
     }
 }

@@ -6,6 +6,7 @@ use std::ops::{Deref, DerefMut};
 
 use slab::Slab;
 
+use super::seat::Arrears;
 use crate::AnySubscription;
 use crate::protocol::End;
 use crate::sync::{AtomicUsize, Mutex, MutexGuard, Ordering, ThreadToken};
@@ -14,16 +15,8 @@ pub(super) struct Store<T, E> {
     history: VecDeque<T>,
     end: Option<End<E>>,
     offers_history: bool,
-    next_seat: u64,
     /// The upstreams that send into the fan-out.
     pub(super) feeds: Slab<AnySubscription>,
-}
-
-/// What a newcomer starts with.
-pub(super) struct Welcome<T, E> {
-    pub(super) number: u64,
-    pub(super) history: VecDeque<T>,
-    pub(super) end: Option<End<E>>,
 }
 
 impl<T: Clone, E: Clone> Store<T, E> {
@@ -32,16 +25,15 @@ impl<T: Clone, E: Clone> Store<T, E> {
             history: initial.into_iter().collect(),
             end: None,
             offers_history: true,
-            next_seat: 0,
             feeds: Slab::new(),
         }
     }
 
-    pub(super) fn welcome(&mut self) -> Welcome<T, E> {
-        self.next_seat += 1;
+    /// What a newcomer starts with.
+    pub(super) fn arrears(&self) -> Option<Box<Arrears<T, E>>> {
         let has_offer = self.offers_history && self.has_history();
-        let history = if has_offer { self.history.clone() } else { VecDeque::new() };
-        Welcome { number: self.next_seat, history, end: self.end.clone() }
+        let values = if has_offer { self.history.clone() } else { VecDeque::new() };
+        (has_offer || self.has_ended()).then(|| Box::new(Arrears { values, end: self.end.clone() }))
     }
 
     pub(super) fn has_history(&self) -> bool {
@@ -83,6 +75,7 @@ impl<T, E> StoreLock<T, E> {
         Self { store: Mutex::new(store), holder: AtomicUsize::new(0) }
     }
 
+    #[inline]
     pub(super) fn lock(&self) -> Guard<'_, T, E> {
         let me = ThreadToken::current().bits();
         assert!(

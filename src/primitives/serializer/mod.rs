@@ -110,13 +110,19 @@ impl<S, E> Serializer<S, E> {
     }
 
     /// Takes a place in line for an event that is not ready yet. Later events wait behind it.
+    #[inline]
     pub(super) fn reserve(&self) -> Reservation<'_, S, E> {
+        self.try_turn().map_or_else(|| self.reserve_contended(), Reservation::First)
+    }
+
+    #[cold]
+    fn reserve_contended(&self) -> Reservation<'_, S, E> {
         let me = ThreadToken::current();
         let mut backlog = self.backlog.lock();
-        Reservation(match self.take_turn_or_set(me, QUEUED) {
-            Ok(turn) => Place::First(turn),
-            Err(_) => Place::InLine { serializer: self, number: backlog.reserve(me) },
-        })
+        match self.take_turn_or_set(me, QUEUED) {
+            Ok(turn) => Reservation::First(turn),
+            Err(_) => Reservation::InLine(Place { serializer: self, number: backlog.reserve(me) }),
+        }
     }
 
     /// Takes the turn if it is free. Otherwise sets `flag` and names the holder.
@@ -275,29 +281,27 @@ impl<'a, S, E> Turn<'a, S, E> {
     }
 }
 
-/// A place in line. It must be [`fill`](Self::fill)ed.
 #[must_use]
-pub(super) struct Reservation<'a, S, E>(Place<'a, S, E>);
-
-enum Place<'a, S, E> {
+pub(super) enum Reservation<'a, S, E> {
+    /// There was no line.
     First(Turn<'a, S, E>),
-    InLine { serializer: &'a Serializer<S, E>, number: u64 },
+    InLine(Place<'a, S, E>),
 }
 
-impl<'a, S, E> Reservation<'a, S, E> {
+/// A place in line. It must be [`fill`](Self::fill)ed.
+#[must_use]
+pub(super) struct Place<'a, S, E> {
+    serializer: &'a Serializer<S, E>,
+    number: u64,
+}
+
+impl<'a, S, E> Place<'a, S, E> {
     /// Supplies the event. If the line has reached it, the caller has the turn.
     pub(super) fn fill(self, event: E) -> Posted<'a, S, E> {
-        match self.0 {
-            Place::First(turn) => Posted::Mine(turn, event),
-            Place::InLine { serializer, number } => {
-                let due = serializer.backlog.lock().fill(number, event);
-                match due {
-                    Some(event) => {
-                        Posted::Mine(Turn::new(serializer, ThreadToken::current()), event)
-                    }
-                    None => Posted::Queued { crowded: false },
-                }
-            }
+        let due = self.serializer.backlog.lock().fill(self.number, event);
+        match due {
+            Some(event) => Posted::Mine(Turn::new(self.serializer, ThreadToken::current()), event),
+            None => Posted::Queued { crowded: false },
         }
     }
 }
