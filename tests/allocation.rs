@@ -1,4 +1,4 @@
-//! The hot paths allocate the same for a thousand values as for a hundred thousand.
+//! The hot paths allocate nothing for a value, and once for a subscription.
 
 #[path = "support/allocator.rs"]
 mod allocator;
@@ -6,16 +6,21 @@ mod allocator;
 use std::hint::black_box;
 
 use penstock::prelude::*;
-use penstock::publishers::Just;
+use penstock::publishers::{Future, Just};
 
 #[track_caller]
 fn assert_none_per_value(work: impl Fn(u32)) {
+    assert_per_value(0, work);
+}
+
+#[track_caller]
+fn assert_per_value(expected: usize, work: impl Fn(u32)) {
     let count = |values| allocator::traffic(|| work(values)).allocations;
     let one_box = allocator::traffic(|| drop(black_box(Box::new(0))));
     assert_eq!(one_box.allocations, 1, "the allocator is not counting");
     // The first run also sets up the thread's own storage.
     count(1_000);
-    assert_eq!(count(1_000), count(100_000));
+    assert_eq!(count(1_000) + 99_000 * expected, count(100_000));
 }
 
 fn consume(value: u32) {
@@ -77,5 +82,30 @@ fn a_subject_with_one_sink() {
         let subject = PassthroughSubject::<u32>::new();
         let _handle = subject.publisher().sink(consume);
         (0..values).for_each(|n| subject.send(n));
+    });
+}
+
+#[test]
+fn a_merge_of_subjects() {
+    assert_none_per_value(|values| {
+        let subject = PassthroughSubject::<u32>::new();
+        let _handle = subject.publisher().merge(subject.publisher()).sink(consume);
+        (0..values).for_each(|n| subject.send(n));
+    });
+}
+
+#[test]
+fn a_future_as_an_inner_takes_one_allocation() {
+    assert_per_value(1, |values| {
+        let inner = |n| Future::lazy(move |promise| promise.succeed(n));
+        drop((0..values).publisher().flat_map_max(Demand::max(8), inner).sink(consume));
+    });
+}
+
+#[test]
+fn a_sink_that_captures_nothing_takes_one_allocation_on_a_subject() {
+    assert_per_value(1, |sinks| {
+        let subject = PassthroughSubject::<u32>::new();
+        (0..sinks).for_each(|_| drop(subject.publisher().map(|n| n + 1).sink(consume)));
     });
 }

@@ -47,20 +47,20 @@ impl<F: FnOnce()> Job for F {
 /// A list with a place for the first, since a turn seldom leaves more.
 pub(super) struct Errands {
     first: Errand,
-    others: Vec<Errand>,
+    others: Option<Vec<Errand>>,
 }
 
 impl Errands {
     #[inline(always)]
     pub(super) fn push(this: &mut Option<Self>, errand: Errand) {
         match this {
-            None => *this = Some(Self { first: errand, others: Vec::new() }),
-            Some(errands) => errands.others.push(errand),
+            Some(errands) => errands.others.get_or_insert_default().push(errand),
+            None => _ = this.get_or_insert(Self { first: errand, others: None }),
         }
     }
 
     fn into_iter(self) -> impl DoubleEndedIterator<Item = Errand> {
-        iter::once(self.first).chain(self.others)
+        iter::once(self.first).chain(self.others.unwrap_or_default())
     }
 }
 
@@ -118,7 +118,7 @@ pub(super) fn run(
     cause: Cause,
     errands: Errands,
     shield: &mut Shield,
-    on_panic: &impl Fn(Input),
+    on_panic: &impl Fn(Input, &mut Shield),
 ) -> Demand {
     let sender = if cause.is_end { 0 } else { cause.serial };
     let outer = LEVEL.with(Cell::get);
@@ -128,15 +128,15 @@ pub(super) fn run(
         run_in_frames(owner, cause, errands, shield, on_panic);
     } else {
         errands.first.run(shield, on_panic);
-        if errands.others.capacity() > 0 {
-            run_each(errands.others, shield, on_panic);
+        if let Some(others) = errands.others {
+            run_each(others, shield, on_panic);
         }
     }
     LEVEL.with(|level| level.replace(outer)).reply
 }
 
 #[inline(never)]
-fn run_each(errands: Vec<Errand>, shield: &mut Shield, on_panic: &dyn Fn(Input)) {
+fn run_each(errands: Vec<Errand>, shield: &mut Shield, on_panic: &dyn Fn(Input, &mut Shield)) {
     errands.into_iter().for_each(|errand| errand.run(shield, on_panic));
 }
 
@@ -159,18 +159,18 @@ pub(super) fn add_to_reply(owner: usize, sender: Input, demand: Demand) -> bool 
 pub(super) fn repeat(owner: usize, job: impl FnOnce() + 'static, shield: &mut Shield) {
     let input = Input::new(0, 1);
     let first = Errand { input, call: Call::Run(Box::new(job)) };
-    run(owner, Cause::end(input), Errands { first, others: Vec::new() }, shield, &|_| {});
+    run(owner, Cause::end(input), Errands { first, others: None }, shield, &|_, _| {});
 }
 
 impl Errand {
     #[inline(always)]
-    fn run(self, shield: &mut Shield, on_panic: &dyn Fn(Input)) {
+    fn run(self, shield: &mut Shield, on_panic: &dyn Fn(Input, &mut Shield)) {
         let outcome = shield.attempt(|| match self.call {
             Call::Request(subscription, demand) => subscription.request(demand),
             Call::Run(job) => job.run(),
         });
         if outcome.is_none() {
-            shield.clean_up(|| on_panic(self.input));
+            on_panic(self.input, shield);
         }
     }
 }
@@ -181,7 +181,7 @@ fn run_in_frames(
     cause: Cause,
     errands: Errands,
     shield: &mut Shield,
-    on_panic: &dyn Fn(Input),
+    on_panic: &dyn Fn(Input, &mut Shield),
 ) {
     // A stack, so that what an errand leaves runs before its siblings, as it would have if nested.
     let mut stack: Vec<Errand> = errands.into_iter().rev().collect();

@@ -123,6 +123,19 @@ impl<T: Send + 'static, E: Send + 'static, R: Route<T, E>> Machine for Relay<T, 
             cx.request_up_to(leg, demand);
         }
     }
+
+    #[inline]
+    fn can_pass(&self, sender: Input) -> bool {
+        self.leg == Some(sender)
+    }
+
+    #[inline]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(T)) {
+        if let Event::Value(value) = event {
+            self.has_relayed = true;
+            send(value);
+        }
+    }
 }
 
 /// The one [`Baton`]. The trait spares a route from naming all of this.

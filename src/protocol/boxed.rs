@@ -1,7 +1,7 @@
 use std::any::Any;
 
 use super::flat_drop::FlatDrop;
-use super::{AnySubscription, Completion, Demand, Never, Pacing, Publisher, Subscriber};
+use super::{AnySubscription, Completion, Demand, Never, Pacing, Promisee, Publisher, Subscriber};
 
 /// A publisher of any type, behind one name. It need not be `Clone`.
 ///
@@ -77,16 +77,38 @@ impl<T: 'static, E: 'static> BoxSubscriber<T, E> {
     /// Boxes `subscriber`, unless it is such a box already.
     #[inline]
     pub(crate) fn new(subscriber: impl Subscriber<Input = T, Failure = E>) -> Self {
-        let mut subscriber = Some(subscriber);
-        let boxed = (&mut subscriber as &mut dyn Any).downcast_mut().and_then(Option::take);
-        boxed.unwrap_or_else(|| Box::new(subscriber.expect("only a box is taken")).into())
+        let mut slot = Some(subscriber);
+        Self::within(&mut slot)
+            .and_then(Option::take)
+            .unwrap_or_else(|| Self(Box::new(slot.expect("only a box is taken"))))
     }
-}
 
-impl<S: Subscriber> From<Box<S>> for BoxSubscriber<S::Input, S::Failure> {
     #[inline]
-    fn from(subscriber: Box<S>) -> Self {
+    pub(crate) fn from_dyn(subscriber: Box<dyn DynSubscriber<T, E>>) -> Self {
         Self(subscriber)
+    }
+
+    /// Turns `subscriber` into a promisee if it can be one, or else gives it back.
+    #[inline]
+    pub(crate) fn promisee_of<S: Subscriber<Input = T, Failure = E>>(
+        subscriber: S,
+    ) -> Result<Box<dyn Promisee<T, E>>, S> {
+        let mut slot = Some(subscriber);
+        if let Some(within) = Self::within(&mut slot)
+            && let Some(boxed) = within.take()
+        {
+            match boxed.0.promisee() {
+                Ok(promisee) => return Ok(promisee),
+                Err(boxed) => *within = Some(boxed),
+            }
+        }
+        Err(slot.expect("it was put back"))
+    }
+
+    /// `slot` itself, if it is the type that holds one of these.
+    #[inline(always)]
+    fn within(slot: &mut dyn Any) -> Option<&mut Option<Self>> {
+        slot.downcast_mut()
     }
 }
 
@@ -113,11 +135,12 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
     }
 }
 
-trait DynSubscriber<T, E>: Send {
+pub(crate) trait DynSubscriber<T, E>: Send {
     fn subscription(&mut self, subscription: AnySubscription);
     fn greeting(&mut self, subscription: AnySubscription) -> Demand;
     fn value(&mut self, input: T) -> Demand;
     fn completion(self: Box<Self>, completion: Completion<E>);
+    fn promisee(self: Box<Self>) -> Result<Box<dyn Promisee<T, E>>, BoxSubscriber<T, E>>;
 }
 
 impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
@@ -135,5 +158,11 @@ impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
 
     fn completion(self: Box<Self>, completion: Completion<S::Failure>) {
         (*self).receive_completion(completion);
+    }
+
+    fn promisee(
+        self: Box<Self>,
+    ) -> Result<Box<dyn Promisee<S::Input, S::Failure>>, BoxSubscriber<S::Input, S::Failure>> {
+        Err(BoxSubscriber(self))
     }
 }

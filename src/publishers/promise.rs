@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::primitives::oneshot::{self, Resolver};
-use crate::protocol::{End, OnCancel};
+use crate::protocol::{BoxSubscriber, End, OnCancel, Promisee};
 use crate::{AnySubscription, Never, Subscriber};
 
 /// Supplies the result of a [`Future`](super::Future), once, from any thread.
@@ -22,29 +22,40 @@ use crate::{AnySubscription, Never, Subscriber};
 #[must_use = "dropping a promise abandons its subscribers"]
 pub struct Promise<T, E = Never> {
     /// Absent once resolved.
-    resolver: Option<Arc<dyn Resolver<T, E>>>,
+    resolver: Option<Recipient<T, E>>,
+}
+
+enum Recipient<T, E> {
+    /// It has state that its subscriptions share.
+    Shared(Arc<dyn Resolver<T, E>>),
+    Own(Box<dyn Promisee<T, E>>),
 }
 
 debug_fields!(Promise < T, E > {});
 
 impl<T, E> Promise<T, E> {
     pub(crate) fn new(resolver: Arc<dyn Resolver<T, E>>) -> Self {
-        Self { resolver: Some(resolver) }
+        Self { resolver: Some(Recipient::Shared(resolver)) }
     }
 
     /// Hands `subscriber` its subscription. Returns `None` if it cancelled on the spot.
     pub(crate) fn launch(subscriber: impl Subscriber<Input = T, Failure = E>) -> Option<Self>
     where
-        T: Send,
-        E: Send,
+        T: Send + 'static,
+        E: Send + 'static,
     {
-        Some(Self::new(oneshot::launch(subscriber)?))
+        match BoxSubscriber::promisee_of(subscriber) {
+            Ok(own) => Some(Self { resolver: Some(Recipient::Own(own)) }),
+            Err(subscriber) => Some(Self::new(oneshot::launch(subscriber)?)),
+        }
     }
 
     /// Sends `value`, once it is demanded, and finishes.
     pub fn succeed(mut self, value: T) {
-        if let Some(resolver) = self.resolver.take() {
-            resolver.succeed(value);
+        match self.resolver.take() {
+            Some(Recipient::Shared(resolver)) => resolver.succeed(value),
+            Some(Recipient::Own(promisee)) => promisee.succeed(value),
+            None => {}
         }
     }
 
@@ -69,7 +80,11 @@ impl<T, E> Promise<T, E> {
     /// Whether the subscriber has cancelled, so that the result is no longer wanted.
     #[must_use]
     pub fn is_cancelled(&self) -> bool {
-        self.resolver.as_ref().is_some_and(|resolver| resolver.is_cancelled())
+        match &self.resolver {
+            Some(Recipient::Shared(resolver)) => resolver.is_cancelled(),
+            Some(Recipient::Own(promisee)) => promisee.is_cancelled(),
+            None => false,
+        }
     }
 
     /// Runs `stop` when the subscriber cancels, or at once if it has.
@@ -84,15 +99,19 @@ impl<T, E> Promise<T, E> {
 
     /// Makes the subscriber's cancel reach `upstream`.
     pub(crate) fn tie(&self, upstream: AnySubscription) {
-        if let Some(resolver) = &self.resolver {
-            resolver.tie(upstream);
+        match &self.resolver {
+            Some(Recipient::Shared(resolver)) => resolver.tie(upstream),
+            Some(Recipient::Own(promisee)) => promisee.tie(upstream),
+            None => {}
         }
     }
 
     #[inline]
     fn end(&mut self, end: End<E>) {
-        if let Some(resolver) = self.resolver.take() {
-            resolver.end(end);
+        match self.resolver.take() {
+            Some(Recipient::Shared(resolver)) => resolver.end(end),
+            Some(Recipient::Own(promisee)) => promisee.end(end),
+            None => {}
         }
     }
 }

@@ -45,7 +45,11 @@ impl Linger {
         self.ban.take_if(|(since, length)| start - *since > *length);
         while waited < WAIT {
             let yields = waited > SPIN && self.ban.is_none();
-            if yields { thread::yield_now() } else { hint::spin_loop() }
+            if yields {
+                thread::yield_now()
+            } else {
+                hint::spin_loop()
+            }
             waited = start.elapsed();
             if yields && waited > LATE {
                 self.ban = Some((start, waited.saturating_mul(LATE_SHARE)));

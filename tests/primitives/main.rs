@@ -6,7 +6,9 @@ mod support;
 mod deadlock;
 mod demand;
 mod ends;
+mod promises;
 mod rig;
+mod short_cuts;
 
 use penstock::Demand;
 use rig::{Caller, Source, Spy};

@@ -10,6 +10,7 @@ mod flatten;
 mod flow;
 mod hop;
 mod kit;
+mod promises;
 mod protocol;
 mod recover;
 mod schedulers;

@@ -1,5 +1,8 @@
 //! A subject's sends against everything else.
 
+use std::sync::mpsc::TryRecvError::Disconnected;
+use std::sync::mpsc::channel;
+
 use penstock::prelude::*;
 use penstock::testing::{Signal::*, TestSubscriber};
 
@@ -177,5 +180,39 @@ fn current_value_request_against_send_ends_on_the_newest() {
         let other = subject.clone();
         race(|| subscriber.request(Demand::max(2)), move || other.send(2));
         assert!(matches!(subscriber.values()[..], [1, 2] | [2]));
+    });
+}
+
+#[test]
+fn newcomers_on_two_threads_can_each_be_found_again() {
+    model(|| {
+        let subject = CurrentValueSubject::<u8>::new(0);
+        let subscribers = [(); 2].map(|()| TestSubscriber::new(Demand::UNLIMITED));
+        let [first, second] = [0, 1].map(|index| {
+            let (view, subscriber) = (subject.publisher(), subscribers[index].subscriber());
+            move || view.subscribe(subscriber)
+        });
+        race(first, second);
+        for subscriber in &subscribers {
+            subscriber.cancel();
+            assert!(subscriber.is_released());
+        }
+    });
+}
+
+#[test]
+fn a_sink_that_comes_and_goes_against_send() {
+    exhaustive(|| {
+        let (subject, (sender, seen)) = (PassthroughSubject::<u8>::new(), channel());
+        let other = subject.clone();
+        race(
+            || {
+                drop(subject.publisher().sink(move |n| sender.send(n).unwrap()));
+                subject.send(2);
+            },
+            move || other.send(1),
+        );
+        assert!([1].starts_with(&seen.try_iter().collect::<Vec<_>>()));
+        assert_eq!((seen.try_recv(), subject.subscriber_count()), (Err(Disconnected), 0));
     });
 }

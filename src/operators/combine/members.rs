@@ -55,7 +55,7 @@ pub(super) fn pacing_of(members: &[impl Publisher]) -> Pacing {
 fn enrol<P: Publisher, V, K: Machine<Event: From<Heard<V, P::Failure>>>>(
     index: usize,
     member: P,
-    tag: impl Fn(P::Output) -> V + Send + 'static,
+    tag: impl Fn(P::Output) -> V + Send + Sync + 'static,
     cx: &mut Context<K, impl Downstream<K>>,
     demand: impl Fn(Pacing) -> Demand,
 ) -> (Input, Pacing) {

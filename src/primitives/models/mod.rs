@@ -2,6 +2,7 @@
 //!
 //! Those that are easier to reach through an operator have theirs in `loom-tests`.
 
+mod census;
 mod claim;
 mod countdown;
 mod link;

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use loom::sync::mpsc::channel;
 
 use super::support::{Payload, exhaustive, race, spawn};
-use crate::primitives::serializer::{Posted, Serializer};
+use crate::primitives::serializer::{Posted, Reservation, Serializer};
 use crate::sync::{AtomicBool, Ordering, ThreadToken};
 
 /// Logs its events, and a zero for each nudge.
@@ -17,6 +17,13 @@ fn run(posted: Posted<'_, Vec<u8>, u8>) {
     if let Posted::Mine(mut turn, event) = posted {
         turn.with(|log| log.push(event));
         turn.finish(record);
+    }
+}
+
+fn fill(reservation: Reservation<'_, Vec<u8>, u8>, event: u8) -> Posted<'_, Vec<u8>, u8> {
+    match reservation {
+        Reservation::First(turn) => Posted::Mine(turn, event),
+        Reservation::InLine(place) => place.fill(event),
     }
 }
 
@@ -84,7 +91,7 @@ fn a_reservation_keeps_its_place() {
             move || {
                 let place = other.reserve();
                 run(other.post(2));
-                run(place.fill(1));
+                run(fill(place, 1));
             },
         );
         assert!(matches!(contents(&log)[..], [9, 1, 2] | [1, 9, 2] | [1, 2, 9]));
@@ -170,7 +177,7 @@ fn a_turn_that_is_handed_on_names_its_heir() {
         race(
             || turn.finish(record),
             move || {
-                let posted = other.reserve().fill(1);
+                let posted = fill(other.reserve(), 1);
                 if matches!(posted, Posted::Mine(..)) {
                     assert_eq!(other.holder(), Some(ThreadToken::current()));
                 }

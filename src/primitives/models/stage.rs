@@ -1,9 +1,11 @@
 use super::support::{exhaustive, race};
-use crate::primitives::stage::{Context, Door, Downstream, Machine, launch};
+use crate::primitives::stage::{Context, Door, Downstream, Input, Machine, launch};
 use crate::testing::TestSubscriber;
 use crate::{Demand, Never};
 
 /// Sends its events on.
+const COUNTED_AND_NOT: [Demand; 2] = [Demand::max(2), Demand::UNLIMITED];
+
 struct Echo;
 
 impl Machine for Echo {
@@ -13,6 +15,14 @@ impl Machine for Echo {
 
     fn handle(&mut self, event: u8, cx: &mut Context<Self, impl Downstream<Self>>) {
         cx.send(event);
+    }
+
+    fn can_pass(&self, _: Input) -> bool {
+        true
+    }
+
+    fn pass(&mut self, event: u8, send: impl FnOnce(u8)) {
+        send(event);
     }
 }
 
@@ -27,12 +37,14 @@ fn echo(demand: Demand) -> (TestSubscriber<u8>, [Door<u8>; 2]) {
 
 #[test]
 fn an_event_against_an_event() {
-    exhaustive(|| {
-        let (subscriber, [a, b]) = echo(Demand::UNLIMITED);
-        race(|| a.send(1), move || b.send(2));
-        assert!(matches!(subscriber.values()[..], [1, 2] | [2, 1]));
-        subscriber.cancel();
-    });
+    for demand in COUNTED_AND_NOT {
+        exhaustive(move || {
+            let (subscriber, [a, b]) = echo(demand);
+            race(|| a.send(1), move || b.send(2));
+            assert!(matches!(subscriber.values()[..], [1, 2] | [2, 1]));
+            subscriber.cancel();
+        });
+    }
 }
 
 #[test]
@@ -47,9 +59,22 @@ fn an_event_against_a_request() {
 
 #[test]
 fn an_event_against_a_cancel() {
+    for demand in COUNTED_AND_NOT {
+        exhaustive(move || {
+            let (subscriber, [door, _kept]) = echo(demand);
+            race(|| subscriber.cancel(), move || door.send(1));
+            assert!(subscriber.is_released());
+        });
+    }
+}
+
+#[test]
+fn an_event_does_not_pass_one_that_is_held() {
     exhaustive(|| {
-        let (subscriber, [door, _kept]) = echo(Demand::UNLIMITED);
-        race(|| subscriber.cancel(), move || door.send(1));
-        assert!(subscriber.is_released());
+        let (subscriber, [door, _]) = echo(Demand::NONE);
+        door.send(1);
+        race(|| subscriber.request(Demand::UNLIMITED), move || door.send(2));
+        assert_eq!(subscriber.values(), [1, 2]);
+        subscriber.cancel();
     });
 }

@@ -3,19 +3,20 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
+use super::doors::{Bell, Door, TimerLine};
 use super::driver::{Stage, Visit};
 use super::inputs::{Inputs, Record, Terms};
 use super::outlet::{Controls, Outlet};
-use super::port::{Bell, Door, Port, TimerLine};
+use super::port::{Port, Wrap};
 use super::{Downstream, Input, Machine};
 use crate::primitives::errands::{self, Call, Cause};
 use crate::protocol::{End, Pull, Scheduler, Signal};
-use crate::{AnySubscription, Cancellable, Completion, Demand, Pacing, Publisher};
+use crate::{AnySubscription, Completion, Demand, Pacing, Publisher};
 
 pub(crate) struct Context<'a, M: Machine, S: Downstream<M>> {
     pub(super) stage: &'a Stage<M, S>,
     pub(super) outlet: &'a mut Outlet<S>,
-    pub(super) inputs: &'a mut Inputs,
+    pub(super) inputs: &'a mut Inputs<M::Event>,
     pub(super) visit: &'a mut Visit,
 }
 
@@ -90,7 +91,7 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
         &mut self,
         publisher: P,
         demand: Demand,
-        wrap: impl Fn(Signal<P::Output, P::Failure>) -> M::Event + Send + 'static,
+        wrap: impl Wrap<P, M::Event>,
     ) -> Input {
         let terms =
             if publisher.pacing() == Pacing::Waits { Terms::Patient } else { Terms::Prompt };
@@ -104,10 +105,11 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
     /// had to queue: a publisher that `Drops` would lose its next ones, though the subscriber wants
     /// them. So such a value gets its demand back at once, and the backlog bounds how many. Any
     /// other publisher may be able to wait, and would fill the backlog for nothing.
+    #[inline]
     pub(crate) fn subscribe_one_by_one<P: Publisher>(
         &mut self,
         publisher: P,
-        wrap: impl Fn(Signal<P::Output, P::Failure>) -> M::Event + Send + 'static,
+        wrap: impl Wrap<P, M::Event>,
     ) -> Input {
         let (demand, terms) = match (self.demand(), publisher.pacing()) {
             (Demand::UNLIMITED, _) => (Demand::UNLIMITED, Terms::Prompt),
@@ -124,22 +126,11 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
         publisher: P,
         demand: Demand,
         terms: Terms,
-        wrap: impl Fn(Signal<P::Output, P::Failure>) -> M::Event + Send + 'static,
+        wrap: impl Wrap<P, M::Event>,
     ) -> Input {
-        let input = self.open(demand, terms);
-        let stage = self.stage.share();
-        let port = Box::write(
-            Box::new_uninit(),
-            Port {
-                stage,
-                input,
-                publisher: Some(publisher),
-                wrap,
-                demand,
-                renewal: Demand::max((terms == Terms::Renewing).into()),
-                has_ended: false,
-            },
-        );
+        let input = self.open(demand, terms, Some(wrap(Signal::End(End::Abandoned))));
+        let renewal = Demand::max((terms == Terms::Renewing).into());
+        let port = Box::new(Port::new(self.stage.share(), input, publisher, wrap, demand, renewal));
         self.visit.add_errand(input, Call::Run(port));
         input
     }
@@ -151,7 +142,7 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
         delay: Duration,
         event: M::Event,
     ) -> Input {
-        let input = self.open(Demand::NONE, Terms::Prompt);
+        let input = self.open(Demand::NONE, Terms::Prompt, None);
         let bell = Bell { inbox: self.stage.share(), input, event: Some(event) };
         let timer = scheduler.schedule_after(delay, move || bell.ring());
         let line = AnySubscription::new(TimerLine { timer, scheduler: scheduler.clone() });
@@ -161,20 +152,20 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
 
     /// Opens an input that is not a publisher: any thread may send the machine events through it.
     pub(crate) fn open_door(&mut self) -> Door<M::Event> {
-        Door { input: self.open(Demand::UNLIMITED, Terms::Prompt), inbox: self.stage.share() }
+        Door { input: self.open(Demand::UNLIMITED, Terms::Prompt, None), inbox: self.stage.share() }
     }
 
     /// Sends the machine `event` once the subscriptions and requests made so far in this turn have
     /// returned. By then a synchronous input has sent all that it was asked for.
     pub(crate) fn after_calls(&mut self, event: M::Event) {
-        let input = self.open(Demand::NONE, Terms::Prompt);
+        let input = self.open(Demand::NONE, Terms::Prompt, None);
         let bell = Bell { inbox: self.stage.share(), input, event: Some(event) };
         self.visit.add_errand(input, Call::Run(Box::new(move || bell.ring())));
     }
 
     #[inline(always)]
-    fn open(&mut self, demand: Demand, terms: Terms) -> Input {
-        let input = self.inputs.open(demand, terms);
+    fn open(&mut self, demand: Demand, terms: Terms, if_lost: Option<M::Event>) -> Input {
+        let input = self.inputs.open(demand, terms, if_lost);
         self.stage.upstreams.expect(input);
         if self.outlet.ending.is_some() {
             self.cancel(input);
@@ -226,10 +217,8 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
 
     /// Cancels a publisher or a timer. No event from it follows.
     pub(crate) fn cancel(&mut self, input: Input) {
-        if self.inputs.close(input)
-            && let Some(subscription) = self.stage.upstreams.remove(input)
-        {
-            subscription.cancel();
+        if self.inputs.close(input).is_some() {
+            self.stage.upstreams.cancel(input);
         }
     }
 }

@@ -8,7 +8,7 @@ use super::upstreams::Upstreams;
 use super::{Context, Downstream, Input, Machine};
 use crate::primitives::errands::{self, Call, Cause, Errand, Errands};
 use crate::primitives::requested::Requested;
-use crate::primitives::serializer::{Posted, Serializer, Turn};
+use crate::primitives::serializer::{Serializer, Turn};
 use crate::primitives::unwind::{Shield, shielded};
 use crate::protocol::End;
 use crate::sync::ThreadToken;
@@ -38,7 +38,7 @@ pub(crate) fn launch<M: Machine, S: Downstream<M>>(
         if stage.is_cancelled() {
             return;
         }
-        let (mut outlet, mut inputs) = (Outlet::new(subscriber, demand), Inputs::default());
+        let (mut outlet, mut inputs) = (Outlet::new(subscriber, demand), Inputs::new());
         let machine =
             start(&mut Context { stage: &stage, outlet: &mut outlet, inputs: &mut inputs, visit });
         *state = Some(Running { machine, outlet, inputs });
@@ -49,31 +49,22 @@ pub(crate) fn launch<M: Machine, S: Downstream<M>>(
 pub(super) struct Stage<M: Machine, S: Downstream<M>> {
     this: Weak<Self>,
     /// Closed by a cancel or a panic. The state is `None` once everything has been released.
-    serializer: Serializer<State<M, S>, Mail<M::Event>>,
+    pub(super) serializer: Serializer<State<M, S>, Mail<M::Event>>,
     requested: Requested,
     pub(super) upstreams: Upstreams,
 }
 
-type State<M, S> = Option<Running<M, S>>;
+pub(super) type State<M, S> = Option<Running<M, S>>;
 
-type StageTurn<'a, M, S> = Turn<'a, State<M, S>, Mail<<M as Machine>::Event>>;
+pub(super) type StageTurn<'a, M, S> = Turn<'a, State<M, S>, Mail<<M as Machine>::Event>>;
 
-struct Running<M: Machine, S: Downstream<M>> {
-    machine: M,
-    outlet: Outlet<S>,
-    inputs: Inputs,
+pub(super) struct Running<M: Machine, S: Downstream<M>> {
+    pub(super) machine: M,
+    pub(super) outlet: Outlet<S>,
+    pub(super) inputs: Inputs<M::Event>,
 }
 
-impl<M: Machine, S: Downstream<M>> Running<M, S> {
-    #[inline(always)]
-    fn can_pass(&mut self, sender: Input) -> bool {
-        self.machine.can_pass(sender)
-            && self.outlet.is_wide_open()
-            && self.inputs.record(sender).is_some_and(|record| record.outstanding.is_unlimited())
-    }
-}
-
-enum Mail<V> {
+pub(super) enum Mail<V> {
     Value(Input, V),
     Last(Input, Option<V>),
 }
@@ -93,92 +84,6 @@ impl Visit {
     }
 }
 
-/// What its inputs call.
-impl<M: Machine, S: Downstream<M>> Stage<M, S> {
-    /// Returns the demand that handling `event` added for `input`, or `None` if it had to queue.
-    ///
-    /// The event is made where it is handled, so that each port's copy of this code knows its kind.
-    #[inline(always)]
-    pub(super) fn value(&self, input: Input, event: impl FnOnce() -> M::Event) -> Option<Demand> {
-        let Some(mut turn) = self.serializer.try_turn() else {
-            return self.value_contended(input, event());
-        };
-        if !turn.with(|state| state.as_mut().is_some_and(|state| state.can_pass(input))) {
-            return Some(self.value_counted(turn, input, event));
-        }
-        self.pass(turn, event);
-        Some(Demand::NONE)
-    }
-
-    /// The last word from `input`. With no event, the stage is abandoned.
-    #[inline(always)]
-    pub(super) fn last(&self, input: Input, event: Option<M::Event>) {
-        let mail = &mut Some(Mail::Last(input, event));
-        match self.serializer.try_turn() {
-            Some(turn) => _ = self.visit_apart(turn, Cause::end(input), mail),
-            None => self.last_contended(input, mail),
-        }
-    }
-
-    #[cold]
-    fn last_contended(&self, input: Input, mail: &mut Option<Mail<M::Event>>) {
-        if !self.is_cancelled()
-            && let Some(Posted::Mine(turn, mail)) =
-                mail.take().map(|mail| self.serializer.post_contended(mail))
-        {
-            self.visit_apart(turn, Cause::end(input), &mut Some(mail));
-        }
-    }
-
-    /// Once this is false it stays so, and every event from `input` would be ignored.
-    pub(super) fn listens_to(&self, input: Input) -> bool {
-        !self.is_cancelled() && self.upstreams.contains(input)
-    }
-
-    #[inline(always)]
-    fn pass(&self, mut turn: StageTurn<'_, M, S>, event: impl FnOnce() -> M::Event) {
-        shielded(|shield| {
-            turn.with(|state| {
-                self.guard(state, shield, |state| {
-                    if let Some(Running { machine, outlet, .. }) = state {
-                        machine.pass(event(), |value| outlet.pass(value, self));
-                    }
-                });
-            });
-            if let Err(turn) = turn.try_finish() {
-                shield.attempt(|| self.look_again(turn));
-            }
-        });
-    }
-
-    #[inline(never)]
-    fn value_counted(
-        &self,
-        turn: StageTurn<'_, M, S>,
-        input: Input,
-        event: impl FnOnce() -> M::Event,
-    ) -> Demand {
-        self.visit(turn, Cause::value(input), |state, visit| {
-            self.step(state, visit, Some(Mail::Value(input, event())));
-        })
-    }
-
-    #[cold]
-    fn value_contended(&self, input: Input, event: M::Event) -> Option<Demand> {
-        match self.serializer.post_contended(Mail::Value(input, event)) {
-            Posted::Mine(turn, mail) => {
-                Some(self.visit_apart(turn, Cause::value(input), &mut Some(mail)))
-            }
-            Posted::Queued { crowded } => {
-                if crowded {
-                    self.serializer.wait_for_room();
-                }
-                None
-            }
-        }
-    }
-}
-
 impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     #[inline]
     pub(super) fn share(&self) -> Arc<Self> {
@@ -192,7 +97,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
 
     /// Does `first` and whatever others queue meanwhile, leaves the turn, and runs the errands.
     #[inline(always)]
-    fn visit(
+    pub(super) fn visit(
         &self,
         mut turn: StageTurn<'_, M, S>,
         cause: Cause,
@@ -204,10 +109,8 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
             if let Err(turn) = turn.try_finish() {
                 self.drain(turn, &mut visit, shield);
             }
-            match visit.errands {
-                Some(errands) => visit.reply + self.run_errands(cause, errands, shield),
-                None => visit.reply,
-            }
+            let Visit { reply, errands, .. } = visit;
+            errands.map_or(reply, |errands| reply + self.run_errands(cause, errands, shield))
         })
     }
 
@@ -228,7 +131,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
 
     /// The one copy of `visit` that everything but the launch and a value in place shares.
     #[inline(never)]
-    fn visit_apart(
+    pub(super) fn visit_apart(
         &self,
         turn: StageTurn<'_, M, S>,
         cause: Cause,
@@ -238,20 +141,28 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     }
 
     #[inline(never)]
-    fn look_again(&self, turn: StageTurn<'_, M, S>) {
+    pub(super) fn look_again(&self, turn: StageTurn<'_, M, S>) {
         self.visit_apart(turn, Cause::default(), &mut None);
     }
 
-    /// An input whose `subscribe` or `request` panics is cancelled, in case it has kept its
-    /// subscriber. The machine then sees it as abandoned.
+    /// An input whose `subscribe` or `request` panics may have kept its subscriber. So it is
+    /// cancelled, and the machine sees it as abandoned.
     #[inline(never)]
     fn run_errands(&self, cause: Cause, errands: Errands, shield: &mut Shield) -> Demand {
-        errands::run(self.address(), cause, errands, shield, &|input| self.upstreams.hang_up(input))
+        errands::run(self.address(), cause, errands, shield, &|input, shield| {
+            self.give_up_on(input, shield)
+        })
+    }
+
+    #[cold]
+    fn give_up_on(&self, input: Input, shield: &mut Shield) {
+        shield.clean_up(|| self.upstreams.cancel(input));
+        shield.clean_up(|| self.last(input, None));
     }
 
     /// Runs `work`, and tears the stage down if it panics (rule 11).
     #[inline(always)]
-    fn guard(
+    pub(super) fn guard(
         &self,
         state: &mut State<M, S>,
         shield: &mut Shield,
@@ -281,7 +192,12 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     }
 
     #[inline(always)]
-    fn step(&self, state: &mut State<M, S>, visit: &mut Visit, mail: Option<Mail<M::Event>>) {
+    pub(super) fn step(
+        &self,
+        state: &mut State<M, S>,
+        visit: &mut Visit,
+        mail: Option<Mail<M::Event>>,
+    ) {
         let Some(Running { machine, outlet, inputs }) = state else { return };
         outlet.flush(self);
         let cx = &mut Context { stage: self, outlet, inputs, visit };
@@ -310,9 +226,10 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
                 record.outstanding -= usize::from(!was_renewed);
                 Some(event)
             }
-            Mail::Last(input, _) if !cx.inputs.close(input) => None,
             Mail::Last(input, event) => {
-                drop(self.upstreams.remove(input));
+                let record = cx.inputs.close(input)?;
+                self.upstreams.release(input);
+                let event = event.or(record.if_lost);
                 if event.is_none() {
                     cx.end(End::Abandoned);
                 }

@@ -5,17 +5,18 @@ use slab::Slab;
 use super::Input;
 use crate::Demand;
 
-#[derive(Default)]
-pub(super) struct Inputs {
-    records: Slab<Record>,
+pub(super) struct Inputs<V> {
+    records: Slab<Record<V>>,
     opened: u64,
 }
 
-pub(super) struct Record {
+pub(super) struct Record<V> {
     serial: u64,
     /// What it has been asked for and has not yet sent.
     pub(super) outstanding: Demand,
     pub(super) terms: Terms,
+    /// The event that stands for its end, if it is lost without a word.
+    pub(super) if_lost: Option<V>,
 }
 
 /// How an input may be given its demand.
@@ -29,24 +30,29 @@ pub(super) enum Terms {
     Renewing,
 }
 
-impl Inputs {
+impl<V> Inputs<V> {
+    pub(super) fn new() -> Self {
+        Self { records: Slab::new(), opened: 0 }
+    }
+
     #[inline]
-    pub(super) fn open(&mut self, outstanding: Demand, terms: Terms) -> Input {
+    pub(super) fn open(&mut self, outstanding: Demand, terms: Terms, if_lost: Option<V>) -> Input {
         self.opened += 1;
         let serial = self.opened;
-        Input::new(self.records.insert(Record { serial, outstanding, terms }), serial)
+        Input::new(self.records.insert(Record { serial, outstanding, terms, if_lost }), serial)
     }
 
     /// `None` if `input` is stale.
     #[inline(always)]
-    pub(super) fn record(&mut self, input: Input) -> Option<&mut Record> {
+    pub(super) fn record(&mut self, input: Input) -> Option<&mut Record<V>> {
         self.records.get_mut(input.index).filter(|record| record.serial == input.serial)
     }
 
-    /// Returns whether `input` was open.
+    /// `None` if `input` was stale.
     #[inline]
-    pub(super) fn close(&mut self, input: Input) -> bool {
-        self.record(input).is_some() && self.records.try_remove(input.index).is_some()
+    pub(super) fn close(&mut self, input: Input) -> Option<Record<V>> {
+        self.record(input)?;
+        self.records.try_remove(input.index)
     }
 
     #[inline]

@@ -5,16 +5,19 @@
 //! without waiting for the turn, a panic releases everything, and nothing is heard from an input
 //! once it has been cancelled.
 
+mod arrivals;
 mod context;
+mod doors;
 mod driver;
 mod inputs;
 mod outlet;
 mod port;
+mod ties;
 mod upstreams;
 
 pub(crate) use context::Context;
+pub(crate) use doors::Door;
 pub(crate) use driver::launch;
-pub(crate) use port::Door;
 
 pub(crate) use super::input::Input;
 use crate::Subscriber;

@@ -19,7 +19,7 @@ pub(super) struct Upstreams {
     table: Mutex<Table>,
     /// How many inputs have been opened, wrapping. Written only during a turn.
     opened: AtomicUsize,
-    /// Whether one may have been dismissed before its subscription came. It publishes nothing.
+    /// Whether one may have been cancelled before its subscription came. It publishes nothing.
     has_dismissed: AtomicBool,
 }
 
@@ -76,13 +76,14 @@ impl Upstreams {
         self.table.lock().line(input).is_some()
     }
 
-    /// Whether `input`, which has yet to be subscribed to, is still wanted.
+    /// Whether `input`, which has no subscription in the table, is still wanted.
     #[inline]
     pub(super) fn awaits(&self, input: Input) -> bool {
         !self.has_dismissed.load(Ordering::Relaxed) || self.contains(input)
     }
 
     /// Keeps `subscription` and returns what `route` kept for it, or cancels it if it is not wanted.
+    #[inline]
     pub(super) fn attach(&self, input: Input, subscription: AnySubscription) -> Option<Demand> {
         let mut table = self.table.lock();
         if let Some(line) = table.line(input)
@@ -101,20 +102,20 @@ impl Upstreams {
         self.table.lock().line(input)?.request(demand)
     }
 
-    pub(super) fn remove(&self, input: Input) -> Option<AnySubscription> {
-        let line = self.table.lock().place(input)?.take()?;
-        let Line::Live(subscription) = line else {
-            self.has_dismissed.store(true, Ordering::Relaxed);
-            return None;
-        };
-        Some(subscription)
+    /// Lets go of an input that has ended.
+    #[inline]
+    pub(super) fn release(&self, input: Input) {
+        let line = self.table.lock().place(input).and_then(Option::take);
+        drop(line);
     }
 
-    /// Cancels the subscription of `input`, now or when it comes. The stage still hears its end.
-    pub(super) fn hang_up(&self, input: Input) {
-        let subscription = self.table.lock().line(input).and_then(Line::close);
-        if let Some(subscription) = subscription {
-            subscription.cancel();
+    /// Cancels the subscription of `input`, now or when it comes.
+    pub(super) fn cancel(&self, input: Input) {
+        let line = self.table.lock().place(input).and_then(Option::take);
+        match line {
+            Some(Line::Live(subscription)) => subscription.cancel(),
+            Some(_) => self.has_dismissed.store(true, Ordering::Relaxed),
+            None => {}
         }
     }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use futures::{StreamExt, future, stream};
 use penstock::publishers::{Future, Just};
 
-use super::{drain, range, timed};
+use super::{drain, range, timed, triple};
 use crate::consumer::Consumer;
 use crate::row::{Order, Row, side};
 
@@ -43,6 +43,15 @@ pub fn rows() -> Vec<Row> {
             order: Order::Any,
             ours: side!("penstock", lazy),
             peers: vec![side!("futures", lazy_futures)],
+        },
+        Row {
+            id: "flat_map_mapped",
+            title: "the same, with a `map` on each inner",
+            size: 50_000,
+            target: None,
+            order: Order::Any,
+            ours: side!("penstock", mapped),
+            peers: vec![side!("futures", mapped_futures)],
         },
         Row {
             id: "switch_map_ranges",
@@ -91,6 +100,17 @@ fn lazy<C: Consumer>(size: u64) -> Duration {
 
 fn lazy_futures<C: Consumer>(size: u64) -> Duration {
     let inner = |n| stream::once(future::lazy(move |_| n));
+    timed(|| drain::<C>(stream::iter(range(size)).flat_map_unordered(8, inner)))
+}
+
+fn mapped<C: Consumer>(size: u64) -> Duration {
+    use penstock::prelude::*;
+    let inner = |n| Future::lazy(move |promise| promise.succeed(n)).map(triple);
+    timed(|| range(size).publisher().flat_map_max(Demand::max(8), inner).sink(C::take))
+}
+
+fn mapped_futures<C: Consumer>(size: u64) -> Duration {
+    let inner = |n| stream::once(future::lazy(move |_| n)).map(triple);
     timed(|| drain::<C>(stream::iter(range(size)).flat_map_unordered(8, inner)))
 }
 

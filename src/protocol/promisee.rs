@@ -1,0 +1,14 @@
+use super::{AnySubscription, End};
+
+/// A subscriber that can take a promise's result with nothing in between.
+pub(crate) trait Promisee<T, E>: Send + Sync {
+    /// Sends `value` and the finish.
+    fn succeed(self: Box<Self>, value: T);
+
+    fn end(self: Box<Self>, end: End<E>);
+
+    fn is_cancelled(&self) -> bool;
+
+    /// Cancels `work` when the subscriber cancels, or now if it has. The result lets go of it.
+    fn tie(&self, work: AnySubscription);
+}
