@@ -18,8 +18,17 @@ pub(super) trait Members: Send + 'static {
 
     fn slots(&self) -> Self::Slots;
 
+    fn len(&self) -> usize;
+
     /// `value` is called with each index below `len` in turn, and returns a value of that member.
     fn row(len: usize, value: impl FnMut(usize) -> Self::Value) -> Self::Row;
+
+    /// The row in `slots`, which must be full.
+    #[inline(always)]
+    fn into_row(mut slots: Self::Slots) -> Self::Row {
+        let slots = slots.as_mut();
+        Self::row(slots.len(), |index| slots[index].take().expect("the row is full"))
+    }
 
     /// Subscribes to each in order, and asks it for what `demand` makes of its pacing.
     fn subscribe<K>(
@@ -78,8 +87,19 @@ impl<P: Publisher> Members for Vec<P> {
     }
 
     #[inline]
+    fn len(&self) -> usize {
+        Vec::len(self)
+    }
+
+    #[inline]
     fn row(len: usize, value: impl FnMut(usize) -> P::Output) -> Self::Row {
         (0..len).map(value).collect()
+    }
+
+    /// Collecting can keep the allocation.
+    #[inline]
+    fn into_row(slots: Self::Slots) -> Self::Row {
+        slots.into_iter().map(|slot| slot.expect("the row is full")).collect()
     }
 
     fn subscribe<K>(
@@ -129,6 +149,11 @@ macro_rules! tuple_members {
 
             fn slots(&self) -> Self::Slots {
                 [const { None }; $len]
+            }
+
+            #[inline(always)]
+            fn len(&self) -> usize {
+                $len
             }
 
             #[inline(always)]

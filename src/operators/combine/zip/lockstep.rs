@@ -1,6 +1,6 @@
 //! The fast path of a zip: every member is read in place.
 
-use std::mem;
+use std::hint;
 
 use crate::operators::combine::members::Members;
 use crate::protocol::{Pull, Pulled};
@@ -10,27 +10,25 @@ use crate::{Completion, Publisher};
 /// Reads a value of each member in turn, and notices their ends when a subscriber to them would.
 pub(super) struct Lockstep<M: Members> {
     members: M,
-    row: M::Slots,
-    /// The member to go on with, after it skipped a value.
-    resume_at: usize,
+    /// The row so far, and the member that skipped a value in it.
+    unfinished: Option<(M::Slots, usize)>,
     /// Whether a member has finished, so that no row follows the current one.
     is_last: bool,
 }
 
 impl<M: Members> Lockstep<M> {
     pub(super) fn new(members: M) -> Self {
-        Self { row: members.slots(), members, resume_at: 0, is_last: false }
+        Self { members, unfinished: None, is_last: false }
     }
 
     #[inline(always)]
-    fn fill_row(&mut self, from: usize) -> Pulled<M::Row, M::Failure> {
-        let row = self.row.as_mut();
-        let len = row.len();
-        for (index, slot) in row.iter_mut().enumerate().skip(from) {
+    fn fill_row(&mut self, mut slots: M::Slots, from: usize) -> Pulled<M::Row, M::Failure> {
+        let len = self.members.len();
+        for index in from..len {
             match self.members.pull(index) {
-                Pulled::Value(value) => *slot = Some(value),
+                Pulled::Value(value) => slots.as_mut()[index] = Some(value),
                 Pulled::Skipped => {
-                    self.resume_at = index;
+                    self.unfinished = (index > 0).then_some((slots, index));
                     return Pulled::Skipped;
                 }
                 Pulled::Ended(completion) => return Pulled::Ended(completion),
@@ -44,31 +42,31 @@ impl<M: Members> Lockstep<M> {
                 }
             }
         }
-        Pulled::Value(M::row(len, |index| row[index].take().expect("the row is full")))
+        Pulled::Value(M::into_row(slots))
     }
 }
 
 impl<M: Members> Pull<M::Row, M::Failure> for Lockstep<M> {
     #[inline(always)]
     fn pull(&mut self) -> Pulled<M::Row, M::Failure> {
-        if self.resume_at != 0 {
-            let from = mem::take(&mut self.resume_at);
-            self.fill_row(from)
+        if let Some((slots, from)) = self.unfinished.take() {
+            hint::cold_path();
+            self.fill_row(slots, from)
         } else if self.is_last {
             Pulled::Ended(Completion::Finished)
         } else {
-            // A copy of its own, in which the loop over a tuple unrolls.
-            self.fill_row(0)
+            // A copy of its own, in which a tuple's loop unrolls and its slots are registers.
+            self.fill_row(self.members.slots(), 0)
         }
     }
 
     fn known_end(&mut self) -> Option<Completion<M::Failure>> {
-        if self.resume_at != 0 {
+        if self.unfinished.is_some() {
             None
         } else if self.is_last {
             Some(Completion::Finished)
         } else {
-            (0..self.row.as_mut().len()).find_map(|index| self.members.known_end(index))
+            (0..self.members.len()).find_map(|index| self.members.known_end(index))
         }
     }
 }
