@@ -108,15 +108,15 @@ macro_rules! step_operator {
             self.upstream.subscribe($crate::operators::step::Stepping::new(self.step, subscriber));
         }
 
-        const ATTACHES: bool = <$upstream>::ATTACHES;
+        const RETURNS_HANDLE: bool = <$upstream>::RETURNS_HANDLE;
 
         #[inline]
-        fn attach<S>(this: Self, subscriber: S) -> $crate::AnyCancellable
+        fn subscribe_for_handle<S>(this: Self, subscriber: S) -> $crate::AnyCancellable
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {
             let stepping = $crate::operators::step::Stepping::new(this.step, subscriber);
-            <$upstream>::attach(this.upstream, stepping)
+            <$upstream>::subscribe_for_handle(this.upstream, stepping)
         }
 
         #[inline]

@@ -157,6 +157,7 @@ pub(super) fn add_to_reply(owner: usize, sender: Input, demand: Demand) -> bool 
 /// Runs `job`, which may cause the same call again, as a task does on a scheduler that runs work
 /// in place.
 pub(super) fn repeat(owner: usize, job: impl FnOnce() + 'static, shield: &mut Shield) {
+    // As one input that has always just ended, each repeat is left to the frame before it.
     let input = Input::new(0, 1);
     let first = Errand { input, call: Call::Run(Box::new(job)) };
     run(owner, Cause::end(input), Errands { first, others: None }, shield, &|_, _| {});

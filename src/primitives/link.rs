@@ -45,7 +45,7 @@ impl Line {
 }
 
 /// Acts on the outcome of [`Line::attach`].
-pub(super) fn greet(subscription: &AnySubscription, waiting: Option<Demand>) {
+pub(super) fn answer(subscription: &AnySubscription, waiting: Option<Demand>) {
     match waiting {
         Some(demand) => subscription.request(demand),
         None => subscription.cancel(),
@@ -69,7 +69,7 @@ impl Link {
     /// Connects the upstream, or cancels it if the link is closed or already has one.
     pub(crate) fn attach(&self, subscription: &AnySubscription) {
         let waiting = self.line.lock().attach(subscription);
-        greet(subscription, waiting);
+        answer(subscription, waiting);
     }
 
     /// Keeps `demand` if the upstream has not arrived. Otherwise returns the subscription, for a

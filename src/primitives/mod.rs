@@ -8,6 +8,7 @@
 //! | `tap` | Shows an observer the signals, requests and cancel that pass |
 //! | `tally` | Counts demand and values, for any thread to read |
 //! | `fanout` | Delivers one stream to many subscribers |
+//! | `census` | Numbers and counts its subscribers |
 //! | `hub` | Runs one upstream into a fan-out while anyone holds the connection |
 //! | `fork` | Sends each value to one of two subscribers |
 //! | `claim` | Gives a value to the first of many callers |

@@ -10,5 +10,7 @@ pub(crate) trait Promisee<T, E>: Send + Sync {
     fn is_cancelled(&self) -> bool;
 
     /// Cancels `work` when the subscriber cancels, or now if it has. The result lets go of it.
+    ///
+    /// Nothing else is asked of `work`, so it must not be an upstream.
     fn tie(&self, work: AnySubscription);
 }

@@ -46,19 +46,19 @@ pub trait Publisher: Send + 'static {
         None::<NoPull>
     }
 
-    /// Whether it has `attach`.
+    /// Whether it has `subscribe_for_handle`.
     #[doc(hidden)]
-    const ATTACHES: bool = false;
+    const RETURNS_HANDLE: bool = false;
 
     /// Subscribes `subscriber` to everything, and returns the subscription instead of handing it
     /// over. That spares a sink the state in which it would wait for one.
     #[doc(hidden)]
-    fn attach<S>(_this: Self, _subscriber: S) -> AnyCancellable
+    fn subscribe_for_handle<S>(_this: Self, _subscriber: S) -> AnyCancellable
     where
         Self: Sized,
         S: Subscriber<Input = Self::Output, Failure = Self::Failure>,
     {
-        unreachable!("only a publisher that `ATTACHES` is asked to")
+        unreachable!("only a publisher that `RETURNS_HANDLE` is asked to")
     }
 
     /// Takes a concatenation apart, so that a long chain of them can be run in a loop.

@@ -101,7 +101,8 @@ impl Shared {
         if let Some(job) = self.queue.try_recv().ok().or_else(|| linger.look_for(&self.queue)) {
             return Some(job);
         }
-        // `recv` would yield before it parks, and on a busy machine a yield can cost a time slice.
+        // `recv` would always yield before it parks, which on a busy machine can cost a time slice.
+        // `Linger` rations its yields.
         let mut select = Select::new();
         select.recv(&self.queue);
         select.select().recv(&self.queue).ok()

@@ -66,13 +66,13 @@ macro_rules! subject_handle {
                 self.sender.subscribe(subscriber);
             }
 
-            const ATTACHES: bool = true;
+            const RETURNS_HANDLE: bool = true;
 
-            fn attach<S>(this: Self, subscriber: S) -> $crate::AnyCancellable
+            fn subscribe_for_handle<S>(this: Self, subscriber: S) -> $crate::AnyCancellable
             where
                 S: $crate::Subscriber<Input = T, Failure = E>,
             {
-                this.sender.attach(subscriber)
+                this.sender.subscribe_for_handle(subscriber)
             }
         }
 

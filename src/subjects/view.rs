@@ -28,9 +28,12 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Publisher for Subject
         self.fanout.subscribe(subscriber);
     }
 
-    const ATTACHES: bool = true;
+    const RETURNS_HANDLE: bool = true;
 
-    fn attach<S: Subscriber<Input = T, Failure = E>>(this: Self, subscriber: S) -> AnyCancellable {
-        this.fanout.attach(subscriber)
+    fn subscribe_for_handle<S: Subscriber<Input = T, Failure = E>>(
+        this: Self,
+        subscriber: S,
+    ) -> AnyCancellable {
+        this.fanout.subscribe_for_handle(subscriber)
     }
 }

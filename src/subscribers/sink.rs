@@ -14,8 +14,8 @@ pub(super) fn for_each<P: Publisher>(
     publisher: P,
     on_value: impl FnMut(P::Output) + Send + 'static,
 ) -> AnyCancellable {
-    if P::ATTACHES {
-        P::attach(publisher, ForEach { on_value, signals: PhantomData })
+    if P::RETURNS_HANDLE {
+        P::subscribe_for_handle(publisher, ForEach { on_value, signals: PhantomData })
     } else {
         subscribe(publisher, on_value, drop)
     }

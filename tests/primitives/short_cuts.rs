@@ -37,6 +37,35 @@ fn unlimited_demand_gives_the_history_of_a_huge_one() {
     }
 }
 
+#[test]
+fn a_merge_passes_on_unlimited_demand_that_was_returned_for_a_waiting_value() {
+    let hot = Source::new();
+    let (sender, owed) = (hot.clone(), Log::new());
+    let write = owed.writer();
+    let subscriber = TestSubscriber::new(Demand::NONE)
+        .returning(Demand::UNLIMITED)
+        .on_value(move |_, _| write(sender.demand()))
+        .subscribe_to((0..4).publisher().merge(hot));
+    subscriber.request(ONE);
+    assert_eq!(owed.take().last(), Some(&Demand::UNLIMITED));
+}
+
+#[test]
+fn what_a_promise_s_value_sets_off_comes_before_its_finish() {
+    for demand in [Demand::max(9), Demand::UNLIMITED] {
+        let (trigger, kept) = (PassthroughSubject::<()>::new(), Log::<Promise<u8>>::new());
+        let (again, keep) = (trigger.clone(), kept.writer());
+        let subscriber = TestSubscriber::new(demand)
+            .on_value(move |_, _| again.send(()))
+            .subscribe_to(trigger.publisher().exhaust_map(move |()| Future::lazy(keep.clone())));
+        trigger.send(());
+        kept.take().remove(0).succeed(1);
+        assert!(kept.take().is_empty(), "the first was still running");
+        trigger.send(());
+        assert_eq!((subscriber.values(), kept.take().len()), (vec![1], 1));
+    }
+}
+
 fn at_once(n: u8) -> impl Publisher<Output = u8, Failure = Never> {
     Future::lazy(move |promise| promise.succeed(n))
 }

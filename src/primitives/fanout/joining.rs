@@ -25,7 +25,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
     }
 
     /// Subscribes `subscriber` to everything, and returns its subscription instead of greeting it.
-    pub(crate) fn attach(
+    pub(crate) fn subscribe_for_handle(
         &self,
         subscriber: impl Subscriber<Input = T, Failure = E>,
     ) -> AnyCancellable {

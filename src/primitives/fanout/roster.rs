@@ -17,6 +17,7 @@ pub(super) enum Event<T, E> {
 
 pub(super) struct Roster<T, E> {
     /// Sorted by number. Vacated seats stay until they are half of all, which keeps leaving cheap.
+    /// A seat holds the audience, and so this list: each vacancy must end in `attend` or `sweep`.
     seats: Vec<Seat<T, E>>,
     vacated: usize,
     pub(super) has_ended: bool,

@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::{Fanout, Memory};
-use crate::primitives::link::greet;
+use crate::primitives::link::answer;
 use crate::primitives::unwind::{is_panicking, postponing};
 use crate::protocol::End;
 use crate::sync::Ordering;
@@ -91,7 +91,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Subscriber for Sender
             self.feed = Some(store.feeds.insert(subscription.clone()));
         }
         drop(store);
-        greet(&subscription, is_wanted.then_some(Demand::UNLIMITED));
+        answer(&subscription, is_wanted.then_some(Demand::UNLIMITED));
     }
 
     #[inline]

@@ -11,7 +11,7 @@ use std::sync::{Arc, Weak};
 use super::switch::Hold;
 use super::{Hub, Keeps};
 use crate::primitives::fanout::Fanout;
-use crate::primitives::link::{Line, greet};
+use crate::primitives::link::{Line, answer};
 use crate::primitives::unwind::shielded;
 use crate::sync::Mutex;
 use crate::{
@@ -132,7 +132,7 @@ impl Ticket {
             *requested
         });
         drop(state);
-        greet(place, owed);
+        answer(place, owed);
     }
 }
 

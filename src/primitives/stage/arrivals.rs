@@ -39,7 +39,8 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         }
     }
 
-    /// Does what `value` and `last` would, in one turn if the value can pass.
+    /// Does what `value` and `last` would, in one turn if the value can pass and nothing is
+    /// queued behind it.
     #[inline(always)]
     pub(super) fn value_and_finish(
         &self,
@@ -49,10 +50,16 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     ) {
         if let Some(mut turn) = self.serializer.try_turn() {
             if turn.with(|state| Self::can_pass(state, input)) {
+                let mut finish = Some(finish());
                 self.visit(turn, Cause::end(input), |state, visit| {
                     self.pass(state, value());
-                    self.step(state, visit, Some(Mail::Last(input, Some(finish()))));
+                    if !self.is_interrupted() {
+                        self.step(state, visit, Some(Mail::Last(input, finish.take())));
+                    }
                 });
+                if finish.is_some() {
+                    self.last(input, finish);
+                }
                 return;
             }
             self.visit_apart(turn, Cause::value(input), &mut Some(Mail::Value(input, value())));

@@ -86,7 +86,8 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
 impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
     /// Subscribes to `publisher` once this turn is over, and asks it for `demand`.
     ///
-    /// `wrap` turns its signals into events.
+    /// `wrap` turns its signals into events. It must have no other effect, for it is also called
+    /// with an abandonment that may never come.
     pub(crate) fn subscribe<P: Publisher>(
         &mut self,
         publisher: P,
@@ -166,7 +167,7 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
     #[inline(always)]
     fn open(&mut self, demand: Demand, terms: Terms, if_lost: Option<M::Event>) -> Input {
         let input = self.inputs.open(demand, terms, if_lost);
-        self.stage.upstreams.expect(input);
+        self.stage.upstreams.note_opened(input);
         if self.outlet.ending.is_some() {
             self.cancel(input);
         }

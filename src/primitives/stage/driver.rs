@@ -129,7 +129,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         });
     }
 
-    /// The one copy of `visit` that everything but the launch and a value in place shares.
+    /// The one copy of `visit` for all but the launch and the values that find the turn free.
     #[inline(never)]
     pub(super) fn visit_apart(
         &self,
@@ -180,7 +180,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         shield.clean_up(|| drop(state.take()));
     }
 
-    /// The one copy of `step` that everything but a value in place shares.
+    /// The one copy of `step` for all but the values that find the turn free.
     #[inline(never)]
     fn step_apart(
         &self,

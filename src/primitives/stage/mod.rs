@@ -39,7 +39,8 @@ pub(crate) trait Machine: Sized + Send + 'static {
     /// Whether a value from `sender` can take the short cut, `pass`.
     ///
     /// This is asked only while demand plays no part: the subscriber wants everything, the sender
-    /// has been asked for everything, and `send` holds nothing. It must not run user code.
+    /// has been asked for everything, and `send` holds nothing. It must not run user code, and must
+    /// say no while `advance` has anything left to do.
     #[inline(always)]
     fn can_pass(&self, _sender: Input) -> bool {
         false

@@ -63,6 +63,7 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>> Port<M, S
     #[inline(always)]
     fn settle(mut self: Box<Self>, conclude: impl FnOnce(&mut Self)) {
         shielded(|shield| {
+            // Tied work is attached, so it is the one to have heard of a cancel.
             let is_wanted = self.ties.release(shield) && self.stage.upstreams.awaits(self.input);
             shield.attempt(move || is_wanted.then(|| conclude(&mut self)));
         });

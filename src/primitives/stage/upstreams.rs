@@ -2,7 +2,7 @@
 //!
 //! Opening an input takes no lock: it enters the table when there is first something to note, which
 //! is most often its subscription. Serials only grow, so a place can tell an input that has yet to
-//! enter from one that has left.
+//! enter from one that has left. Any look at an input enters it, and so does its end or its cancel.
 
 use std::mem;
 
@@ -68,7 +68,7 @@ impl Table {
 impl Upstreams {
     /// Called during the turn that opened `input`.
     #[inline]
-    pub(super) fn expect(&self, input: Input) {
+    pub(super) fn note_opened(&self, input: Input) {
         self.opened.store(input.serial as usize, Ordering::Relaxed);
     }
 
@@ -76,7 +76,8 @@ impl Upstreams {
         self.table.lock().line(input).is_some()
     }
 
-    /// Whether `input`, which has no subscription in the table, is still wanted.
+    /// Whether `input` is still wanted, mostly without the lock. Once it has been attached, only its
+    /// subscription hears of a cancel, and this may stay true.
     #[inline]
     pub(super) fn awaits(&self, input: Input) -> bool {
         !self.has_dismissed.load(Ordering::Relaxed) || self.contains(input)

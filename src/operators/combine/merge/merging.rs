@@ -173,7 +173,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Merging<T, E> {
 
     #[inline(always)]
     fn can_pass(&self, _sender: Input) -> bool {
-        self.held.is_empty()
+        self.is_unlimited && self.held.is_empty()
     }
 
     #[inline(always)]
