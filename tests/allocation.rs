@@ -109,3 +109,14 @@ fn a_sink_that_captures_nothing_takes_one_allocation_on_a_subject() {
         (0..sinks).for_each(|_| drop(subject.publisher().map(|n| n + 1).sink(consume)));
     });
 }
+
+#[test]
+fn a_subject_is_freed_though_a_latecomer_subscribed_during_its_end() {
+    let traffic = allocator::traffic(|| {
+        let subject = PassthroughSubject::<u32>::new();
+        let view = subject.publisher();
+        let _handle = subject.publisher().sink_completion(move |_| view.sink(consume).detach());
+        subject.send_completion(Completion::Finished);
+    });
+    assert_eq!(traffic.frees, traffic.allocations);
+}

@@ -125,8 +125,8 @@ impl<T: Send + 'static, E: Send + 'static, R: Route<T, E>> Machine for Relay<T, 
     }
 
     #[inline]
-    fn can_pass(&self, sender: Input) -> bool {
-        self.leg == Some(sender)
+    fn can_pass(&self, _sender: Input) -> bool {
+        true
     }
 
     #[inline]

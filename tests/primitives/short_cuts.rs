@@ -173,3 +173,24 @@ fn a_sink_on_a_subject_that_has_ended_is_released_at_once() {
     let _handle = subject.publisher().sink(move |_| drop(token.clone()));
     assert_eq!((census.alive(), subject.subscriber_count()), (0, 0));
 }
+
+#[test]
+fn those_who_subscribe_during_a_delivery_are_served_in_order_and_can_leave() {
+    let (subject, seen, handles) = (PassthroughSubject::<u8>::new(), Log::new(), Log::new());
+    let (view, write, keep, census) =
+        (subject.publisher(), seen.writer(), handles.writer(), Census::default());
+    let tokens = census.clone();
+    let _first = subject.publisher().prefix(1).sink(move |_| {
+        for name in 0..5 {
+            let (write, token) = (write.clone(), tokens.token());
+            keep(view.clone().map(move |_| token.clone()).sink(move |_| write(name)));
+        }
+    });
+    subject.send(0);
+    subject.send(0);
+    assert_eq!(seen.take(), [0, 1, 2, 3, 4]);
+    for (handle, left) in handles.take().into_iter().zip((0..5).rev()) {
+        drop(handle);
+        assert_eq!(census.alive(), left);
+    }
+}

@@ -11,18 +11,21 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 pub struct Traffic {
     pub allocations: usize,
     pub bytes: usize,
+    pub frees: usize,
 }
 
+const NONE: Traffic = Traffic { allocations: 0, bytes: 0, frees: 0 };
+
 thread_local! {
-    static TRAFFIC: Cell<Traffic> = const { Cell::new(Traffic { allocations: 0, bytes: 0 }) };
+    static TRAFFIC: Cell<Traffic> = const { Cell::new(NONE) };
 }
 
 static LIVE: AtomicUsize = AtomicUsize::new(0);
 static PEAK: AtomicUsize = AtomicUsize::new(0);
 
-/// What this thread allocates during `work`, whether or not it frees it again.
+/// What this thread allocates and frees during `work`.
 pub fn traffic(work: impl FnOnce()) -> Traffic {
-    let before = TRAFFIC.replace(Traffic { allocations: 0, bytes: 0 });
+    let before = TRAFFIC.replace(NONE);
     work();
     TRAFFIC.replace(before)
 }
@@ -40,14 +43,15 @@ struct Counting;
 // SAFETY: every call is passed on to the system allocator unchanged.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let (Traffic { allocations, bytes }, size) = (TRAFFIC.get(), layout.size());
-        TRAFFIC.set(Traffic { allocations: allocations + 1, bytes: bytes + size });
+        let (Traffic { allocations, bytes, frees }, size) = (TRAFFIC.get(), layout.size());
+        TRAFFIC.set(Traffic { allocations: allocations + 1, bytes: bytes + size, frees });
         PEAK.fetch_max(LIVE.fetch_add(size, Ordering::SeqCst) + size, Ordering::SeqCst);
         // SAFETY: the caller's promises are the ones that `System` needs.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        TRAFFIC.set(Traffic { frees: TRAFFIC.get().frees + 1, ..TRAFFIC.get() });
         LIVE.fetch_sub(layout.size(), Ordering::SeqCst);
         // SAFETY: `pointer` came from `System`, with this layout.
         unsafe { System.dealloc(pointer, layout) }
