@@ -9,10 +9,14 @@ where
     P: Publisher,
     S: Subscriber<Input = P::Output, Failure = P::Failure>,
 {
-    stage::launch(subscriber, |_| Reader(source));
+    stage::launch(subscriber, |_| Reader(Some(source)));
 }
 
-struct Reader<P>(P);
+/// The source is absent only while it is being read.
+struct Reader<P>(Option<P>);
+
+/// The most bytes of a source that are worth moving to have them in registers.
+const SMALL: usize = 64;
 
 impl<P: Publisher> Machine for Reader<P> {
     type Output = P::Output;
@@ -23,14 +27,39 @@ impl<P: Publisher> Machine for Reader<P> {
         match event {}
     }
 
-    // Out of line, so that the compiler knows that nothing else reaches the source, and keeps it
-    // in registers.
+    // Out of line, so that the compiler knows that nothing else reaches the source.
     #[inline(never)]
     fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
-        let source = P::as_pull(&mut self.0).expect("a synchronous source can be pulled");
-        if let Some(completion) = cx.forward(source) {
-            cx.end(completion.into());
+        if size_of::<P>() <= SMALL {
+            read(&mut Loan { source: self.0.take(), home: &mut self.0 }.source, cx);
+        } else {
+            read(&mut self.0, cx);
         }
+    }
+}
+
+#[inline(always)]
+fn read<P: Publisher>(
+    source: &mut Option<P>,
+    cx: &mut Context<Reader<P>, impl Downstream<Reader<P>>>,
+) {
+    let source = source.as_mut().and_then(P::as_pull).expect("a synchronous source can be pulled");
+    if let Some(completion) = cx.forward(source) {
+        cx.end(completion.into());
+    }
+}
+
+/// A source on the stack. Left in the stage, its position would be stored after every pull.
+struct Loan<'a, P> {
+    source: Option<P>,
+    home: &'a mut Option<P>,
+}
+
+impl<P> Drop for Loan<'_, P> {
+    /// After a panic too, for the stage can contain a second one from the source's destructor.
+    #[inline]
+    fn drop(&mut self) {
+        *self.home = self.source.take();
     }
 }
 

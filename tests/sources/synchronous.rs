@@ -120,3 +120,41 @@ fn a_panicking_iterator_abandons_its_subscriber() {
     assert_eq!(panic_message(|| items.publisher().subscribe(subscriber.subscriber())), "boom");
     assert_eq!(subscriber.history(), [Subscribed, Value(0), Abandoned]);
 }
+
+#[test]
+fn a_source_that_panics_again_as_it_is_dropped_does_not_abort() {
+    struct Brittle;
+
+    impl Iterator for Brittle {
+        type Item = u8;
+
+        fn next(&mut self) -> Option<u8> {
+            panic!("next")
+        }
+    }
+
+    impl Drop for Brittle {
+        fn drop(&mut self) {
+            panic!("drop")
+        }
+    }
+
+    let subscriber = TestSubscriber::new(ONE);
+    assert_eq!(panic_message(|| Brittle.publisher().subscribe(subscriber.subscriber())), "next");
+    assert_eq!(subscriber.history(), [Subscribed, Abandoned]);
+}
+
+#[test]
+fn a_source_of_any_size_keeps_its_place_between_requests() {
+    fn check<const N: usize>() {
+        let items: [usize; N] = std::array::from_fn(|n| n);
+        let subscriber = TestSubscriber::attach(items.publisher(), Demand::NONE);
+        for sent in 1..=N {
+            subscriber.request(ONE);
+            assert_eq!(subscriber.values(), items[..sent]);
+        }
+        assert_eq!(subscriber.history().last(), Some(&Finished));
+    }
+    check::<3>();
+    check::<100>();
+}

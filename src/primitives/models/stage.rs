@@ -3,9 +3,9 @@ use crate::primitives::stage::{Context, Door, Downstream, Input, Machine, launch
 use crate::testing::TestSubscriber;
 use crate::{Demand, Never};
 
-/// Sends its events on.
 const COUNTED_AND_NOT: [Demand; 2] = [Demand::max(2), Demand::UNLIMITED];
 
+/// Sends its events on.
 struct Echo;
 
 impl Machine for Echo {
