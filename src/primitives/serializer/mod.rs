@@ -272,7 +272,8 @@ impl<'a, S, E> Turn<'a, S, E> {
             }
             Refill::Reserved(heir) => {
                 // The heir takes the backlog's lock before it touches the state.
-                serializer.word.fetch_xor(self.holder.bits() ^ heir.bits(), Ordering::Relaxed);
+                let hand_on = |word| Some((word & ThreadToken::SPARE_BITS) | heir.bits());
+                _ = serializer.word.fetch_update(Ordering::Relaxed, Ordering::Relaxed, hand_on);
                 // Those who wait now wait for another thread, and must check for a cycle again.
                 serializer.wake_senders(&mut backlog);
                 None
