@@ -10,7 +10,7 @@ use crate::{Completion, Publisher};
 /// Reads a value of each member in turn, and notices their ends when a subscriber to them would.
 pub(super) struct Lockstep<M: Members> {
     members: M,
-    /// The row so far, and the member to go on with.
+    /// The row so far, and the member that skipped a value in it.
     unfinished: Option<(M::Slots, usize)>,
     /// Whether a member has finished, so that no row follows the current one.
     is_last: bool,
@@ -31,28 +31,24 @@ impl<M: Members> Lockstep<M> {
                     self.unfinished = (index > 0).then_some((slots, index));
                     return Pulled::Skipped;
                 }
-                Pulled::Ended(completion) => return self.end(completion, slots),
+                Pulled::Ended(completion) => return Self::end(completion, slots),
             }
             // The last member completes the row before it can tell of its end.
             if index + 1 < len {
                 match self.members.known_end(index) {
                     None => {}
                     Some(Completion::Finished) => self.is_last = true,
-                    Some(failure) => return self.end(failure, slots),
+                    Some(failure) => return Self::end(failure, slots),
                 }
             }
         }
         Pulled::Value(M::into_row(slots))
     }
 
-    /// Keeps `slots`. If one panicked as it was dropped here, Rust would leak the return value.
+    /// Drops `slots` first: Rust leaks a return value if a local's destructor panics after it is made.
     #[inline(always)]
-    fn end(
-        &mut self,
-        completion: Completion<M::Failure>,
-        slots: M::Slots,
-    ) -> Pulled<M::Row, M::Failure> {
-        self.unfinished = Some((slots, 0));
+    fn end(completion: Completion<M::Failure>, slots: M::Slots) -> Pulled<M::Row, M::Failure> {
+        drop(slots);
         Pulled::Ended(completion)
     }
 }
