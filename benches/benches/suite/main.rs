@@ -1,8 +1,10 @@
 //! Times Penstock beside its peers, and prints the ratios as a Markdown table.
 //!
 //! `cargo bench -p penstock-benches` runs every row, and `-- zip` after it only those that match.
+//! `-- --instructions` counts our side's instructions instead, which needs valgrind.
 
 mod consumer;
+mod instructions;
 mod row;
 mod rows;
 mod table;
@@ -19,6 +21,9 @@ use crate::trial::{SAMPLES, Trial};
 const ROUNDS: usize = 6;
 
 fn main() {
+    if instructions::run_if_asked() {
+        return;
+    }
     let mut criterion = Criterion::default()
         .sample_size(SAMPLES)
         .warm_up_time(Duration::from_millis(50))
