@@ -17,6 +17,6 @@ mod workers;
 pub use self::tokio::Tokio;
 pub use crate::protocol::Scheduler;
 pub use immediate::ImmediateScheduler;
-pub use run_loop::{RunLoop, RunLoopScheduler};
+pub use run_loop::{LocalFuture, RunLoop, RunLoopScheduler};
 pub use serial_queue::SerialQueue;
 pub use thread_pool::ThreadPool;

@@ -4,6 +4,7 @@ mod pool;
 mod repeating;
 mod run_loop;
 mod run_loop_sink;
+mod run_loop_source;
 mod timer;
 
 use std::panic::{self, AssertUnwindSafe};

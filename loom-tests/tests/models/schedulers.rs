@@ -1,7 +1,9 @@
 //! Repeating work and the run loop. The pool and the timer use threads that loom cannot see.
 
+use std::future::{pending, poll_fn};
 use std::rc::Rc;
 use std::sync::Arc;
+use std::task::Poll;
 use std::time::Duration;
 
 use loom::sync::Mutex;
@@ -159,5 +161,46 @@ fn a_cancel_that_races_a_pump_frees_a_sink_that_is_not_send() {
         race(|| _ = main.run_ready(), move || sink.cancel());
         while main.run_ready() > 0 {}
         assert_eq!(Rc::strong_count(&state), 1);
+    });
+}
+
+#[test]
+fn a_cancel_that_races_a_poll_frees_a_future_that_is_not_send() {
+    model(|| {
+        let (main, state) = (RunLoop::new(), Rc::new(()));
+        let held = Rc::clone(&state);
+        let stall = main.source(async move |()| {
+            let _held = &held;
+            pending::<()>().await;
+        });
+        let sink = stall(()).sink(drop);
+        drop(stall);
+
+        race(|| _ = main.run_ready(), move || sink.cancel());
+        while main.run_ready() > 0 {}
+        assert_eq!(Rc::strong_count(&state), 1);
+    });
+}
+
+#[test]
+fn a_wake_that_races_the_drop_of_the_loop_abandons_a_future_that_is_not_send() {
+    model(|| {
+        let (main, runs) = (RunLoop::new(), Runs::default());
+        let (sender, wakers) = std::sync::mpsc::channel();
+        let stall = main.source(async move |()| {
+            poll_fn(|cx| {
+                sender.send(cx.waker().clone()).unwrap();
+                Poll::<()>::Pending
+            })
+            .await;
+        });
+        let on_failure = runs.work();
+        let stalled = stall(()).set_failure_type().fail_if_abandoned(|| ());
+        let _sink = stalled.sink_with_completion(drop, move |_| on_failure());
+        main.run_ready();
+
+        let waker = wakers.try_recv().unwrap();
+        race(|| drop(main), move || waker.wake());
+        assert_eq!(runs.count(), 1);
     });
 }

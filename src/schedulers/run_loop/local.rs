@@ -63,18 +63,18 @@ impl<T: 'static> Local<T> {
             table.entries.insert(table.issued, entry);
             table.issued
         });
-        let key = key.expect("a run loop cannot take a sink while its thread is ending");
+        let key =
+            key.expect("a run loop cannot take a closure or a future while its thread is ending");
         Self { owner: Arc::clone(owner), key, value: PhantomData }
     }
 
     /// Calls `access`, unless the loop is gone.
-    pub(super) fn with(&mut self, access: impl FnOnce(&mut T)) {
+    pub(super) fn with<R>(&self, access: impl FnOnce(&mut T) -> R) -> Option<R> {
         assert!(self.owner.belongs_to_current_thread(), "keys mean nothing on another thread");
         let value = with_table(|table| Some(Rc::clone(&table.entries.get(&self.key)?.value)));
-        if let Some(value) = value.flatten() {
-            let value: &RefCell<T> = value.downcast_ref().expect("a key keeps its type");
-            access(&mut value.borrow_mut());
-        }
+        let value = value.flatten()?;
+        let value: &RefCell<T> = value.downcast_ref().expect("a key keeps its type");
+        Some(access(&mut value.borrow_mut()))
     }
 }
 

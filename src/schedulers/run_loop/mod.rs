@@ -1,9 +1,11 @@
 //! The main queue: a scheduler whose thread belongs to the program.
 
+mod future;
 mod inbox;
 mod local;
 mod scheduler;
 mod sink;
+mod source;
 
 use std::marker::PhantomData;
 use std::panic::{self, AssertUnwindSafe};
@@ -11,15 +13,18 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::clock;
+use crate::primitives::unwind::shielded;
 use inbox::Inbox;
 
+pub use future::LocalFuture;
 pub use scheduler::RunLoopScheduler;
 
 /// The main queue: runs work on the thread that made it, when that thread pumps it.
 ///
 /// The loop stays on its thread, and [`scheduler`](Self::scheduler) gives the handle that operators
 /// and other threads take. Work runs in the order it falls due. [`sink`](Self::sink) ends a
-/// pipeline in a closure that need not be `Send`.
+/// pipeline in a closure that need not be `Send`, and [`source`](Self::source) starts one with a
+/// future that need not be.
 ///
 /// A program with no event loop of its own blocks in [`run`](Self::run) or
 /// [`run_until`](Self::run_until). One that has an event loop sets a
@@ -27,7 +32,7 @@ pub use scheduler::RunLoopScheduler;
 ///
 /// Work may pump the loop again, as a modal dialog does. A panic in work passes to the caller of
 /// the pump, and leaves the loop usable with the rest still queued. Dropping the loop drops its
-/// pending work and cancels its sinks.
+/// pending work and its futures, and cancels its sinks.
 ///
 /// ```
 /// use std::{cell::Cell, rc::Rc, time::Duration};
@@ -162,7 +167,9 @@ impl Default for RunLoop {
 
 impl Drop for RunLoop {
     fn drop(&mut self) {
-        self.inbox.close();
-        local::release_all(&self.inbox);
+        shielded(|shield| {
+            shield.attempt(|| self.inbox.close());
+            shield.attempt(|| local::release_all(&self.inbox));
+        });
     }
 }

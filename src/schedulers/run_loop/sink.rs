@@ -60,11 +60,11 @@ impl RunLoop {
         // A second handle lives beside the closures. When the loop drops those, the source is
         // cancelled at once and not at its next value, which may never come.
         let tether = Rc::new(Cell::new(None));
-        let mut on_value = Local::new(&self.inbox, on_value);
-        let mut ending = Local::new(&self.inbox, (Some(on_completion), Rc::clone(&tether)));
+        let on_value = Local::new(&self.inbox, on_value);
+        let ending = Local::new(&self.inbox, (Some(on_completion), Rc::clone(&tether)));
 
         let sink = Arc::new(publisher.receive_on(self.scheduler()).sink_with_completion(
-            move |value| on_value.with(|on_value| on_value(value)),
+            move |value| _ = on_value.with(|on_value| on_value(value)),
             move |completion| {
                 ending.with(|(on_completion, _)| {
                     if let Some(on_completion) = on_completion.take() {

@@ -1,7 +1,7 @@
 //! The sources and subjects.
 
-use std::cell::Cell;
-use std::future::poll_fn;
+use std::cell::{Cell, RefCell};
+use std::future::{poll_fn, ready};
 use std::pin::Pin;
 use std::task::{Context, Poll};
 use std::{mem, vec};
@@ -14,6 +14,7 @@ use penstock::publishers::{
     Timer, channel, create, from_future, from_receiver, from_stream, paginate, try_from_future,
     try_from_stream, using,
 };
+use penstock::schedulers::RunLoop;
 use penstock::subjects::{ObservableObject, Published, ReplaySubject};
 
 use super::Row;
@@ -22,7 +23,7 @@ use crate::kit::Kit;
 use crate::support::ms;
 
 pub fn rows() -> Vec<Row> {
-    [plain(), bridged(), subjects()].concat()
+    [plain(), bridged(), local(), subjects()].concat()
 }
 
 fn items(kit: &Kit) -> Vec<Item> {
@@ -167,6 +168,37 @@ fn bridged() -> Vec<Row> {
             sender.send(k.item(1)).unwrap();
             from_receiver(receiver)
         },
+    }
+}
+
+/// Builds on a new run loop, which the kit's clock pumps.
+fn on_a_loop<R>(kit: &Kit, build: impl FnOnce(&RunLoop) -> R) -> R {
+    thread_local!(static MAIN: RefCell<RunLoop> = RefCell::default());
+    let (main, clock) = (RunLoop::new(), kit.clock());
+    main.set_wake_hook(move || clock.schedule(|| _ = MAIN.with_borrow(RunLoop::run_ready)));
+    MAIN.set(main);
+    MAIN.with_borrow(build)
+}
+
+fn local() -> Vec<Row> {
+    rows! { k;
+        "local_future" => on_a_loop(k, |main| {
+            main.scheduler().local_future(spied!(k, s, move || ready(s.item())))
+        }),
+        "try_local_future" => on_a_loop(k, |main| {
+            main.scheduler().try_local_future(spied!(k, s, move || ready(Err::<Item, _>(s.item()))))
+        }),
+        "source" => on_a_loop(k, |main| {
+            let s = k.spy();
+            k.up().concat_map({
+                let echo = main.source(async move |item: Item| s.call(item));
+                move |item| echo(item).set_failure_type()
+            })
+        }),
+        "try_source" => on_a_loop(k, |main| {
+            let s = k.spy();
+            main.try_source(move |items: Hesitant| s.call(items).first())(Hesitant::new(k))
+        }),
     }
 }
 

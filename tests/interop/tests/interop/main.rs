@@ -4,6 +4,7 @@
 mod support;
 
 mod futures_executor;
+mod local_set;
 mod preludes;
 mod tokio_bridges;
 mod tokio_scheduler;
