@@ -13,6 +13,9 @@ per_thread! {
 }
 
 /// Identifies a thread. Never zero, and its low bits are clear so that flags can share its word.
+///
+/// None is issued twice, for the serializer's safety rests on that. With 32 bits they run out after
+/// 2^29 threads, and any further thread that needs one panics.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ThreadToken(usize);
 
@@ -32,9 +35,15 @@ impl ThreadToken {
 
     #[cold]
     fn assign() -> Self {
-        let bits = NEXT.fetch_add(Self::STEP, Ordering::Relaxed);
+        let bits = Self::issue(&NEXT).expect("too many threads have used Penstock");
         CURRENT.with(|current| current.set(bits));
         Self(bits)
+    }
+
+    /// An exhausted counter stays where it is, so every later caller fails too.
+    fn issue(next: &AtomicUsize) -> Option<usize> {
+        let advance = |bits: usize| bits.checked_add(Self::STEP);
+        next.fetch_update(Ordering::Relaxed, Ordering::Relaxed, advance).ok()
     }
 
     #[inline]
@@ -47,5 +56,17 @@ impl ThreadToken {
     pub(crate) fn from_bits(word: usize) -> Option<Self> {
         let bits = word & !Self::SPARE_BITS;
         (bits != 0).then_some(Self(bits))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tokens_run_out_rather_than_wrap() {
+        let last = (usize::MAX & !ThreadToken::SPARE_BITS) - ThreadToken::STEP;
+        let next = AtomicUsize::new(last);
+        assert_eq!([(); 4].map(|()| ThreadToken::issue(&next)), [Some(last), None, None, None]);
     }
 }
