@@ -13,7 +13,7 @@
 //! - the owner has `MAX_NESTING` frames, as with a publisher that feeds itself.
 
 use std::cell::{Cell, RefCell};
-use std::iter;
+use std::mem::ManuallyDrop;
 
 use super::input::Input;
 use super::unwind::Shield;
@@ -57,10 +57,6 @@ impl Errands {
             Some(errands) => errands.others.get_or_insert_default().push(errand),
             None => _ = this.get_or_insert(Self { first: errand, others: None }),
         }
-    }
-
-    fn into_iter(self) -> impl DoubleEndedIterator<Item = Errand> {
-        iter::once(self.first).chain(self.others.unwrap_or_default())
     }
 }
 
@@ -106,7 +102,7 @@ per_thread! {
     static LEVEL: Cell<Level> = Cell::new(Level { depth: 0, owner: 0, sender: 0, reply: Demand::NONE });
 }
 per_thread! {
-    static FRAMES: RefCell<Vec<Frame>> = RefCell::new(Vec::new());
+    static FRAMES: ManuallyDrop<RefCell<Vec<Frame>>> = ManuallyDrop::new(RefCell::new(Vec::new()));
 }
 
 /// Runs `errands` in order, and returns what they [added to the reply](add_to_reply).
@@ -184,26 +180,36 @@ fn run_in_frames(
     shield: &mut Shield,
     on_panic: &dyn Fn(Input, &mut Shield),
 ) {
-    // A stack, so that what an errand leaves runs before its siblings, as it would have if nested.
-    let mut stack: Vec<Errand> = errands.into_iter().rev().collect();
-    with_frames(|frames| {
+    let mut others = errands.others.unwrap_or_default();
+    let first = with_frames(|frames| {
         let mut own = frames.iter_mut().rev().filter(|frame| frame.owner == owner);
         if let Some(innermost) = own.next()
             && (cause == Cause::end(innermost.input) || 1 + own.count() >= MAX_NESTING)
         {
-            innermost.left.extend(stack.drain(..).rev());
+            innermost.left.push(errands.first);
+            innermost.left.append(&mut others);
+            return None;
         }
+        Some(errands.first)
     });
-    while let Some(errand) = stack.pop() {
+    // A stack, so that what an errand leaves runs before its siblings, as it would have if nested.
+    let (mut stack, mut next) = (others, first);
+    stack.reverse();
+    while let Some(errand) = next {
         with_frames(|frames| frames.push(Frame { owner, input: errand.input, left: Vec::new() }));
         errand.run(shield, on_panic);
-        if let Some(frame) = with_frames(Vec::pop).flatten() {
+        if let Some(frame) = with_frames(Vec::pop) {
             stack.extend(frame.left.into_iter().rev());
         }
+        next = stack.pop();
     }
+    with_frames(|frames| {
+        if frames.is_empty() {
+            *frames = Vec::new();
+        }
+    });
 }
 
-/// `None` on a thread that is shutting down, where errands simply nest.
-fn with_frames<R>(access: impl FnOnce(&mut Vec<Frame>) -> R) -> Option<R> {
-    FRAMES.try_with(|frames| access(&mut frames.borrow_mut())).ok()
+fn with_frames<R>(access: impl FnOnce(&mut Vec<Frame>) -> R) -> R {
+    FRAMES.with(|frames| access(&mut frames.borrow_mut()))
 }

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 
@@ -16,7 +17,7 @@ enum Cover {
     /// No call of `shielded` is on the stack.
     Bare,
     Shielded,
-    /// Shielded, with a panic in `POSTPONED`, which has a destructor and is slower to reach.
+    /// Shielded, with a panic in `POSTPONED` for the outermost call to take.
     Postponed,
 }
 
@@ -27,7 +28,7 @@ per_thread! {
     static CLEANING_UP: Cell<bool> = Cell::new(false);
 }
 per_thread! {
-    static POSTPONED: Cell<Option<Payload>> = Cell::new(None);
+    static POSTPONED: ManuallyDrop<Cell<Option<Payload>>> = ManuallyDrop::new(Cell::new(None));
 }
 
 /// Keeps the first panic of a delivery until that delivery is over.
@@ -106,7 +107,7 @@ pub(crate) fn postponing(delivery: impl FnOnce()) {
         if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(delivery)) {
             let mut first = Shield { caught: take_postponed() };
             first.keep(payload);
-            _ = POSTPONED.try_with(|slot| slot.set(first.caught));
+            POSTPONED.with(|slot| slot.set(first.caught));
             COVER.with(|cover| cover.set(Cover::Postponed));
         }
     });
@@ -120,7 +121,7 @@ pub(crate) fn discard(payload: Payload) {
 }
 
 fn take_postponed() -> Option<Payload> {
-    POSTPONED.try_with(Cell::take).ok().flatten()
+    POSTPONED.with(|slot| slot.take())
 }
 
 /// Whether the running destructor was caused by a panic.

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
 
 use crate::sync::per_thread;
 
@@ -12,7 +13,8 @@ per_thread! {
     static DEPTH: Cell<usize> = Cell::new(0);
 }
 per_thread! {
-    static POSTPONED: RefCell<Vec<Box<dyn Any>>> = RefCell::new(Vec::new());
+    static POSTPONED: ManuallyDrop<RefCell<Vec<Box<dyn Any>>>> =
+        ManuallyDrop::new(RefCell::new(Vec::new()));
 }
 
 /// Owns one link of a chain.
@@ -38,8 +40,7 @@ impl<T> Drop for FlatDrop<T> {
             let _level = Level(depth);
             drop(link);
         } else {
-            // On a thread that is shutting down this fails, and drops the link in place.
-            let _ = POSTPONED.try_with(|links| links.borrow_mut().push(Box::new(link)));
+            POSTPONED.with(|links| links.borrow_mut().push(Box::new(link)));
         }
     }
 }
@@ -50,7 +51,7 @@ struct Level(usize);
 impl Drop for Level {
     fn drop(&mut self) {
         while self.0 == 0
-            && let Ok(Some(link)) = POSTPONED.try_with(|links| links.borrow_mut().pop())
+            && let Some(link) = take_postponed()
         {
             let rest = Level(0);
             drop(link);
@@ -58,4 +59,16 @@ impl Drop for Level {
         }
         DEPTH.with(|cell| cell.set(self.0));
     }
+}
+
+/// The list's memory goes with its last link.
+fn take_postponed() -> Option<Box<dyn Any>> {
+    POSTPONED.with(|links| {
+        let mut links = links.borrow_mut();
+        let link = links.pop()?;
+        if links.is_empty() {
+            *links = Vec::new();
+        }
+        Some(link)
+    })
 }

@@ -10,6 +10,9 @@ use std::time::Duration;
 use crossbeam::atomic::AtomicCell;
 
 /// Declares a thread-local with a constant initial value.
+///
+/// One that has a destructor is out of reach from the destructors of others, which may run whole
+/// pipelines. So wrap a collection in `ManuallyDrop`, and free it whenever it is no longer in use.
 macro_rules! per_thread {
     ($(#[$attribute:meta])* static $name:ident: $type:ty = $value:expr;) => {
         std::thread_local!($(#[$attribute])* static $name: $type = const { $value });

@@ -1,0 +1,12 @@
+//! What std and other people's code are allowed to do, though they seldom do it.
+
+#[path = "../support/child.rs"]
+mod child;
+#[path = "../support/mod.rs"]
+mod support;
+
+mod thread_exit;
+
+use penstock::Demand;
+
+const ONE: Demand = Demand::max(1);
