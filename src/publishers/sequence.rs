@@ -1,6 +1,11 @@
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
+use std::any::{Any, TypeId};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque, vec_deque};
+use std::ops::{Range, RangeFrom, RangeInclusive};
+use std::panic::AssertUnwindSafe;
+use std::{fmt, option, vec};
 
 use super::synchronous::synchronous_source;
+use crate::primitives::Claim;
 use crate::protocol::{Pull, Pulled};
 use crate::{Completion, Never, Publisher};
 
@@ -10,10 +15,63 @@ use crate::{Completion, Never, Publisher};
 ///
 /// It takes an item only when one is demanded, so the iterator may be endless. It finishes right
 /// after the last item if `size_hint` tells that there is no other, and else at the next request.
+/// That hint is checked with a call of `next`, and an item that disproves it waits for demand.
 #[doc(alias = "from", alias = "from_iter", alias = "fromIterable")]
-#[derive(Clone, Debug)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
-pub struct Sequence<I>(I);
+pub struct Sequence<I> {
+    items: I,
+    early: Option<Box<Early>>,
+}
+
+/// An item that came when the `size_hint` said that none would.
+///
+/// Its type is hidden, so that a sequence is `Clone`, `Sync` and so on whenever its iterator is.
+struct Early(AssertUnwindSafe<Claim<Box<dyn Any + Send>>>);
+
+impl Early {
+    #[cold]
+    fn new(item: impl Any + Send) -> Box<Self> {
+        Box::new(Self(AssertUnwindSafe(Claim::new(Box::new(item)))))
+    }
+
+    #[cold]
+    #[expect(clippy::boxed_local, reason = "the box is freed here, outside the caller's loop")]
+    fn into_item<T: Any>(self: Box<Self>) -> T {
+        *self.0.take().and_then(|item| item.downcast().ok()).expect("it is the iterator's item")
+    }
+}
+
+impl<I> Sequence<I> {
+    fn new(items: I) -> Self {
+        Self { items, early: None }
+    }
+}
+
+impl<I: Clone> Clone for Sequence<I> {
+    /// Only a sequence that has been subscribed to has an early item, and nothing can clone that.
+    fn clone(&self) -> Self {
+        Self::new(self.items.clone())
+    }
+}
+
+impl<I: fmt::Debug> fmt::Debug for Sequence<I> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Sequence").field(&self.items).finish()
+    }
+}
+
+/// Whether `I` is one of std's plain iterators, whose hints are right. It is worked out at compile
+/// time, which spares their loops the look for an early item.
+#[inline(always)]
+fn is_trusted<I: Iterator + 'static>() -> bool {
+    let id = TypeId::of::<I>();
+    id == TypeId::of::<Range<I::Item>>()
+        || id == TypeId::of::<RangeInclusive<I::Item>>()
+        || id == TypeId::of::<RangeFrom<I::Item>>()
+        || id == TypeId::of::<vec::IntoIter<I::Item>>()
+        || id == TypeId::of::<vec_deque::IntoIter<I::Item>>()
+        || id == TypeId::of::<option::IntoIter<I::Item>>()
+}
 
 impl<I: Iterator<Item: Send + 'static> + Send + 'static> Publisher for Sequence<I> {
     type Output = I::Item;
@@ -22,17 +80,32 @@ impl<I: Iterator<Item: Send + 'static> + Send + 'static> Publisher for Sequence<
     synchronous_source!();
 }
 
-impl<I: Iterator> Pull<I::Item, Never> for Sequence<I> {
+impl<I: Iterator<Item: Send> + 'static> Pull<I::Item, Never> for Sequence<I> {
     const CALLS_BACK: bool = false;
 
     #[inline]
     fn pull(&mut self) -> Pulled<I::Item, Never> {
-        self.0.next().map_or(Pulled::Ended(Completion::Finished), Pulled::Value)
+        if !is_trusted::<I>()
+            && self.early.is_some()
+            && let Some(early) = self.early.take()
+        {
+            return Pulled::Value(early.into_item());
+        }
+        self.items.next().map_or(Pulled::Ended(Completion::Finished), Pulled::Value)
     }
 
     #[inline]
     fn known_end(&mut self) -> Option<Completion<Never>> {
-        (self.0.size_hint().1 == Some(0)).then_some(Completion::Finished)
+        if self.items.size_hint().1 != Some(0) {
+            return None;
+        }
+        if is_trusted::<I>() {
+            return Some(Completion::Finished);
+        }
+        if self.early.is_none() {
+            self.early = self.items.next().map(Early::new);
+        }
+        self.early.is_none().then_some(Completion::Finished)
     }
 }
 
@@ -76,7 +149,7 @@ pub trait IteratorPublisher: Iterator + Sized {
     /// assert_eq!((0..).publisher().prefix(3).all_values().wait(), Ok(vec![0, 1, 2]));
     /// ```
     fn publisher(self) -> Sequence<Self> {
-        Sequence(self)
+        Sequence::new(self)
     }
 }
 
@@ -112,7 +185,7 @@ macro_rules! publish_items {
             type Publisher = Sequence<<Self as IntoIterator>::IntoIter>;
 
             fn publisher(self) -> Self::Publisher {
-                Sequence(self.into_iter())
+                Sequence::new(self.into_iter())
             }
         }
     )+};

@@ -5,6 +5,7 @@ mod child;
 #[path = "../support/mod.rs"]
 mod support;
 
+mod size_hint;
 mod thread_exit;
 
 use penstock::Demand;
