@@ -1,7 +1,7 @@
 use std::future;
 use std::time::Duration;
 
-use tokio::runtime::Handle;
+use tokio::runtime::{EnterGuard, Handle};
 use tokio::time::{self, Instant};
 
 use super::Scheduler;
@@ -68,6 +68,12 @@ impl Tokio {
     pub fn current() -> Self {
         Self::new(Handle::current())
     }
+
+    /// `None` on a thread that has destroyed tokio's thread-locals, where `Handle::enter` panics.
+    pub(crate) fn enter(runtime: &Handle) -> Option<EnterGuard<'_>> {
+        let is_ending = Handle::try_current().is_err_and(|error| error.is_thread_local_destroyed());
+        (!is_ending).then(|| runtime.enter())
+    }
 }
 
 impl From<Handle> for Tokio {
@@ -96,13 +102,13 @@ impl Scheduler for Tokio {
             self.runtime.spawn(async move { run() })
         } else {
             // The delay counts from this call, and not from the task's first poll.
-            let sleep = {
-                let _context = self.runtime.enter();
-                (delay < FOREVER).then(|| time::sleep(delay))
-            };
+            let sleep = Self::enter(&self.runtime)
+                .and_then(|_context| (delay < FOREVER).then(|| time::sleep(delay)));
             self.runtime.spawn(async move {
                 match sleep {
                     Some(sleep) => sleep.await,
+                    // The calling thread was ending, and could make no timer.
+                    None if delay < FOREVER => time::sleep(delay).await,
                     None => future::pending().await,
                 }
                 run();
@@ -116,7 +122,11 @@ impl Scheduler for Tokio {
 }
 
 /// tokio reads the clock of the runtime that the thread is in, which may be another or none.
+///
+/// A thread that is ending can read only real time, which is the same unless the clock was paused.
 fn now_on(runtime: &Handle) -> Instant {
-    let _context = runtime.enter();
-    Instant::now()
+    match Tokio::enter(runtime) {
+        Some(_context) => Instant::now(),
+        None => std::time::Instant::now().into(),
+    }
 }

@@ -7,6 +7,7 @@ mod support;
 
 mod size_hint;
 mod thread_exit;
+mod wakers;
 
 use penstock::Demand;
 

@@ -1,8 +1,9 @@
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::venue::Venue;
-use crate::primitives::task::{Polled, Source};
+use super::disposal::dispose;
+use super::venue::{Shape, Venue};
+use crate::primitives::task::{Disposal, Polled, Source};
 use crate::protocol::End;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
@@ -80,7 +81,7 @@ impl<F: Future<Output: Send + 'static> + Send + 'static> Publisher for FromFutur
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = F::Output, Failure = Never>>(self, subscriber: S) {
-        self.venue.launch(Once::new(self.future, Ok), subscriber);
+        self.venue.launch(Once::new(self.future, Ok), Shape::Future, subscriber);
     }
 }
 
@@ -110,7 +111,7 @@ where
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
-        self.venue.launch(Once::new(self.future, |result| result), subscriber);
+        self.venue.launch(Once::new(self.future, |result| result), Shape::Future, subscriber);
     }
 }
 
@@ -131,6 +132,8 @@ impl<F: Future, T, E> Once<F, T, E> {
 impl<F: Future + Send + 'static, T: Send + 'static, E: Send + 'static> Source for Once<F, T, E> {
     type Output = T;
     type Failure = E;
+
+    const DISPOSAL: Option<Disposal> = Some(dispose);
 
     fn poll(&mut self, cx: &mut Context<'_>, has_demand: bool) -> Polled<T, E> {
         if let Some(future) = &mut self.future {

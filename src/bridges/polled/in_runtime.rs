@@ -2,18 +2,21 @@ use std::task::Context;
 
 use tokio::runtime::Handle;
 
-use crate::primitives::task::{Polled, Source};
+use super::budget::Budget;
+use crate::primitives::task::{Disposal, Place, Polled, Source};
+use crate::schedulers::Tokio;
 
 /// Enters a runtime around each poll and the drop, since any thread may request or cancel.
 pub(super) struct InRuntime<R> {
     /// Present until the drop.
     source: Option<R>,
-    pub(super) runtime: Option<Handle>,
+    runtime: Option<Handle>,
+    budget: Budget,
 }
 
 impl<R> InRuntime<R> {
-    pub(super) fn new(source: R) -> Self {
-        Self { source: Some(source), runtime: None }
+    pub(super) fn new(source: R, runtime: Option<Handle>, budget: Budget) -> Self {
+        Self { source: Some(source), runtime, budget }
     }
 }
 
@@ -21,17 +24,27 @@ impl<R: Source> Source for InRuntime<R> {
     type Output = R::Output;
     type Failure = R::Failure;
 
+    const DISPOSAL: Option<Disposal> = R::DISPOSAL;
+
+    fn begin_run(&mut self, place: Place) {
+        self.budget.begin_run(place);
+    }
+
     fn poll(&mut self, cx: &mut Context<'_>, has_demand: bool) -> Polled<R::Output, R::Failure> {
-        let _context = self.runtime.as_ref().map(Handle::enter);
-        self.source.as_mut().map_or(Polled::Pending, |source| source.poll(cx, has_demand))
+        let Some(source) = &mut self.source else { return Polled::Pending };
+        let context = self.runtime.as_ref().map(Tokio::enter);
+        if matches!(context, Some(None)) {
+            // This thread is ending, so the runtime has to make the poll.
+            cx.waker().wake_by_ref();
+            return Polled::Pending;
+        }
+        self.budget.poll(source, cx, has_demand)
     }
 }
 
 impl<R> Drop for InRuntime<R> {
     fn drop(&mut self) {
-        // Entering panics on a thread whose thread-locals are being destroyed.
-        let can_enter = !Handle::try_current().is_err_and(|e| e.is_thread_local_destroyed());
-        let _context = self.runtime.as_ref().filter(|_| can_enter).map(Handle::enter);
+        let _context = self.runtime.as_ref().and_then(Tokio::enter);
         self.source = None;
     }
 }

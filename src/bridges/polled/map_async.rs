@@ -1,7 +1,7 @@
 use std::convert::identity;
 
 use super::future::Once;
-use super::venue::Venue;
+use super::venue::{Shape, Venue};
 use crate::operators::FlattenExt;
 use crate::schedulers::Scheduler;
 use crate::{Demand, Pacing, Publisher, Subscriber};
@@ -112,6 +112,6 @@ impl<A: Future + Send + 'static, U: Send + 'static, E: Send + 'static> Publisher
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = U, Failure = E>>(self, subscriber: S) {
-        self.venue.launch(self.future, subscriber);
+        self.venue.launch(self.future, Shape::Future, subscriber);
     }
 }

@@ -5,6 +5,9 @@ macro_rules! poll_on {
     () => {
         /// Makes every poll, the first included, a piece of work on `scheduler`.
         ///
+        /// A scheduler that runs work inside the call, as `ImmediateScheduler` does, polls inside
+        /// the waker. That deadlocks a future which wakes under a lock of its own.
+        ///
         /// See [where a future runs](crate::publishers::from_future#where-it-runs).
         pub fn poll_on(self, scheduler: impl $crate::schedulers::Scheduler) -> Self {
             Self { venue: $crate::bridges::polled::venue::Venue::on(scheduler), ..self }
@@ -12,6 +15,9 @@ macro_rules! poll_on {
     };
 }
 
+#[cfg(feature = "tokio")]
+mod budget;
+mod disposal;
 mod future;
 #[cfg(feature = "tokio")]
 mod in_runtime;

@@ -3,8 +3,9 @@ use std::task::{Context, Poll};
 
 use futures_core::Stream;
 
-use super::venue::Venue;
-use crate::primitives::task::{Polled, Source};
+use super::disposal::dispose;
+use super::venue::{Shape, Venue};
+use crate::primitives::task::{Disposal, Polled, Source};
 use crate::protocol::End;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
@@ -76,7 +77,7 @@ impl<St: Stream<Item: Send + 'static> + Send + 'static> Publisher for FromStream
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = St::Item, Failure = Never>>(self, subscriber: S) {
-        self.venue.launch(Items::new(self.stream, Ok), subscriber);
+        self.venue.launch(Items::new(self.stream, Ok), Shape::Stream, subscriber);
     }
 }
 
@@ -106,7 +107,7 @@ where
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
-        self.venue.launch(Items::new(self.stream, |result| result), subscriber);
+        self.venue.launch(Items::new(self.stream, |result| result), Shape::Stream, subscriber);
     }
 }
 
@@ -131,6 +132,8 @@ where
 {
     type Output = T;
     type Failure = E;
+
+    const DISPOSAL: Option<Disposal> = Some(dispose);
 
     fn poll(&mut self, cx: &mut Context<'_>, has_demand: bool) -> Polled<T, E> {
         // Having no item left is not having ended: a stream that is pending for ever says that too.

@@ -1,9 +1,15 @@
 //! Chooses where a future or a stream is polled.
 
 use std::sync::Arc;
+#[cfg(feature = "tokio")]
+use std::{any::Any, panic, thread};
 
+#[cfg(feature = "tokio")]
+use super::{budget::Budget, in_runtime::InRuntime};
 use crate::Subscriber;
 use crate::primitives::task::{self, Executor, Place, Source};
+#[cfg(feature = "tokio")]
+use crate::schedulers::Tokio;
 use crate::schedulers::{Scheduler, ThreadPool};
 
 #[derive(Clone)]
@@ -12,7 +18,18 @@ pub(super) enum Venue {
     Open,
     #[cfg(feature = "tokio")]
     Runtime(tokio::runtime::Handle),
-    Chosen(Arc<dyn Executor>),
+    Chosen {
+        executor: Arc<dyn Executor>,
+        #[cfg(feature = "tokio")]
+        is_tokio: bool,
+    },
+}
+
+/// What is being polled.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    Future,
+    Stream,
 }
 
 impl Venue {
@@ -26,7 +43,11 @@ impl Venue {
     }
 
     pub(super) fn on(scheduler: impl Scheduler) -> Self {
-        Self::Chosen(Arc::new(scheduler))
+        Self::Chosen {
+            #[cfg(feature = "tokio")]
+            is_tokio: (&scheduler as &dyn Any).is::<Tokio>(),
+            executor: Arc::new(scheduler),
+        }
     }
 
     pub(super) fn or_here(self) -> Self {
@@ -34,30 +55,40 @@ impl Venue {
     }
 
     /// Runs `code` in the runtime's context, if this is a runtime.
-    pub(super) fn enter<R>(&self, code: impl FnOnce() -> R) -> R {
+    pub(super) fn enter<R: Send>(&self, code: impl FnOnce() -> R + Send) -> R {
         #[cfg(feature = "tokio")]
         if let Self::Runtime(runtime) = self {
-            let _context = runtime.enter();
-            return code();
+            if let Some(_context) = Tokio::enter(runtime) {
+                return code();
+            }
+            // This thread is ending, and can enter no runtime.
+            let outcome = thread::scope(|scope| scope.spawn(|| self.enter(code)).join());
+            return outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
         }
         code()
     }
 
-    pub(super) fn launch<R, S>(self, source: R, subscriber: S)
+    #[cfg_attr(not(feature = "tokio"), expect(unused_variables))]
+    pub(super) fn launch<R, S>(self, source: R, shape: Shape, subscriber: S)
     where
         R: Source,
         S: Subscriber<Input = R::Output, Failure = R::Failure>,
     {
+        let venue = self.or_here();
         #[cfg(feature = "tokio")]
-        let mut source = super::in_runtime::InRuntime::new(source);
-        let (executor, requests): (Arc<dyn Executor>, _) = match self.or_here() {
+        let source = {
+            let (runtime, runs_on_tokio) = match &venue {
+                Self::Open => (None, false),
+                Self::Runtime(runtime) => (Some(runtime.clone()), true),
+                Self::Chosen { is_tokio, .. } => (None, *is_tokio),
+            };
+            InRuntime::new(source, runtime, Budget::new(shape, runs_on_tokio))
+        };
+        let (executor, requests): (Arc<dyn Executor>, _) = match venue {
             Self::Open => (Arc::new(ThreadPool::global()), Place::InPlace),
             #[cfg(feature = "tokio")]
-            Self::Runtime(runtime) => {
-                source.runtime = Some(runtime.clone());
-                (Arc::new(crate::schedulers::Tokio::new(runtime)), Place::InPlace)
-            }
-            Self::Chosen(executor) => (executor, Place::OnExecutor),
+            Self::Runtime(runtime) => (Arc::new(Tokio::new(runtime)), Place::InPlace),
+            Self::Chosen { executor, .. } => (executor, Place::OnExecutor),
         };
         task::launch(subscriber, source, executor, requests);
     }

@@ -2,6 +2,7 @@ use std::ptr;
 use std::sync::{Arc, Weak};
 use std::task::{Context, Wake, Waker};
 
+use super::waking::Waking;
 use super::{Executor, Place, Polled, Source};
 use crate::primitives::errands;
 use crate::primitives::unwind::shielded;
@@ -42,9 +43,10 @@ pub(crate) fn launch<R, S>(
         }
         task.start_if_due(state, requests);
     });
+    task.let_go();
 }
 
-struct Task<R, S> {
+struct Task<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> {
     this: Weak<Self>,
     state: Mutex<State<R, S>>,
     requests: Place,
@@ -68,11 +70,17 @@ enum Run {
     None,
     Scheduled,
     On(ThreadToken),
+    /// The executor dropped it, and the task is about to be released.
+    Refused,
 }
 
 impl<R, S> State<R, S> {
     fn is_over(&self) -> bool {
         self.executor.is_none()
+    }
+
+    fn take_parts(&mut self) -> (Option<R>, Option<S>, Option<Arc<dyn Executor>>) {
+        (self.source.take(), self.subscriber.take(), self.executor.take())
     }
 
     fn has_demand_to_serve(&self) -> bool {
@@ -83,6 +91,15 @@ impl<R, S> State<R, S> {
 impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, S> {
     fn this(&self) -> Arc<Self> {
         self.this.upgrade().expect("the caller holds the task")
+    }
+
+    /// Drops a handle that is not a waker. If it is the last, the task can be released here.
+    fn let_go(self: Arc<Self>) {
+        if R::DISPOSAL.is_some()
+            && let Some(task) = Arc::into_inner(self)
+        {
+            task.release();
+        }
     }
 
     /// Runs `work`, and releases everything if it panics (rule 11).
@@ -111,17 +128,20 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
     fn start_if_due(&self, state: MutexGuard<'_, State<R, S>>, place: Place) {
         let Some((ticket, executor)) = self.claim(state) else { return };
         match place {
-            Place::InPlace => ticket.run(),
+            Place::InPlace => ticket.run(place),
             Place::OnExecutor => ticket.hand_to(&*executor),
         }
     }
 
     /// Polls and delivers until the source is pending or the budget is used up.
-    fn run(&self) {
+    fn run(&self, place: Place) {
         let waker = Waker::from(self.this());
         let mut state = self.state.lock();
         let Some(mut subscriber) = state.subscriber.take() else { return };
         state.run = Run::On(ThreadToken::current());
+        if let Some(source) = &mut state.source {
+            source.begin_run(place);
+        }
 
         for _ in 0..BUDGET {
             let Some(mut source) = state.source.take() else { break };
@@ -174,10 +194,20 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
 
     /// Drops whatever a run is not holding. Returns whether the task was still going.
     fn release(&self) -> bool {
-        let mut state = self.state.lock();
-        let parts = (state.source.take(), state.subscriber.take(), state.executor.take());
-        drop(state);
+        let parts = self.state.lock().take_parts();
         parts.2.is_some()
+    }
+}
+
+impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Drop for Task<R, S> {
+    fn drop(&mut self) {
+        let state = self.state.get_mut();
+        if let Some(dispose) = R::DISPOSAL
+            && !state.is_over()
+        {
+            let parts = state.take_parts();
+            dispose(Box::new(move || drop(parts)));
+        }
     }
 }
 
@@ -187,6 +217,7 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Wake for
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
+        let _waking = R::DISPOSAL.map(|_| Waking::begin());
         let mut state = self.state.lock();
         state.is_woken = true;
         self.start_if_due(state, Place::OnExecutor);
@@ -214,6 +245,7 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Subscrip
         drop(state);
         match run {
             Run::On(thread) => thread == ThreadToken::current(),
+            Run::Refused => false,
             _ => executor.is_some_and(|executor| executor.needs_current_thread()),
         }
     }
@@ -226,20 +258,26 @@ struct Ticket<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>>
 
 impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Ticket<R, S> {
     fn hand_to(self, executor: &dyn Executor) {
-        executor.execute(Box::new(move || self.run()));
+        executor.execute(Box::new(move || self.run(Place::OnExecutor)));
     }
 
-    fn run(mut self) {
+    fn run(mut self, place: Place) {
         if let Some(task) = self.0.take() {
-            task.guarded(|| task.run());
+            task.guarded(|| task.run(place));
+            task.let_go();
         }
     }
 }
 
 impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Drop for Ticket<R, S> {
     fn drop(&mut self) {
-        if let Some(task) = self.0.take() {
-            task.cancel();
+        let Some(task) = self.0.take() else { return };
+        match R::DISPOSAL {
+            Some(dispose) if Waking::is_under_way() => {
+                task.state.lock().run = Run::Refused;
+                dispose(Box::new(move || task.cancel()));
+            }
+            _ => task.cancel(),
         }
     }
 }

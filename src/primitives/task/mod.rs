@@ -7,10 +7,14 @@
 //! reactor that other work is waiting for, so a wake only hands a run to the executor. A request
 //! is a call into the pipeline like any other, and may run in place.
 //!
+//! A drop is user code too. If the executor refuses that run, or a waker is the last thing to hold
+//! the task, the source and the subscriber go to the source's [`Disposal`].
+//!
 //! `is_woken` is cleared before each poll and read, under the same lock, by the run that is about
 //! to stop. A wake therefore either finds no run, and starts one, or is seen by the run it found.
 
 mod driver;
+mod waking;
 
 use std::task::Context;
 
@@ -22,6 +26,12 @@ pub(crate) trait Source: Send + 'static {
     type Output: Send + 'static;
     type Failure: Send + 'static;
 
+    /// `None` if it calls and drops its wakers only outside every lock.
+    const DISPOSAL: Option<Disposal> = None;
+
+    /// Tells where the polls that follow are made. It is called under the task's lock.
+    fn begin_run(&mut self, _place: Place) {}
+
     /// Called with no demand too, because an end needs none. It must not give a value then.
     fn poll(
         &mut self,
@@ -29,6 +39,9 @@ pub(crate) trait Source: Send + 'static {
         has_demand: bool,
     ) -> Polled<Self::Output, Self::Failure>;
 }
+
+/// Runs a closure, which drops things, on another thread.
+pub(crate) type Disposal = fn(Box<dyn FnOnce() + Send>);
 
 pub(crate) enum Polled<T, E> {
     Value(T),

@@ -1,11 +1,15 @@
 //! The bridges on real executors.
 
+#[path = "../../../support/child.rs"]
+mod child;
 #[path = "../../../support/mod.rs"]
 mod support;
 
 mod futures_executor;
 mod preludes;
 mod tokio_bridges;
+mod tokio_budget;
+mod tokio_endings;
 mod tokio_scheduler;
 
 use penstock::Demand;
