@@ -37,8 +37,13 @@ pub trait BridgeExt: Publisher + Sized {
     ///
     /// # Demand
     ///
-    /// Asks for `prefetch`, and for one more as each value is read, so it holds at most `prefetch`.
+    /// Asks for `prefetch`, and for one more for each value read, so it holds at most `prefetch`.
     /// A subject drops what it sends beyond that: give it [`Demand::UNLIMITED`] to lose nothing.
+    ///
+    /// A publisher that [`Waits`](crate::Pacing::Waits) and may work on the requesting thread, as
+    /// a sequence does, is asked again only when there is nothing left to read. So an iterator that
+    /// blocks never holds up a value that has arrived. It does hold up this call, until it has made
+    /// the first `prefetch`: [`subscribe_on`](crate::operators::TimeExt::subscribe_on) avoids that.
     ///
     /// # Panics
     ///

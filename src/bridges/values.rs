@@ -1,20 +1,27 @@
 use std::collections::VecDeque;
 use std::iter::FusedIterator;
+use std::mem;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use futures_core::{FusedStream, Stream};
 
+use crate::protocol::RequestTiming;
 use crate::subscribers::lost::Abandonment;
 use crate::subscribers::mailbox::{Contents, Mailbox};
 use crate::{
-    AnySubscription, Cancellable, Completion, Demand, Never, Publisher, Subscriber, Subscription,
+    AnySubscription, Cancellable, Completion, Demand, Never, Pacing, Publisher, Subscriber,
+    Subscription,
 };
+
+/// How many values a stream gives in a row before it lets other tasks and timers run.
+const STREAK: usize = 1024;
 
 /// A running pipeline as a [`Stream`], made by [`values`](super::BridgeExt::values).
 ///
-/// A failure is the last item. Dropping the stream cancels the pipeline.
+/// A failure is the last item. Dropping the stream cancels the pipeline. After 1,024 values in a
+/// row it is pending once, so that a loop over it lets other tasks and timers run.
 ///
 /// # Panics
 ///
@@ -25,6 +32,13 @@ use crate::{
 pub struct Values<T, E = Never> {
     mailbox: Arc<Mailbox<Unread<T, E>>>,
     has_ended: bool,
+    /// Whether a value is replaced as it is read. If not, that waits until there is nothing to
+    /// read, because the request could block.
+    asks_early: bool,
+    /// How many values have been read and not yet replaced.
+    owed: usize,
+    /// How many polls in a row have been ready.
+    streak: usize,
 }
 
 debug_fields!(Values<T, E> { has_ended: bool });
@@ -63,8 +77,11 @@ impl<T: Send + 'static, E: Send + 'static> Values<T, E> {
         prefetch: Demand,
     ) -> Self {
         let mailbox = Arc::new(Mailbox::new(prefetch, Unread::new()));
-        let values = Self { mailbox: mailbox.clone(), has_ended: false };
+        let asks_early = prefetch.is_unlimited() || publisher.pacing() != Pacing::Waits;
+        let mut values =
+            Self { mailbox: mailbox.clone(), has_ended: false, asks_early, owed: 0, streak: 0 };
         publisher.subscribe(Writer { mailbox, has_ended: false });
+        values.learn_timing();
         values
     }
 }
@@ -86,13 +103,48 @@ impl<T, E> Values<T, E> {
 
     /// Must not be called again once it has returned an end.
     pub(super) fn poll_read(&mut self, cx: &Context<'_>) -> Poll<Read<T, E>> {
-        let read = ready!(self.mailbox.poll(cx));
+        let read = match self.catch_up() {
+            Some(read) => read,
+            None => ready!(self.mailbox.poll(cx)),
+        };
         Poll::Ready(self.account_for(read))
+    }
+
+    /// Replaces every value that has been read. It may block, so hold none.
+    pub(super) fn ask_ahead(&mut self) {
+        self.mailbox.upstream.request(Demand::max(mem::take(&mut self.owed)));
+    }
+
+    /// Makes as few of the requests that were put off as it takes to have something to read.
+    /// After `None`, the reader may wait.
+    fn catch_up(&mut self) -> Option<Read<T, E>> {
+        if self.owed > 0 {
+            // One first: a source that works on this thread returns only when it has met them all.
+            let read = self.mailbox.take().or_else(|| {
+                self.owed -= 1;
+                self.mailbox.upstream.request(Demand::ONE);
+                self.mailbox.take()
+            });
+            if read.is_some() {
+                return read;
+            }
+            self.ask_ahead();
+        }
+        self.learn_timing();
+        None
+    }
+
+    /// The answer can change, since parts of a pipeline are subscribed to late.
+    fn learn_timing(&mut self) {
+        if !self.asks_early {
+            self.asks_early = self.mailbox.upstream.request_timing() != RequestTiming::Late;
+        }
     }
 
     fn account_for(&mut self, read: Read<T, E>) -> Read<T, E> {
         match read {
-            Read::Value(_) => self.mailbox.upstream.request(Demand::ONE),
+            Read::Value(_) if self.asks_early => self.mailbox.upstream.request(Demand::ONE),
+            Read::Value(_) => self.owed += 1,
             _ => self.has_ended = true,
         }
         read
@@ -103,7 +155,17 @@ impl<T, E> Stream for Values<T, E> {
     type Item = Result<T, E>;
 
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<T, E>>> {
-        if self.has_ended { Poll::Ready(None) } else { self.poll_read(cx).map(Read::into_item) }
+        if self.has_ended {
+            return Poll::Ready(None);
+        }
+        let streak = mem::take(&mut self.streak);
+        if streak == STREAK {
+            cx.waker().wake_by_ref();
+            return Poll::Pending;
+        }
+        let read = ready!(self.poll_read(cx));
+        self.streak = streak + 1;
+        Poll::Ready(read.into_item())
     }
 }
 
@@ -141,7 +203,10 @@ impl<T, E> Iterator for BlockingIter<T, E> {
         if values.has_ended {
             return None;
         }
-        let read = values.mailbox.wait();
+        let read = match values.catch_up() {
+            Some(read) => read,
+            None => values.mailbox.wait(),
+        };
         values.account_for(read).into_item()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use crate::protocol::RequestTiming;
 use crate::sync::{AtomicBool, Mutex, Ordering};
 use crate::{AnySubscription, Cancellable, Demand, Subscription};
 
@@ -113,6 +114,11 @@ impl Subscription for Link {
         {
             subscription.request(demand);
         }
+    }
+
+    fn request_timing(&self) -> RequestTiming {
+        let subscription = self.line.lock().subscription();
+        subscription.map_or(RequestTiming::Late, |subscription| subscription.request_timing())
     }
 
     fn needs_current_thread(&self) -> bool {

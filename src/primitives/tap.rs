@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::Link;
 use super::serializer::{Posted, Serializer, Turn};
 use super::unwind::{Shield, shielded};
+use crate::protocol::RequestTiming;
 use crate::sync::Mutex;
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
@@ -187,6 +188,10 @@ where
     fn request(&self, demand: Demand) {
         self.report(demand);
         self.link.request(demand);
+    }
+
+    fn request_timing(&self) -> RequestTiming {
+        self.link.request_timing()
     }
 
     fn needs_current_thread(&self) -> bool {

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::{Cancellable, Demand, OnCancel};
+use super::{Cancellable, Demand, OnCancel, RequestTiming};
 
 /// A subscriber's line back to its publisher.
 ///
@@ -15,6 +15,12 @@ pub trait Subscription: Cancellable + Send + Sync + 'static {
     #[doc(hidden)]
     fn needs_current_thread(&self) -> bool {
         false
+    }
+
+    /// Not public API. A subscription that only relays requests passes the question on.
+    #[doc(hidden)]
+    fn request_timing(&self) -> RequestTiming {
+        RequestTiming::Late
     }
 }
 
@@ -67,5 +73,9 @@ impl Subscription for AnySubscription {
 
     fn needs_current_thread(&self) -> bool {
         self.0.as_ref().is_some_and(|subscription| subscription.needs_current_thread())
+    }
+
+    fn request_timing(&self) -> RequestTiming {
+        self.0.as_ref().map_or(RequestTiming::Late, |subscription| subscription.request_timing())
     }
 }

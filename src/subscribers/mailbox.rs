@@ -51,6 +51,11 @@ impl<C: Contents> Mailbox<C> {
         }
     }
 
+    /// The next item, if it is there already.
+    pub(crate) fn take(&self) -> Option<C::Item> {
+        self.state.lock().contents.take()
+    }
+
     pub(crate) fn poll(&self, cx: &Context<'_>) -> Poll<C::Item> {
         // Declared before the lock, so that a waker is neither cloned nor dropped under it.
         let mut waker = Some(cx.waker().clone());

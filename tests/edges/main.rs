@@ -5,6 +5,7 @@ mod child;
 #[path = "../support/mod.rs"]
 mod support;
 
+mod reading;
 mod size_hint;
 mod thread_exit;
 mod wakers;

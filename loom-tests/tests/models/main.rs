@@ -6,6 +6,7 @@ mod basic;
 mod bridges;
 mod combine;
 mod debug;
+mod edges;
 mod flatten;
 mod flow;
 mod hop;

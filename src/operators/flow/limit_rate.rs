@@ -20,10 +20,15 @@ impl<P: Publisher> Publisher for LimitRate<P> {
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        stage::launch(subscriber, |cx| Limiting {
-            upstream: cx.subscribe(self.upstream, Demand::NONE, identity),
-            limit: Demand::max(self.limit),
-            signals: PhantomData,
+        stage::launch(subscriber, |cx| {
+            if self.upstream.pacing() != Pacing::Waits {
+                cx.note_hidden_losses();
+            }
+            Limiting {
+                upstream: cx.subscribe(self.upstream, Demand::NONE, identity),
+                limit: Demand::max(self.limit),
+                signals: PhantomData,
+            }
         });
     }
 }

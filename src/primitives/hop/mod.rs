@@ -19,7 +19,7 @@ use self::task::Task;
 pub(crate) use self::window::Window;
 use super::Link;
 use super::unwind::shielded;
-use crate::protocol::{End, Scheduler};
+use crate::protocol::{End, RequestTiming, Scheduler};
 use crate::sync::{Mutex, MutexGuard};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Subscriber, Subscription};
 
@@ -120,6 +120,10 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Subscription for H
     fn request(&self, demand: Demand) {
         let granted = self.state.lock().window.update(0, demand);
         self.upstream.request(granted);
+    }
+
+    fn request_timing(&self) -> RequestTiming {
+        self.upstream.request_timing()
     }
 
     fn needs_current_thread(&self) -> bool {

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use crate::primitives::Link;
 use crate::primitives::unwind::shielded;
-use crate::protocol::Scheduler;
+use crate::protocol::{RequestTiming, Scheduler};
 use crate::sync::{Mutex, MutexGuard};
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
@@ -128,6 +128,10 @@ impl<C: Scheduler> Subscription for Handle<C> {
         if !has_task {
             self.0.dispatch(state);
         }
+    }
+
+    fn request_timing(&self) -> RequestTiming {
+        self.0.upstream.request_timing().max(RequestTiming::Any)
     }
 
     fn needs_current_thread(&self) -> bool {

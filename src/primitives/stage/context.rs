@@ -99,6 +99,11 @@ impl<M: Machine, S: Downstream<M>> Context<'_, M, S> {
         self.subscribe_on_terms(publisher, demand, terms, wrap)
     }
 
+    /// For an operator that says it `Waits` when an input does not.
+    pub(crate) fn note_hidden_losses(&mut self) {
+        self.stage.upstreams.note_hidden_losses();
+    }
+
     /// Like `subscribe`, for one of several inputs that are each asked for a value at a time, or for
     /// everything if the subscriber wants everything.
     ///

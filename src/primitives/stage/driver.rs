@@ -10,7 +10,7 @@ use crate::primitives::errands::{self, Call, Cause, Errand, Errands};
 use crate::primitives::requested::Requested;
 use crate::primitives::serializer::{Serializer, Turn};
 use crate::primitives::unwind::{Shield, shielded};
-use crate::protocol::End;
+use crate::protocol::{End, RequestTiming};
 use crate::sync::ThreadToken;
 use crate::{AnySubscription, Cancellable, Demand, Subscription};
 
@@ -286,6 +286,11 @@ impl<M: Machine, S: Downstream<M>> Subscription for Stage<M, S> {
     fn request(&self, demand: Demand) {
         self.requested.add(demand);
         self.wake();
+    }
+
+    fn request_timing(&self) -> RequestTiming {
+        // Whatever its inputs say, a machine may run a source in place.
+        if self.upstreams.lose_values() { RequestTiming::Early } else { RequestTiming::Late }
     }
 
     fn needs_current_thread(&self) -> bool {

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 use super::Input;
 use crate::primitives::link::Line;
 use crate::primitives::unwind::shielded;
+use crate::protocol::RequestTiming;
 use crate::sync::{AtomicBool, AtomicUsize, Mutex, Ordering};
 use crate::{AnySubscription, Cancellable, Demand, Subscription};
 
@@ -29,6 +30,8 @@ struct Table {
     /// How many inputs have entered, wrapping.
     entered: usize,
     is_closed: bool,
+    /// Whether the stage says that it waits, though an input does not.
+    hides_losses: bool,
 }
 
 #[derive(Default)]
@@ -133,6 +136,20 @@ impl Upstreams {
                 shield.attempt(move || subscription.cancel());
             }
         });
+    }
+
+    pub(super) fn note_hidden_losses(&self) {
+        self.table.lock().hides_losses = true;
+    }
+
+    /// Whether values are lost without demand, here or further up, and the pacing does not say so.
+    pub(super) fn lose_values(&self) -> bool {
+        let table = self.table.lock();
+        let lines = table.places.iter().filter_map(|place| place.line.as_ref());
+        let subscriptions: SmallVec<[_; 2]> = lines.filter_map(Line::subscription).collect();
+        let hides_losses = table.hides_losses;
+        drop(table);
+        hides_losses || subscriptions.iter().any(|it| it.request_timing() == RequestTiming::Early)
     }
 
     /// Whether there are inputs, all of them need the calling thread, and then `is_idle`.

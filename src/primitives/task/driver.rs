@@ -6,6 +6,7 @@ use super::waking::Waking;
 use super::{Executor, Place, Polled, Source};
 use crate::primitives::errands;
 use crate::primitives::unwind::shielded;
+use crate::protocol::RequestTiming;
 use crate::sync::{Mutex, MutexGuard, ThreadToken};
 use crate::{AnySubscription, Cancellable, Demand, Subscriber, Subscription};
 
@@ -248,6 +249,10 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Subscrip
             Run::Refused => false,
             _ => executor.is_some_and(|executor| executor.needs_current_thread()),
         }
+    }
+
+    fn request_timing(&self) -> RequestTiming {
+        RequestTiming::Any
     }
 }
 

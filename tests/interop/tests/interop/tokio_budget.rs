@@ -7,11 +7,11 @@ use penstock::schedulers::{ImmediateScheduler, RunLoop, SerialQueue, ThreadPool,
 use penstock::testing::{TestScheduler, TestSubscriber};
 use tokio::sync::mpsc;
 use tokio::task::coop::consume_budget;
-use tokio::time::sleep;
+use tokio::time::{sleep, timeout};
 
 use crate::child::in_a_child;
 use crate::support::{DEADLINE, ms};
-use crate::{current_thread, multi_thread, on_every_runtime, run_on};
+use crate::{ONE, current_thread, multi_thread, on_every_runtime, run_on};
 
 const READY: usize = 500;
 
@@ -104,5 +104,25 @@ fn work_that_only_the_budget_interrupts_leaves_room_for_timers() {
                 sleep(ms(1)).await;
             }
         });
+    });
+}
+
+#[test]
+fn a_timeout_fires_around_a_loop_over_values_that_are_always_ready() {
+    async fn times_out(numbers: impl Publisher<Output = u8, Failure = Never>, prefetch: Demand) {
+        let mut values = numbers.values(prefetch);
+        let reading = async { while values.next().await.is_some() {} };
+        assert!(timeout(ms(5), reading).await.is_err());
+    }
+
+    in_a_child(|| {
+        for runtime in [current_thread, multi_thread] {
+            run_on(runtime, async {
+                for prefetch in [ONE, Demand::max(64)] {
+                    times_out(from_stream(stream::repeat(1)), prefetch).await;
+                    times_out(std::iter::repeat(1).publisher(), prefetch).await;
+                }
+            });
+        }
     });
 }
