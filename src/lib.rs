@@ -58,6 +58,7 @@
 //! | `tokio` | The `Tokio` scheduler, and polling futures on the current runtime |
 //! | `serde` | The `Json` codec |
 //! | `tracing` | The `trace` operator |
+//! | `web` | The `Browser` scheduler, and the rest of what runs [in a browser][browser] |
 //!
 #![doc = include_str!("manual/links.md")]
 #![warn(missing_docs)]

@@ -1,6 +1,11 @@
 //! Real time, shared by the schedulers that follow it so that their readings compare.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+#[cfg(not(all(feature = "web", target_family = "wasm", target_os = "unknown")))]
+use std::time::Instant;
+
+#[cfg(all(feature = "web", target_family = "wasm", target_os = "unknown"))]
+use web_time::Instant;
 
 use crate::sync::global;
 
@@ -10,6 +15,9 @@ global! {
 
 /// The time since the first reading.
 pub(super) fn now() -> Duration {
+    if cfg!(all(not(feature = "web"), target_family = "wasm", target_os = "unknown")) {
+        panic!("this target has no clock. In a browser, turn on Penstock's `web` feature");
+    }
     EPOCH.elapsed()
 }
 

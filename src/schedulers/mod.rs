@@ -1,5 +1,8 @@
+#![doc = include_str!("../manual/links.md")]
 #![doc = include_str!("../../docs/threads.md")]
 
+#[cfg(any(doc, all(feature = "web", target_family = "wasm", target_os = "unknown")))]
+mod browser;
 mod clock;
 mod immediate;
 mod job;
@@ -16,6 +19,8 @@ mod workers;
 #[cfg(feature = "tokio")]
 pub use self::tokio::Tokio;
 pub use crate::protocol::Scheduler;
+#[cfg(any(doc, all(feature = "web", target_family = "wasm", target_os = "unknown")))]
+pub use browser::Browser;
 pub use immediate::ImmediateScheduler;
 pub use run_loop::{LocalFuture, RunLoop, RunLoopScheduler};
 pub use serial_queue::SerialQueue;

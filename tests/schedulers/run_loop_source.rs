@@ -234,7 +234,7 @@ fn dropping_the_loop_abandons_futures_that_are_pending_queued_or_yet_to_come() {
     assert_eq!(diary.take(), ["start pending", "drop pending"]);
     assert!(diary.is_released());
     for result in [pending, queued, start("late")] {
-        assert_eq!(result.wait_timeout(PATIENCE), Some(Err("lost")));
+        assert_eq!(result.wait_timeout(Duration::ZERO), Some(Err("lost")));
     }
 }
 

@@ -26,6 +26,7 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 ///
 /// - with the `tokio` feature, on the runtime in which the publisher was made, or else subscribed
 ///   to. Every poll is in that runtime's context, so tokio's timers and sockets work;
+/// - with the `web` feature, in a browser, on [`Browser`](crate::schedulers::Browser);
 /// - otherwise on [`ThreadPool::global`](crate::schedulers::ThreadPool::global).
 ///
 /// [`poll_on`](FromFuture::poll_on) names a scheduler instead. The waking thread does not poll,

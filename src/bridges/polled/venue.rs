@@ -8,13 +8,13 @@ use std::{any::Any, panic, thread};
 use super::{budget::Budget, in_runtime::InRuntime};
 use crate::Subscriber;
 use crate::primitives::task::{self, Executor, Place, Source};
+use crate::schedulers::Scheduler;
 #[cfg(feature = "tokio")]
 use crate::schedulers::Tokio;
-use crate::schedulers::{Scheduler, ThreadPool};
 
 #[derive(Clone)]
 pub(super) enum Venue {
-    /// Nothing is known: ask again at the subscription, then fall back on the global pool.
+    /// Nothing is known: ask again at the subscription, then use the [`fallback`].
     Open,
     #[cfg(feature = "tokio")]
     Runtime(tokio::runtime::Handle),
@@ -85,11 +85,21 @@ impl Venue {
             InRuntime::new(source, runtime, Budget::new(shape, runs_on_tokio))
         };
         let (executor, requests): (Arc<dyn Executor>, _) = match venue {
-            Self::Open => (Arc::new(ThreadPool::global()), Place::InPlace),
+            Self::Open => (Arc::new(fallback()), Place::InPlace),
             #[cfg(feature = "tokio")]
             Self::Runtime(runtime) => (Arc::new(Tokio::new(runtime)), Place::InPlace),
             Self::Chosen { executor, .. } => (executor, Place::OnExecutor),
         };
         task::launch(subscriber, source, executor, requests);
     }
+}
+
+#[cfg(not(all(feature = "web", target_family = "wasm", target_os = "unknown")))]
+fn fallback() -> impl Scheduler {
+    crate::schedulers::ThreadPool::global()
+}
+
+#[cfg(all(feature = "web", target_family = "wasm", target_os = "unknown"))]
+fn fallback() -> impl Scheduler {
+    crate::schedulers::Browser
 }

@@ -162,7 +162,7 @@ impl<T, E> Resident<T, E> {
 }
 
 /// A loop that is dropped takes the future along, and so nothing else would wake the task. Woken,
-/// it finds its scheduler gone and abandons the subscriber (rule 12).
+/// it has a run for the loop to drop, which abandons the subscriber (rule 12).
 struct WakeOnDrop(Option<Waker>);
 
 impl Drop for WakeOnDrop {

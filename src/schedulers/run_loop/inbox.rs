@@ -68,6 +68,11 @@ impl Inbox {
         drop(previous);
     }
 
+    pub(super) fn remove_hook(&self) {
+        let hook = self.state.lock().hook.take();
+        drop(hook);
+    }
+
     /// Tells the host of the jobs that are left, whatever it was told before.
     pub(super) fn announce_again(&self) {
         let mut state = self.state.lock();
@@ -124,7 +129,7 @@ impl Inbox {
         mem::take(&mut self.state.lock().stopped)
     }
 
-    /// Drops the hook and every job, and refuses later ones.
+    /// Drops every job, and refuses later ones.
     pub(super) fn close(&self) {
         let closed = State { closed: true, ..State::default() };
         let remains = mem::replace(&mut *self.state.lock(), closed);

@@ -3,6 +3,8 @@
 mod future;
 mod inbox;
 mod local;
+#[cfg(all(feature = "web", target_family = "wasm", target_os = "unknown"))]
+mod page;
 mod scheduler;
 mod sink;
 mod source;
@@ -28,7 +30,8 @@ pub use scheduler::RunLoopScheduler;
 ///
 /// A program with no event loop of its own blocks in [`run`](Self::run) or
 /// [`run_until`](Self::run_until). One that has an event loop sets a
-/// [wake hook](Self::set_wake_hook) and calls [`run_ready`](Self::run_ready).
+/// [wake hook](Self::set_wake_hook) and calls [`run_ready`](Self::run_ready). A web page calls
+/// [`run_in_browser`](Self::run_in_browser).
 ///
 /// Work may pump the loop again, as a modal dialog does. A panic in work passes to the caller of
 /// the pump, and leaves the loop usable with the rest still queued. Dropping the loop drops its
@@ -157,6 +160,29 @@ impl RunLoop {
     pub fn set_wake_hook(&self, hook: impl Fn() + Send + Sync + 'static) {
         self.inbox.set_hook(Arc::new(hook));
     }
+
+    /// Has the web page pump this loop from now on, and returns at once.
+    ///
+    /// It needs the `web` feature, and exists only on `wasm32-unknown-unknown`. Work runs as it
+    /// does on [`Browser`](super::Browser), until the loop is dropped or given another
+    /// [wake hook](Self::set_wake_hook). So keep the loop, in a component or with `mem::forget`.
+    ///
+    /// ```ignore
+    /// use std::rc::Rc;
+    /// use penstock::prelude::*;
+    /// use penstock::schedulers::RunLoop;
+    ///
+    /// let main = RunLoop::new();
+    /// main.run_in_browser();
+    ///
+    /// let title = Rc::<str>::from("Penstock");
+    /// let starts_with = main.source(async move |letter: char| title.starts_with(letter));
+    /// assert_eq!(starts_with('P').first_value().await, Ok(Some(true)));
+    /// ```
+    #[cfg(any(doc, all(feature = "web", target_family = "wasm", target_os = "unknown")))]
+    pub fn run_in_browser(&self) {
+        page::attach(self);
+    }
 }
 
 impl Default for RunLoop {
@@ -167,9 +193,12 @@ impl Default for RunLoop {
 
 impl Drop for RunLoop {
     fn drop(&mut self) {
+        // A future wakes its task as it goes. The inbox closes last so as to take that run, and drop
+        // it here and not inside the waker.
         shielded(|shield| {
-            shield.attempt(|| self.inbox.close());
+            shield.attempt(|| self.inbox.remove_hook());
             shield.attempt(|| local::release_all(&self.inbox));
+            shield.attempt(|| self.inbox.close());
         });
     }
 }
