@@ -6,7 +6,7 @@ use std::{fmt, thread};
 use super::job::revocable;
 use super::workers::Workers;
 use super::{Scheduler, clock, timer};
-use crate::sync::global;
+use crate::sync::{global, require_threads};
 use crate::{AnyCancellable, Cancellable};
 
 global! {
@@ -19,6 +19,8 @@ global! {
 /// A thread starts when there is work and the others are busy, and survives a panic in that work.
 /// Clones share the threads, which end once the last clone and the last piece of work, delayed work
 /// included, are gone. Dropping a pool never waits and never discards work.
+///
+/// A [web page](crate::manual::browser) has no threads, so there scheduling panics.
 ///
 /// ```
 /// use std::sync::{Arc, Barrier};
@@ -75,6 +77,7 @@ impl Scheduler for ThreadPool {
     }
 
     fn schedule(&self, work: impl FnOnce() + Send + 'static) {
+        require_threads();
         self.workers.push(Box::new(work));
     }
 
@@ -83,6 +86,7 @@ impl Scheduler for ThreadPool {
         delay: Duration,
         work: impl FnOnce() + Send + 'static,
     ) -> AnyCancellable {
+        require_threads();
         let (run, slot) = revocable(work);
         if delay.is_zero() {
             self.schedule(run);

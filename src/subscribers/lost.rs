@@ -37,6 +37,7 @@ impl Abandonment {
 
 #[track_caller]
 pub(super) fn panic_on_own_thread() -> ! {
+    crate::sync::require_blocking(());
     panic!(
         "this wait would deadlock: only the waiting thread can deliver the result, because the \
          pipeline runs on its queue or in the callback it is in. Use a sink, or wait elsewhere"

@@ -2,11 +2,11 @@
 
 use std::mem;
 use std::task::{Context, Poll, Waker};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::lost;
 use crate::primitives::Link;
-use crate::sync::{Condvar, Mutex};
+use crate::sync::{Condvar, Mutex, Stopwatch};
 use crate::{Demand, Subscription};
 
 /// What a mailbox holds. It is kept under a lock, so it may move a user's value but not drop one.
@@ -87,7 +87,7 @@ impl<C: Contents> Mailbox<C> {
     }
 
     pub(crate) fn wait_timeout(&self, timeout: Duration) -> Option<C::Item> {
-        let start = Instant::now();
+        let start = Stopwatch::start();
         let mut state = self.state.lock();
         loop {
             if let Some(item) = state.contents.take() {

@@ -8,10 +8,12 @@
 mod modelled;
 #[cfg(not(loom))]
 mod native;
+mod page;
 mod thread_token;
 
 #[cfg(loom)]
 pub(crate) use modelled::*;
 #[cfg(not(loom))]
 pub(crate) use native::*;
+pub(crate) use page::*;
 pub(crate) use thread_token::ThreadToken;

@@ -34,7 +34,8 @@ pub(crate) use global;
 pub(crate) struct Condvar(parking_lot::Condvar);
 
 impl Condvar {
-    pub(crate) fn wait<'a, T>(&self, mut guard: MutexGuard<'a, T>) -> MutexGuard<'a, T> {
+    pub(crate) fn wait<'a, T>(&self, guard: MutexGuard<'a, T>) -> MutexGuard<'a, T> {
+        let mut guard = super::require_blocking(guard);
         self.0.wait(&mut guard);
         guard
     }
@@ -42,9 +43,10 @@ impl Condvar {
     /// Waits for at most `timeout`. The caller reads the clock to learn whether it ran out.
     pub(crate) fn wait_timeout<'a, T>(
         &self,
-        mut guard: MutexGuard<'a, T>,
+        guard: MutexGuard<'a, T>,
         timeout: Duration,
     ) -> MutexGuard<'a, T> {
+        let mut guard = super::require_blocking(guard);
         self.0.wait_for(&mut guard, timeout);
         guard
     }

@@ -8,7 +8,14 @@ pub(super) fn dispose(remains: Box<dyn FnOnce() + Send>) {
         /// Not the global pool, whose threads could all be waiting for these very subscribers.
         static POOL: ThreadPool = ThreadPool::new(4);
     }
-    POOL.schedule(remains);
+    if crate::sync::HAS_THREADS {
+        return POOL.schedule(remains);
+    }
+    // A page has no other thread, but with the feature it has a later task.
+    #[cfg(all(feature = "web", target_family = "wasm", target_os = "unknown"))]
+    crate::schedulers::Browser.schedule(remains);
+    #[cfg(not(all(feature = "web", target_family = "wasm", target_os = "unknown")))]
+    remains();
 }
 
 /// A model cannot use a pool's threads.

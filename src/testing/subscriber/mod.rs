@@ -5,7 +5,7 @@ mod receiver;
 mod setup;
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{fmt, mem};
 
 pub(super) use ledger::{Kind, Ledger};
@@ -13,7 +13,7 @@ use setup::Hooks;
 
 use super::Signal;
 use super::rule::Breach;
-use crate::sync::{Condvar, Mutex};
+use crate::sync::{Condvar, Mutex, Stopwatch};
 use crate::{AnySubscription, Cancellable, Demand, Never, Subscription};
 
 /// Records one subscription, whose demand the test controls.
@@ -173,7 +173,7 @@ impl<T, E> TestSubscriber<T, E> {
     }
 
     fn wait(&self, timeout: Duration, done: impl Fn(&Ledger) -> bool) {
-        let start = Instant::now();
+        let start = Stopwatch::start();
         let mut state = self.0.state.lock();
         state.waiters += 1;
         while !done(&state.ledger)
