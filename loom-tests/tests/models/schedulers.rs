@@ -185,7 +185,7 @@ fn a_cancel_that_races_a_poll_frees_a_future_that_is_not_send() {
 #[test]
 fn a_wake_that_races_the_drop_of_the_loop_abandons_a_future_that_is_not_send() {
     model(|| {
-        let (main, runs) = (RunLoop::new(), Runs::default());
+        let (main, (report, ends)) = (RunLoop::new(), loom::sync::mpsc::channel());
         let (sender, wakers) = std::sync::mpsc::channel();
         let stall = main.source(async move |()| {
             poll_fn(|cx| {
@@ -194,13 +194,13 @@ fn a_wake_that_races_the_drop_of_the_loop_abandons_a_future_that_is_not_send() {
             })
             .await;
         });
-        let on_failure = runs.work();
         let stalled = stall(()).set_failure_type().fail_if_abandoned(|| ());
-        let _sink = stalled.sink_with_completion(drop, move |_| on_failure());
+        let _sink = stalled.sink_with_completion(drop, move |end| report.send(end).unwrap());
         main.run_ready();
 
         let waker = wakers.try_recv().unwrap();
         race(|| drop(main), move || waker.wake());
-        assert_eq!(runs.count(), 1);
+        // A run that is refused inside a wake is dropped on a third thread.
+        assert_eq!(ends.recv().unwrap(), Completion::Failure(()));
     });
 }
