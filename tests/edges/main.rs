@@ -5,6 +5,8 @@ mod child;
 #[path = "../support/mod.rs"]
 mod support;
 
+#[cfg(feature = "serde")]
+mod json;
 mod reading;
 mod size_hint;
 mod thread_exit;

@@ -1,11 +1,14 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::unicode::{self, Malformed};
 use super::{Decoder, Encoder};
 
 /// The JSON codec. It needs the `serde` feature.
 ///
 /// It encodes to `Vec<u8>`, and decodes one document from each input, which may be text or bytes.
+/// Bytes may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. A legacy code page is
+/// not guessed: the error says where the input stops being UTF-8.
 ///
 /// ```
 /// use penstock::CodecError;
@@ -33,7 +36,11 @@ impl<I: AsRef<[u8]>, T: DeserializeOwned> Decoder<I, T> for Json {
     type Error = JsonError;
 
     fn decode(&mut self, input: I) -> Result<T, JsonError> {
-        serde_json::from_slice(input.as_ref()).map_err(JsonError::new)
+        let text = unicode::to_utf8(input.as_ref()).map_err(JsonError::malformed)?;
+        serde_json::from_slice(&text).map_err(|error| match unicode::check_utf8(&text) {
+            Err(fault) if error.is_syntax() => JsonError::malformed(fault),
+            _ => JsonError::new(error),
+        })
     }
 }
 
@@ -51,6 +58,15 @@ impl JsonError {
         Self { message: error.to_string(), line: error.line(), column: error.column() }
     }
 
+    fn malformed(Malformed { encoding, before }: Malformed) -> Self {
+        let line = before.matches('\n').count() + 1;
+        let column = before.bytes().rev().take_while(|&byte| byte != b'\n').count() + 1;
+        let message = format!(
+            "the input is not valid {encoding} at line {line} column {column}: save it as UTF-8"
+        );
+        Self { message, line, column }
+    }
+
     /// The line of the input at which decoding stopped, counting from one.
     ///
     /// It is zero for an error that has no position, as when encoding.
@@ -59,7 +75,7 @@ impl JsonError {
         self.line
     }
 
-    /// How many bytes of that line had been read.
+    /// How many bytes of that line had been read, in UTF-8 and without a byte-order mark.
     #[must_use]
     pub fn column(&self) -> usize {
         self.column

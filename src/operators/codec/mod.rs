@@ -5,6 +5,8 @@ mod error;
 #[cfg(feature = "serde")]
 mod json;
 mod traits;
+#[cfg(feature = "serde")]
+mod unicode;
 
 pub use decode::Decode;
 pub use encode::Encode;
