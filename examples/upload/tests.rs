@@ -48,6 +48,31 @@ fn a_server_error_is_retried_and_a_refusal_is_not() {
 }
 
 #[test]
+fn a_file_shorter_than_its_stated_size_fails_and_is_not_retried() {
+    for length in [0, 1, SIZE - 1] {
+        let server = Server::start().unwrap();
+        let (opened, opens) = mpsc::channel();
+        let result = upload(server.url("file"), SIZE, move || {
+            opened.send(()).unwrap();
+            io::repeat(0).take(length)
+        });
+        let result = result.last_value().wait_timeout(DEADLINE).expect("the upload hung");
+        let Err(ureq::Error::Io(error)) = result else { panic!("{result:?}") };
+        assert_eq!(error.kind(), io::ErrorKind::UnexpectedEof);
+        assert_eq!(error.to_string(), format!("the file ended after {length} of {SIZE} bytes"));
+        assert_eq!(opens.try_iter().count(), 1);
+    }
+}
+
+#[test]
+fn an_empty_file_is_stored() {
+    let server = Server::start().unwrap();
+    let events = upload(server.url("file"), 0, io::empty).all_values();
+    let events = events.wait_timeout(DEADLINE).expect("the upload hung").unwrap();
+    assert_eq!(events, [Event::Stored { receipt: "stored 0 bytes".into() }]);
+}
+
+#[test]
 fn a_cancel_stops_the_transfer() {
     let server = Server::start().unwrap();
     let events = TestSubscriber::new(Demand::UNLIMITED)

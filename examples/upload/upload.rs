@@ -21,7 +21,8 @@ pub enum Event {
 
 /// Sends the first `size` bytes of the file that `open` returns, in up to three attempts.
 ///
-/// A subscriber that is behind gets only the newest progress, and always the result.
+/// A subscriber that is behind gets only the newest progress, and always the result. A file that
+/// is shorter than `size` fails with `UnexpectedEof`.
 pub fn upload<R: Read>(
     url: String,
     size: u64,
@@ -29,9 +30,7 @@ pub fn upload<R: Read>(
 ) -> impl Publisher<Output = Event, Failure = ureq::Error> {
     // Each attempt gets a clone of the closure, so what must last goes in an `Arc`.
     let attempts = Arc::new(AtomicU32::new(1));
-    let policy = RetryPolicy::new(2)
-        .backoff(Duration::from_millis(200), 2.0)
-        .when(|error| !matches!(error, ureq::Error::StatusCode(400..500)));
+    let policy = RetryPolicy::new(2).backoff(Duration::from_millis(200), 2.0).when(may_pass);
 
     create(Overflow::DropOldest(1), move |emitter| {
         let attempt = attempts.fetch_add(1, Ordering::Relaxed);
@@ -43,6 +42,23 @@ pub fn upload<R: Read>(
         || {}
     })
     .retry_with(policy, ThreadPool::global())
+}
+
+/// Whether another attempt could end differently.
+fn may_pass(error: &ureq::Error) -> bool {
+    match error {
+        ureq::Error::StatusCode(400..500) => false,
+        // The kind does not tell: a server that hangs up is an `UnexpectedEof` too.
+        ureq::Error::Io(error) => !error.get_ref().is_some_and(|cause| cause.is::<ShortFile>()),
+        _ => true,
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("the file ended after {read} of {size} bytes")]
+struct ShortFile {
+    read: u64,
+    size: u64,
 }
 
 fn put(url: &str, mut body: Body<'_, impl Read>) -> Result<String, ureq::Error> {
@@ -64,9 +80,13 @@ impl<R: Read> Read for Body<'_, R> {
             return Err(io::Error::other("the upload was cancelled"));
         }
         let count = self.file.read(buffer)?;
+        let (read, size) = (self.size - self.file.limit(), self.size);
         if count > 0 {
-            let percent = (self.size - self.file.limit()) * 100 / self.size;
+            let percent = read * 100 / size;
             self.emitter.send(Event::Progress { attempt: self.attempt, percent });
+        } else if read < size && !buffer.is_empty() {
+            // The client would go on asking for the bytes that were announced.
+            return Err(io::Error::new(io::ErrorKind::UnexpectedEof, ShortFile { read, size }));
         }
         Ok(count)
     }
