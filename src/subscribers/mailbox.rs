@@ -2,11 +2,11 @@
 
 use std::mem;
 use std::task::{Context, Poll, Waker};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::lost;
 use crate::primitives::Link;
-use crate::sync::{Condvar, Mutex};
+use crate::sync::{Condvar, Mutex, Stopwatch};
 use crate::{Demand, Subscription};
 
 /// What a mailbox holds. It is kept under a lock, so it may move a user's value but not drop one.
@@ -51,6 +51,11 @@ impl<C: Contents> Mailbox<C> {
         }
     }
 
+    /// The next item, if it is there already.
+    pub(crate) fn take(&self) -> Option<C::Item> {
+        self.state.lock().contents.take()
+    }
+
     pub(crate) fn poll(&self, cx: &Context<'_>) -> Poll<C::Item> {
         // Declared before the lock, so that a waker is neither cloned nor dropped under it.
         let mut waker = Some(cx.waker().clone());
@@ -82,7 +87,7 @@ impl<C: Contents> Mailbox<C> {
     }
 
     pub(crate) fn wait_timeout(&self, timeout: Duration) -> Option<C::Item> {
-        let start = Instant::now();
+        let start = Stopwatch::start();
         let mut state = self.state.lock();
         loop {
             if let Some(item) = state.contents.take() {

@@ -1,9 +1,13 @@
 //! The main queue: a scheduler whose thread belongs to the program.
 
+mod future;
 mod inbox;
 mod local;
+#[cfg(all(feature = "web", target_family = "wasm", target_os = "unknown"))]
+mod page;
 mod scheduler;
 mod sink;
+mod source;
 
 use std::marker::PhantomData;
 use std::panic::{self, AssertUnwindSafe};
@@ -11,23 +15,27 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::clock;
+use crate::primitives::unwind::shielded;
 use inbox::Inbox;
 
+pub use future::LocalFuture;
 pub use scheduler::RunLoopScheduler;
 
 /// The main queue: runs work on the thread that made it, when that thread pumps it.
 ///
 /// The loop stays on its thread, and [`scheduler`](Self::scheduler) gives the handle that operators
 /// and other threads take. Work runs in the order it falls due. [`sink`](Self::sink) ends a
-/// pipeline in a closure that need not be `Send`.
+/// pipeline in a closure that need not be `Send`, and [`source`](Self::source) starts one with a
+/// future that need not be.
 ///
 /// A program with no event loop of its own blocks in [`run`](Self::run) or
 /// [`run_until`](Self::run_until). One that has an event loop sets a
-/// [wake hook](Self::set_wake_hook) and calls [`run_ready`](Self::run_ready).
+/// [wake hook](Self::set_wake_hook) and calls [`run_ready`](Self::run_ready). A web page calls
+/// [`run_in_browser`](Self::run_in_browser).
 ///
 /// Work may pump the loop again, as a modal dialog does. A panic in work passes to the caller of
 /// the pump, and leaves the loop usable with the rest still queued. Dropping the loop drops its
-/// pending work and cancels its sinks.
+/// pending work and its futures, and cancels its sinks.
 ///
 /// ```
 /// use std::{cell::Cell, rc::Rc, time::Duration};
@@ -152,6 +160,29 @@ impl RunLoop {
     pub fn set_wake_hook(&self, hook: impl Fn() + Send + Sync + 'static) {
         self.inbox.set_hook(Arc::new(hook));
     }
+
+    /// Has the web page pump this loop from now on, and returns at once.
+    ///
+    /// It needs the `web` feature, and exists only on `wasm32-unknown-unknown`. Work runs as it
+    /// does on [`Browser`](super::Browser), until the loop is dropped or given another
+    /// [wake hook](Self::set_wake_hook). So keep the loop, in a component or with `mem::forget`.
+    ///
+    /// ```ignore
+    /// use std::rc::Rc;
+    /// use penstock::prelude::*;
+    /// use penstock::schedulers::RunLoop;
+    ///
+    /// let main = RunLoop::new();
+    /// main.run_in_browser();
+    ///
+    /// let title = Rc::<str>::from("Penstock");
+    /// let starts_with = main.source(async move |letter: char| title.starts_with(letter));
+    /// assert_eq!(starts_with('P').first_value().await, Ok(Some(true)));
+    /// ```
+    #[cfg(any(doc, all(feature = "web", target_family = "wasm", target_os = "unknown")))]
+    pub fn run_in_browser(&self) {
+        page::attach(self);
+    }
 }
 
 impl Default for RunLoop {
@@ -162,7 +193,12 @@ impl Default for RunLoop {
 
 impl Drop for RunLoop {
     fn drop(&mut self) {
-        self.inbox.close();
-        local::release_all(&self.inbox);
+        // A future wakes its task as it goes. The inbox closes last so as to take that run, and drop
+        // it here and not inside the waker.
+        shielded(|shield| {
+            shield.attempt(|| self.inbox.remove_hook());
+            shield.attempt(|| local::release_all(&self.inbox));
+            shield.attempt(|| self.inbox.close());
+        });
     }
 }
