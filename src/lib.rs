@@ -91,8 +91,8 @@ pub use operators::JsonError;
 pub use operators::TimeoutError;
 pub use protocol::{
     AnyCancellable, AnyPublisher, AnySubscription, BoxPublisher, Cancellable, CannotFail,
-    Completion, Demand, Either, FailsWith, Never, Pacing, Publisher, Resubscribable, Subscriber,
-    Subscription,
+    Completion, Demand, Either, FailsWith, Hint, Never, Pacing, Publisher, Resubscribable,
+    Subscriber, Subscription,
 };
 
 #[cfg(doctest)]

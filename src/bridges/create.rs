@@ -2,11 +2,11 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::emitter::{Emitter, Event};
-use crate::primitives::Link;
+use crate::primitives::Producer;
 use crate::primitives::stage::{self, Context, Downstream, Machine};
 use crate::primitives::unwind::shielded;
-use crate::protocol::{End, OnCancel};
-use crate::{AnySubscription, Cancellable, Demand, Pacing, Publisher, Subscriber};
+use crate::protocol::End;
+use crate::{AnySubscription, Cancellable, Pacing, Publisher, Subscriber};
 
 /// What [`create`] does with values for which there is no demand yet.
 #[doc(alias = "BackpressureStrategy", alias = "OverflowStrategy", alias = "BufferingPolicy")]
@@ -52,7 +52,7 @@ pub enum Overflow {
 /// The producer never waits for demand: [`channel`](super::channel()) is for one that can. A value
 /// with demand is always delivered, and `overflow` decides about the others. It never drops a
 /// completion, nor the result given to [`Emitter::finish_with`]. A finish waits for the held
-/// values, and a failure discards them.
+/// values, and so does a failure, unless the subscriber limits its own demand.
 ///
 /// # Panics
 ///
@@ -105,8 +105,7 @@ where
     }
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
-        // The teardown does not exist yet, so a link stands in for it.
-        let producer = Arc::new(Link::new(Demand::NONE));
+        let producer = Arc::new(Producer::new());
         let mut door = None;
         stage::launch(subscriber, |cx| {
             door = Some(cx.open_door());
@@ -121,16 +120,23 @@ where
 
         door.attach(AnySubscription::shared(producer.clone()));
         let emitter = Emitter::new(door, producer.clone());
-        shielded(|shield| match shield.attempt(|| (self.start)(emitter.clone())) {
-            Some(teardown) => {
-                shield.attempt(|| producer.attach(&AnySubscription::new(OnCancel::new(teardown))));
-                shield.attempt(|| emitter.note_started());
+        shielded(|shield| {
+            producer.begin_start();
+            match shield.attempt(|| (self.start)(emitter.clone())) {
+                Some(teardown) => {
+                    shield.attempt(|| producer.set_teardown(teardown));
+                    shield.attempt(|| producer.end_start());
+                    shield.attempt(|| emitter.note_started());
+                }
+                // `start` may have put a clone of the emitter somewhere that outlives the panic.
+                None => {
+                    shield.clean_up(|| producer.end_start());
+                    shield.clean_up(|| {
+                        emitter.end(End::Abandoned);
+                        emitter.note_started();
+                    });
+                }
             }
-            // `start` may have put a clone of the emitter somewhere that outlives the panic.
-            None => shield.clean_up(|| {
-                emitter.end(End::Abandoned);
-                emitter.note_started();
-            }),
         });
     }
 }
@@ -139,7 +145,7 @@ struct Holding<T, E> {
     overflow: Overflow,
     /// The producer, until `start` has returned. An end waits for that, so that the teardown runs
     /// before a `retry` or an `append` starts what comes next.
-    starting: Option<Arc<Link>>,
+    starting: Option<Arc<Producer>>,
     ending: Option<End<E>>,
     signals: PhantomData<fn(T)>,
 }
@@ -171,7 +177,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Holding<T, E> {
         if let Some(end) = self.ending.take_if(|_| self.starting.is_none()) {
             cx.end(end);
         } else if let (Some(producer), Some(_)) = (&self.starting, &self.ending) {
-            producer.cancel();
+            producer.teardown.cancel();
         }
     }
 }

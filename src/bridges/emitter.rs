@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::primitives::Link;
+use crate::primitives::Producer;
 use crate::primitives::stage::Door;
 use crate::protocol::End;
 use crate::{Completion, Never};
@@ -20,8 +20,7 @@ debug_fields!(Emitter < T, E > {});
 
 struct Shared<T, E> {
     door: Door<Event<T, E>>,
-    /// Cancelled when the subscription ends, in any way.
-    producer: Arc<Link>,
+    producer: Arc<Producer>,
 }
 
 pub(super) enum Event<T, E> {
@@ -34,13 +33,14 @@ pub(super) enum Event<T, E> {
 }
 
 impl<T, E> Emitter<T, E> {
-    pub(super) fn new(door: Door<Event<T, E>>, producer: Arc<Link>) -> Self {
+    pub(super) fn new(door: Door<Event<T, E>>, producer: Arc<Producer>) -> Self {
         Self(Arc::new(Shared { door, producer }))
     }
 
     /// Sends `value`. If there is no demand, the [`Overflow`](super::Overflow) policy applies.
     #[doc(alias = "onNext", alias = "yield")]
     pub fn send(&self, value: T) {
+        self.0.producer.note_send();
         self.0.door.send(Event::Value(value));
     }
 
@@ -91,7 +91,7 @@ impl<T, E> Emitter<T, E> {
     /// Whether the subscription has been cancelled or has ended, so that nothing more is wanted.
     #[must_use]
     pub fn is_cancelled(&self) -> bool {
-        self.0.producer.is_cancelled()
+        self.0.producer.teardown.is_cancelled()
     }
 
     pub(super) fn note_started(&self) {

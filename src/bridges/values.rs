@@ -1,4 +1,3 @@
-use std::collections::VecDeque;
 use std::iter::FusedIterator;
 use std::mem;
 use std::pin::Pin;
@@ -7,11 +6,12 @@ use std::task::{Context, Poll, ready};
 
 use futures_core::{FusedStream, Stream};
 
+use crate::primitives::Queue;
 use crate::protocol::RequestTiming;
 use crate::subscribers::lost::Abandonment;
 use crate::subscribers::mailbox::{Contents, Mailbox};
 use crate::{
-    AnySubscription, Cancellable, Completion, Demand, Never, Pacing, Publisher, Subscriber,
+    AnySubscription, Cancellable, Completion, Demand, Hint, Never, Pacing, Publisher, Subscriber,
     Subscription,
 };
 
@@ -61,7 +61,7 @@ impl<T, E> Read<T, E> {
     }
 }
 
-type Unread<T, E> = VecDeque<Read<T, E>>;
+type Unread<T, E> = Queue<Read<T, E>>;
 
 impl<T, E> Contents for Unread<T, E> {
     type Item = Read<T, E>;
@@ -80,6 +80,7 @@ impl<T: Send + 'static, E: Send + 'static> Values<T, E> {
         let asks_early = prefetch.is_unlimited() || publisher.pacing() != Pacing::Waits;
         let mut values =
             Self { mailbox: mailbox.clone(), has_ended: false, asks_early, owed: 0, streak: 0 };
+        mailbox.upstream.hint(Hint::READS_TO_END);
         publisher.subscribe(Writer { mailbox, has_ended: false });
         values.learn_timing();
         values

@@ -3,9 +3,10 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use crate::primitives::Link;
+use crate::primitives::CappedLink;
+use crate::primitives::closing::{self, Cancelled};
 use crate::protocol::{Pull, Pulled};
-use crate::{AnySubscription, Completion, Demand, Publisher, Subscriber};
+use crate::{AnySubscription, Cancellable, Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// What an operator makes of a value of type `T`, in a stream that fails with `E`.
 pub(crate) trait Gate<T, E> {
@@ -16,6 +17,11 @@ pub(crate) trait Gate<T, E> {
     /// A gate that is pulled must say so after [`Verdict::Last`]: nothing else remembers it.
     fn is_shut(&self) -> bool {
         false
+    }
+
+    /// The most values that it can take before it ends.
+    fn capacity(&self) -> Demand {
+        Demand::UNLIMITED
     }
 
     fn judge(&mut self, value: T) -> Verdict<Self::Output, E>;
@@ -36,51 +42,57 @@ where
     K: Gate<P::Output, P::Failure, Output = S::Input> + Send + 'static,
     S: Subscriber<Failure = P::Failure>,
 {
-    let link = Arc::new(Link::new(Demand::NONE));
-    upstream.subscribe(Gated { open: Some((gate, subscriber)), link, input: PhantomData });
+    // Only a source that waits keeps what it is not asked for.
+    let cap = if upstream.pacing() == Pacing::Waits { gate.capacity() } else { Demand::UNLIMITED };
+    let (open, line) = (Some((gate, subscriber)), Arc::new(CappedLink::new(cap)));
+    upstream.subscribe(Gated { open, line, is_subscribed: false, input: PhantomData });
 }
 
 struct Gated<T, K, S> {
     open: Option<(K, S)>,
     /// Stands between the two ends so that an early end is not sent after a cancel.
-    link: Arc<Link>,
+    line: Arc<CappedLink>,
+    is_subscribed: bool,
     input: PhantomData<fn(T)>,
 }
 
-impl<T, K, S: Subscriber> Gated<T, K, S> {
-    fn complete(&mut self, completion: Completion<S::Failure>) {
-        if let Some((gate, downstream)) = self.open.take() {
-            drop(gate);
-            if !self.link.is_cancelled() {
+impl<T, K, S: Subscriber<Failure: 'static>> Gated<T, K, S> {
+    /// Completes once the upstream has been released (rule 16).
+    fn complete(&mut self, upstream: Cancelled, completion: Completion<S::Failure>) {
+        let Some((gate, downstream)) = self.open.take() else { return };
+        drop(gate);
+        let line = self.line.clone();
+        upstream.then(move || {
+            if !line.link.is_cancelled() {
                 downstream.receive_completion(completion);
             }
-        }
-    }
-
-    fn stop(&mut self, completion: Completion<S::Failure>) {
-        self.link.hang_up();
-        self.complete(completion);
+        });
     }
 }
 
 impl<T: 'static, K, S> Subscriber for Gated<T, K, S>
 where
     K: Gate<T, S::Failure, Output = S::Input> + Send + 'static,
-    S: Subscriber,
+    S: Subscriber<Failure: 'static>,
 {
     type Input = T;
     type Failure = S::Failure;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
-        let Some((gate, downstream)) = &mut self.open else { return };
+        let Some((gate, downstream)) = self.open.as_mut().filter(|_| !self.is_subscribed) else {
+            return subscription.cancel();
+        };
+        self.is_subscribed = true;
         let is_shut = gate.is_shut();
+        let cancelled = closing::cancel(&self.line.link, || {
+            if is_shut {
+                _ = self.line.link.hang_up();
+            }
+            self.line.link.attach(&subscription);
+        });
+        downstream.receive_subscription(AnySubscription::shared(self.line.clone()));
         if is_shut {
-            self.link.hang_up();
-        }
-        self.link.attach(&subscription);
-        downstream.receive_subscription(AnySubscription::shared(self.link.clone()));
-        if is_shut {
-            self.complete(Completion::Finished);
+            self.complete(cancelled, Completion::Finished);
         }
     }
 
@@ -88,22 +100,22 @@ where
     fn receive(&mut self, input: T) -> Demand {
         let Some((gate, downstream)) = &mut self.open else { return Demand::NONE };
         match gate.judge(input) {
-            Verdict::Pass(output) => return downstream.receive(output),
-            Verdict::Skip => return Demand::ONE,
+            Verdict::Pass(output) => return self.line.admit(downstream.receive(output)),
+            Verdict::Skip => return self.line.admit(Demand::ONE),
             Verdict::Last(output) => {
                 // First, so that the upstream stops even if this delivery blocks.
-                self.link.hang_up();
+                let cancelled = self.line.link.hang_up();
                 downstream.receive(output);
-                self.complete(Completion::Finished);
+                self.complete(cancelled, Completion::Finished);
             }
-            Verdict::Stop(completion) => self.stop(completion),
+            Verdict::Stop(completion) => self.complete(self.line.link.hang_up(), completion),
         }
         Demand::NONE
     }
 
     fn receive_completion(mut self, completion: Completion<S::Failure>) {
-        self.link.release();
-        self.complete(completion);
+        self.line.link.release();
+        self.complete(Cancelled::NOTHING, completion);
     }
 }
 
@@ -141,6 +153,10 @@ impl<T, E, K: Gate<T, E>, U: Pull<T, E>> Pull<K::Output, E> for GatePull<'_, T, 
     #[inline]
     fn known_end(&mut self) -> Option<Completion<E>> {
         if self.gate.is_shut() { Some(Completion::Finished) } else { self.source.known_end() }
+    }
+
+    fn max_len(&self) -> Option<usize> {
+        self.source.max_len().or(self.gate.capacity().limit())
     }
 }
 

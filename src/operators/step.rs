@@ -50,6 +50,11 @@ where
     }
 
     #[inline]
+    fn owns_nothing(this: &Self) -> bool {
+        !std::mem::needs_drop::<K>() && S::owns_nothing(&this.downstream)
+    }
+
+    #[inline]
     fn receive(&mut self, input: T) -> Demand {
         match self.step.value(input) {
             Some(output) => self.downstream.receive(output),
@@ -93,6 +98,10 @@ impl<T, E, K: Step<T, E>, U: Pull<T, E>> Pull<K::Output, K::Failure> for StepPul
     #[inline]
     fn known_end(&mut self) -> Option<Completion<K::Failure>> {
         Some(self.source.known_end()?.map_failure(|failure| self.step.failure(failure)))
+    }
+
+    fn max_len(&self) -> Option<usize> {
+        self.source.max_len()
     }
 }
 

@@ -16,6 +16,7 @@ use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
 
 use super::input::Input;
+use super::table::Key;
 use super::unwind::Shield;
 use crate::sync::per_thread;
 use crate::{AnySubscription, Demand, Subscription};
@@ -51,6 +52,10 @@ pub(super) struct Errands {
 }
 
 impl Errands {
+    pub(super) fn one(first: Errand) -> Self {
+        Self { first, others: None }
+    }
+
     #[inline(always)]
     pub(super) fn push(this: &mut Option<Self>, errand: Errand) {
         match this {
@@ -70,6 +75,11 @@ pub(super) struct Cause {
 }
 
 impl Cause {
+    #[inline(always)]
+    pub(super) fn is_end(self) -> bool {
+        self.is_end
+    }
+
     #[inline(always)]
     pub(super) fn value(input: Input) -> Self {
         Self { serial: input.serial, is_end: false }
@@ -154,9 +164,9 @@ pub(super) fn add_to_reply(owner: usize, sender: Input, demand: Demand) -> bool 
 /// in place.
 pub(super) fn repeat(owner: usize, job: impl FnOnce() + 'static, shield: &mut Shield) {
     // As one input that has always just ended, each repeat is left to the frame before it.
-    let input = Input::new(0, 1);
+    let input = Input::new(Key::FIRST, 1);
     let first = Errand { input, call: Call::Run(Box::new(job)) };
-    run(owner, Cause::end(input), Errands { first, others: None }, shield, &|_, _| {});
+    run(owner, Cause::end(input), Errands::one(first), shield, &|_, _| {});
 }
 
 impl Errand {

@@ -2,9 +2,10 @@
 
 use std::mem;
 
+use super::closing::{self, Cancelled};
 use crate::protocol::RequestTiming;
 use crate::sync::{AtomicBool, Mutex, Ordering};
-use crate::{AnySubscription, Cancellable, Demand, Subscription};
+use crate::{AnySubscription, Cancellable, Demand, Hint, Subscription};
 
 /// The state of a line. Its methods return what to call, or drop, once the lock is released.
 pub(super) enum Line {
@@ -46,16 +47,20 @@ impl Line {
 }
 
 /// Acts on the outcome of [`Line::attach`].
-pub(super) fn answer(subscription: &AnySubscription, waiting: Option<Demand>) {
+pub(super) fn answer(subscription: &AnySubscription, waiting: Option<(Demand, Hint)>) {
     match waiting {
-        Some(demand) => subscription.request(demand),
+        Some((demand, hint)) => {
+            subscription.hint(hint);
+            subscription.request(demand);
+        }
         None => subscription.cancel(),
     }
 }
 
 /// Relays demand and cancellation to an upstream. What comes before the subscription is kept.
 pub(crate) struct Link {
-    line: Mutex<Line>,
+    /// With all the hints so far.
+    line: Mutex<(Line, Hint)>,
     /// Publishes nothing: it only tells a delivery to stop.
     cancelled: AtomicBool,
 }
@@ -64,33 +69,38 @@ impl Link {
     /// A link that will ask its upstream for `demand`.
     #[inline]
     pub(crate) fn new(demand: Demand) -> Self {
-        Self { line: Mutex::new(Line::Waiting(demand)), cancelled: AtomicBool::new(false) }
+        let line = Mutex::new((Line::Waiting(demand), Hint::NONE));
+        Self { line, cancelled: AtomicBool::new(false) }
     }
 
     /// Connects the upstream, or cancels it if the link is closed or already has one.
     pub(crate) fn attach(&self, subscription: &AnySubscription) {
-        let waiting = self.line.lock().attach(subscription);
+        let mut line = self.line.lock();
+        let waiting = line.0.attach(subscription).map(|demand| (demand, line.1));
+        drop(line);
         answer(subscription, waiting);
     }
 
     /// Keeps `demand` if the upstream has not arrived. Otherwise returns the subscription, for a
     /// caller that wants to choose where the request is made.
     pub(crate) fn route(&self, demand: Demand) -> Option<AnySubscription> {
-        self.line.lock().request(demand)
+        self.line.lock().0.request(demand)
     }
 
     /// Lets go of an upstream that has ended.
     pub(crate) fn release(&self) {
-        let subscription = self.line.lock().close();
+        let subscription = self.line.lock().0.close();
         drop(subscription);
     }
 
     /// Cancels the upstream for the operator's own reasons: `is_cancelled` does not change.
-    pub(crate) fn hang_up(&self) {
-        let subscription = self.line.lock().close();
-        if let Some(subscription) = subscription {
-            subscription.cancel();
-        }
+    pub(crate) fn hang_up(&self) -> Cancelled {
+        let subscription = self.line.lock().0.close();
+        closing::cancel(self, || {
+            if let Some(subscription) = subscription {
+                subscription.cancel();
+            }
+        })
     }
 
     /// Whether `cancel` was called.
@@ -103,7 +113,7 @@ impl Link {
 impl Cancellable for Link {
     fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
-        self.hang_up();
+        _ = self.hang_up();
     }
 }
 
@@ -116,13 +126,28 @@ impl Subscription for Link {
         }
     }
 
+    fn hint(&self, hint: Hint) {
+        let mut line = self.line.lock();
+        line.1 = line.1.then(hint);
+        let subscription = line.0.subscription();
+        drop(line);
+        if let Some(subscription) = subscription {
+            subscription.hint(hint);
+        }
+    }
+
+    fn is_pushed(&self) -> bool {
+        let subscription = self.line.lock().0.subscription();
+        subscription.is_some_and(|subscription| subscription.is_pushed())
+    }
+
     fn request_timing(&self) -> RequestTiming {
-        let subscription = self.line.lock().subscription();
+        let subscription = self.line.lock().0.subscription();
         subscription.map_or(RequestTiming::Late, |subscription| subscription.request_timing())
     }
 
     fn needs_current_thread(&self) -> bool {
-        let subscription = self.line.lock().subscription();
+        let subscription = self.line.lock().0.subscription();
         subscription.is_some_and(|subscription| subscription.needs_current_thread())
     }
 }

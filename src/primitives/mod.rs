@@ -16,21 +16,33 @@
 //! | `oneshot` | Holds one result until it is demanded |
 //! | `hop` | Carries signals to a scheduler, in order |
 //! | `task` | Polls a source that wakes it, such as a future, as demand allows |
+//! | `fairness` | Lets the sources that work on one thread take turns |
+//! | `closing` | Holds a successor back until what was cancelled has been released |
+//! | `receipt` | Tells a timer whether its last tick is still queued downstream |
+//! | `queue`, `table` | Collections that give their memory back after a burst |
 
+mod capped;
 mod census;
 mod claim;
+pub(crate) mod closing;
 mod errands;
+pub(crate) mod fairness;
 pub(crate) mod fanout;
 pub(crate) mod fork;
+mod hints;
 pub(crate) mod hop;
 pub(crate) mod hub;
 mod input;
 mod link;
 pub(crate) mod oneshot;
+mod producer;
+mod queue;
+pub(crate) mod receipt;
 pub(crate) mod relay;
 mod requested;
 mod serializer;
 pub(crate) mod stage;
+pub(crate) mod table;
 pub(crate) mod tally;
 pub(crate) mod tap;
 pub(crate) mod task;
@@ -39,5 +51,8 @@ pub(crate) mod unwind;
 #[cfg(all(test, loom))]
 mod models;
 
+pub(crate) use capped::CappedLink;
 pub(crate) use claim::Claim;
 pub(crate) use link::Link;
+pub(crate) use producer::Producer;
+pub(crate) use queue::Queue;

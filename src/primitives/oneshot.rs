@@ -8,10 +8,12 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::unwind::shielded;
-use crate::protocol::End;
+use super::closing::InUse;
+use super::hints::SharedScope;
+use super::unwind::{Shield, shielded};
+use crate::protocol::{End, Scope};
 use crate::sync::{AtomicBool, Mutex, MutexGuard, Ordering};
-use crate::{AnySubscription, Cancellable, Completion, Demand, Subscriber, Subscription};
+use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
 
 /// The side of a one-value publisher that supplies the result.
 pub(crate) trait Resolver<T, E>: Send + Sync {
@@ -24,6 +26,11 @@ pub(crate) trait Resolver<T, E>: Send + Sync {
 
     /// Cancels `work` when the subscriber cancels, or now if it has. The result lets go of it.
     fn tie(&self, work: AnySubscription);
+
+    /// Where the work may give up its turn.
+    fn scope(&self) -> Option<Scope> {
+        None
+    }
 }
 
 /// Hands `subscriber` its subscription. Returns `None` if it cancelled on the spot.
@@ -47,13 +54,20 @@ struct Oneshot<S: Subscriber> {
     state: Mutex<State<S>>,
     /// Set under the lock. Read without it only to skip work.
     cancelled: AtomicBool,
+    scope: SharedScope,
+    in_use: InUse,
 }
 
 impl<S: Subscriber> Default for Oneshot<S> {
     #[inline]
     fn default() -> Self {
         let state = State { subscriber: None, wanted: false, result: None, work: SmallVec::new() };
-        Self { state: Mutex::new(state), cancelled: AtomicBool::new(false) }
+        Self {
+            state: Mutex::new(state),
+            cancelled: AtomicBool::new(false),
+            scope: SharedScope::default(),
+            in_use: InUse::default(),
+        }
     }
 }
 
@@ -78,7 +92,15 @@ impl<S: Subscriber<Input: Send, Failure: Send>> Oneshot<S> {
                 state = self.state.lock();
             }
             shield.attempt(|| conclude(state));
+            self.end_delivery(shield);
         });
+    }
+
+    #[inline(always)]
+    fn end_delivery(&self, shield: &mut Shield) {
+        if self.in_use.is_here() {
+            shield.attempt(|| self.in_use.leave());
+        }
     }
 
     #[inline(always)]
@@ -86,6 +108,7 @@ impl<S: Subscriber<Input: Send, Failure: Send>> Oneshot<S> {
         let subscriber = state.subscriber.take();
         drop(state);
         if let Some(mut subscriber) = subscriber {
+            self.in_use.enter();
             subscriber.receive(value);
             if !self.is_cancelled() {
                 subscriber.receive_completion(Completion::Finished);
@@ -129,6 +152,11 @@ impl<S: Subscriber<Input: Send, Failure: Send>> Resolver<S::Input, S::Failure> f
             state.work.push(work);
         }
     }
+
+    #[inline]
+    fn scope(&self) -> Option<Scope> {
+        self.scope.get()
+    }
 }
 
 impl<S: Subscriber<Input: Send, Failure: Send>> Cancellable for Oneshot<S> {
@@ -138,6 +166,7 @@ impl<S: Subscriber<Input: Send, Failure: Send>> Cancellable for Oneshot<S> {
         let work = mem::take(&mut state.work);
         let rest = (state.result.take(), state.subscriber.take());
         drop(state);
+        self.in_use.note_cancel();
         shielded(|shield| {
             for work in work {
                 shield.attempt(move || work.cancel());
@@ -152,8 +181,19 @@ impl<S: Subscriber<Input: Send, Failure: Send>> Subscription for Oneshot<S> {
         let mut state = self.state.lock();
         state.wanted = true;
         if let Some(value) = state.result.take() {
-            shielded(|shield| shield.attempt(|| self.deliver(state, value)));
+            shielded(|shield| {
+                shield.attempt(|| self.deliver(state, value));
+                self.end_delivery(shield);
+            });
         }
+    }
+
+    fn hint(&self, hint: Hint) {
+        self.scope.note(hint);
+    }
+
+    fn is_pushed(&self) -> bool {
+        true
     }
 
     fn needs_current_thread(&self) -> bool {

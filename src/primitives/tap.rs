@@ -13,7 +13,7 @@ use super::unwind::{Shield, shielded};
 use crate::protocol::RequestTiming;
 use crate::sync::Mutex;
 use crate::{
-    AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
+    AnySubscription, Cancellable, Completion, Demand, Hint, Publisher, Subscriber, Subscription,
 };
 
 /// How a subscription ended. Of those that race, one is reported.
@@ -132,7 +132,7 @@ impl<E, R: FnMut(Demand), L: FnOnce(Ending<E>)> Wire<E, R, L> {
     #[cold]
     fn abandon(&self, shield: &mut Shield) {
         self.close(Ending::Abandoned, shield);
-        shield.clean_up(|| self.link.hang_up());
+        shield.clean_up(|| _ = self.link.hang_up());
     }
 
     fn report(&self, demand: Demand) {
@@ -188,6 +188,14 @@ where
     fn request(&self, demand: Demand) {
         self.report(demand);
         self.link.request(demand);
+    }
+
+    fn hint(&self, hint: Hint) {
+        self.link.hint(hint);
+    }
+
+    fn is_pushed(&self) -> bool {
+        self.link.is_pushed()
     }
 
     fn request_timing(&self) -> RequestTiming {

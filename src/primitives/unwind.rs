@@ -41,34 +41,74 @@ pub(crate) struct Shield {
 /// `delivery` must call user code only through the shield.
 #[inline(always)]
 pub(crate) fn shielded<R>(delivery: impl FnOnce(&mut Shield) -> R) -> R {
-    let is_outermost = COVER.with(Cell::get) == Cover::Bare;
-    if is_outermost {
-        COVER.with(|cover| cover.set(Cover::Shielded));
-    }
+    let is_outermost = cover();
     let mut shield = Shield { caught: None };
     let result = delivery(&mut shield);
-    if is_outermost && COVER.with(|cover| cover.replace(Cover::Bare)) == Cover::Postponed {
-        shield.caught = or_postponed(shield.caught);
-    }
-    if let Some(payload) = shield.caught {
+    if let Some(payload) = uncover(is_outermost, shield.caught) {
         resume(payload);
     }
     result
 }
 
+// Apart from `shielded`, so that they are compiled once and not for each of its callers.
+#[inline]
+fn cover() -> bool {
+    let is_outermost = COVER.with(Cell::get) == Cover::Bare;
+    if is_outermost {
+        COVER.with(|cover| cover.set(Cover::Shielded));
+    }
+    is_outermost
+}
+
+#[inline]
+fn uncover(is_outermost: bool, caught: Option<Payload>) -> Option<Payload> {
+    if is_outermost && COVER.with(|cover| cover.replace(Cover::Bare)) == Cover::Postponed {
+        return or_postponed(caught);
+    }
+    caught
+}
+
 impl Shield {
     /// Runs user code. `None` means that it panicked.
+    #[cfg(not(debug_assertions))]
     #[inline(always)]
     pub(crate) fn attempt<R>(&mut self, user_code: impl FnOnce() -> R) -> Option<R> {
         panic::catch_unwind(AssertUnwindSafe(user_code)).map_err(|payload| self.keep(payload)).ok()
+    }
+
+    /// The same with one copy of `catch_unwind`, which otherwise fills much of a debug build.
+    #[cfg(debug_assertions)]
+    pub(crate) fn attempt<R>(&mut self, user_code: impl FnOnce() -> R) -> Option<R> {
+        let (mut user_code, mut result) = (Some(user_code), None);
+        self.attempt_dyn(&mut || {
+            if let Some(user_code) = user_code.take() {
+                result = Some(user_code());
+            }
+        });
+        result
+    }
+
+    fn attempt_dyn(&mut self, user_code: &mut dyn FnMut()) {
+        if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(user_code)) {
+            self.keep(payload);
+        }
     }
 
     /// Releases what a panic left behind. Destructors see [`is_panicking`], as they would have if
     /// the panic had unwound through them.
     #[cold]
     pub(crate) fn clean_up(&mut self, release: impl FnOnce()) {
+        let mut release = Some(release);
+        self.clean_up_dyn(&mut || {
+            if let Some(release) = release.take() {
+                release();
+            }
+        });
+    }
+
+    fn clean_up_dyn(&mut self, release: &mut dyn FnMut()) {
         let before = CLEANING_UP.with(|cell| cell.replace(true));
-        self.attempt(release);
+        self.attempt_dyn(release);
         CLEANING_UP.with(|cell| cell.set(before));
     }
 
@@ -105,12 +145,17 @@ fn or_postponed(caught: Option<Payload>) -> Option<Payload> {
 pub(crate) fn postponing(delivery: impl FnOnce()) {
     shielded(|_| {
         if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(delivery)) {
-            let mut first = Shield { caught: take_postponed() };
-            first.keep(payload);
-            POSTPONED.with(|slot| slot.set(first.caught));
-            COVER.with(|cover| cover.set(Cover::Postponed));
+            postpone(payload);
         }
     });
+}
+
+#[cold]
+fn postpone(payload: Payload) {
+    let mut first = Shield { caught: take_postponed() };
+    first.keep(payload);
+    POSTPONED.with(|slot| slot.set(first.caught));
+    COVER.with(|cover| cover.set(Cover::Postponed));
 }
 
 /// Drops a panic's payload, whose own destructor may panic.

@@ -126,6 +126,11 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
     }
 
     #[inline]
+    fn owns_nothing(this: &Self) -> bool {
+        this.0.is_bare()
+    }
+
+    #[inline]
     fn receive(&mut self, input: T) -> Demand {
         self.0.value(input)
     }
@@ -138,6 +143,7 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
 pub(crate) trait DynSubscriber<T, E>: Send {
     fn subscription(&mut self, subscription: AnySubscription);
     fn greeting(&mut self, subscription: AnySubscription) -> Demand;
+    fn is_bare(&self) -> bool;
     fn value(&mut self, input: T) -> Demand;
     fn completion(self: Box<Self>, completion: Completion<E>);
     fn promisee(self: Box<Self>) -> Result<Box<dyn Promisee<T, E>>, BoxSubscriber<T, E>>;
@@ -150,6 +156,10 @@ impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
 
     fn greeting(&mut self, subscription: AnySubscription) -> Demand {
         S::greet(self, subscription)
+    }
+
+    fn is_bare(&self) -> bool {
+        S::owns_nothing(self)
     }
 
     fn value(&mut self, input: S::Input) -> Demand {

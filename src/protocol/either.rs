@@ -81,4 +81,11 @@ impl<T, E, L: Pull<T, E>, R: Pull<T, E>> Pull<T, E> for Either<L, R> {
             Self::Right(right) => right.known_end(),
         }
     }
+
+    fn max_len(&self) -> Option<usize> {
+        match self {
+            Self::Left(left) => left.max_len(),
+            Self::Right(right) => right.max_len(),
+        }
+    }
 }

@@ -17,6 +17,16 @@ pub trait Pull<T, E> {
 
     /// The completion, if it is known to come next without reading ahead.
     fn known_end(&mut self) -> Option<Completion<E>>;
+
+    /// The most pulls that can come before the end, if the source says.
+    fn max_len(&self) -> Option<usize> {
+        None
+    }
+}
+
+/// Whether `source` says that it ends, and sooner than a range that stands in for an endless one.
+pub(crate) fn is_finite<T, E>(source: &impl Pull<T, E>) -> bool {
+    source.max_len().is_some_and(|len| len < u32::MAX as usize)
 }
 
 #[derive(Debug)]
@@ -52,5 +62,9 @@ impl<T, E, P: Pull<T, E>> Pull<T, E> for &mut P {
     #[inline]
     fn known_end(&mut self) -> Option<Completion<E>> {
         P::known_end(self)
+    }
+
+    fn max_len(&self) -> Option<usize> {
+        P::max_len(self)
     }
 }

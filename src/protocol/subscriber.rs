@@ -34,4 +34,16 @@ pub trait Subscriber: Send + 'static {
         this.receive_subscription(subscription);
         Demand::NONE
     }
+
+    /// Whether it is certain that nothing has to wait for it to be dropped after a cancel (rule 16).
+    ///
+    /// Not public API.
+    #[doc(hidden)]
+    #[inline]
+    fn owns_nothing(_this: &Self) -> bool
+    where
+        Self: Sized,
+    {
+        false
+    }
 }

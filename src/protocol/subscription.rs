@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::{Cancellable, Demand, OnCancel, RequestTiming};
+use super::{Cancellable, Demand, Hint, OnCancel, RequestTiming};
 
 /// A subscriber's line back to its publisher.
 ///
@@ -8,6 +8,17 @@ use super::{Cancellable, Demand, OnCancel, RequestTiming};
 pub trait Subscription: Cancellable + Send + Sync + 'static {
     /// Adds to the demand. A request made during a signal is served after that signal.
     fn request(&self, demand: Demand);
+
+    /// Takes note of what the subscriber says beside its demand. Unless overridden, it is ignored.
+    fn hint(&self, _hint: Hint) {}
+
+    /// Whether it is certain that a request starts no source: all that it reaches are pushed to.
+    ///
+    /// Not public API. A subscription that wraps another passes the question on.
+    #[doc(hidden)]
+    fn is_pushed(&self) -> bool {
+        false
+    }
 
     /// Whether it is certain that no signal can arrive while the calling thread is blocked.
     ///
@@ -26,6 +37,10 @@ pub trait Subscription: Cancellable + Send + Sync + 'static {
 
 impl<F: FnOnce() + Send + 'static> Subscription for OnCancel<F> {
     fn request(&self, _demand: Demand) {}
+
+    fn is_pushed(&self) -> bool {
+        true
+    }
 }
 
 /// A shared handle to any [`Subscription`]. Dropping it does not cancel.
@@ -69,6 +84,19 @@ impl Subscription for AnySubscription {
         {
             subscription.request(demand);
         }
+    }
+
+    #[inline]
+    fn hint(&self, hint: Hint) {
+        if let Some(subscription) = &self.0
+            && hint != Hint::NONE
+        {
+            subscription.hint(hint);
+        }
+    }
+
+    fn is_pushed(&self) -> bool {
+        self.0.as_ref().is_none_or(|subscription| subscription.is_pushed())
     }
 
     fn needs_current_thread(&self) -> bool {

@@ -41,4 +41,8 @@ impl<T> Pull<T, Never> for Just<T> {
     fn known_end(&mut self) -> Option<Completion<Never>> {
         self.0.is_none().then_some(Completion::Finished)
     }
+
+    fn max_len(&self) -> Option<usize> {
+        Some(1)
+    }
 }

@@ -12,6 +12,7 @@
 //! | A producer that can wait | [`channel()`], [`from_receiver()`] | It waits, once the channel is full |
 //! | A future | [`from_future()`], [`try_from_future()`] | Its output is held |
 //! | A stream | [`from_stream()`], [`try_from_stream()`] | It is not polled |
+//! | State or a future that is not `Send` | [`RunLoop::source`](crate::schedulers::RunLoop::source) | As its publisher does |
 //! | A cursor | [`paginate()`] | No page is fetched |
 //! | A period | [`Timer::every`] | Ticks are dropped |
 //! | A delay | [`Timer::after`] | The tick is held |

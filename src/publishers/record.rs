@@ -60,6 +60,10 @@ impl<T, E> Pull<T, E> for Record<T, E> {
     fn known_end(&mut self) -> Option<Completion<E>> {
         self.values.as_slice().is_empty().then(|| self.take_completion())
     }
+
+    fn max_len(&self) -> Option<usize> {
+        Some(self.values.len())
+    }
 }
 
 /// What [`Record::build`] writes on.

@@ -1,5 +1,6 @@
 use std::any::{Any, TypeId};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque, vec_deque};
+use std::mem::ManuallyDrop;
 use std::ops::{Range, RangeFrom, RangeInclusive};
 use std::panic::AssertUnwindSafe;
 use std::{fmt, option, vec};
@@ -20,7 +21,19 @@ use crate::{Completion, Never, Publisher};
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Sequence<I> {
     items: I,
-    early: Option<Box<Early>>,
+    early: Slot,
+}
+
+/// Dropping an empty one is a test that the compiler can see through, and not a call.
+struct Slot(ManuallyDrop<Option<Box<Early>>>);
+
+impl Drop for Slot {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if let Some(early) = self.0.take() {
+            early.discard();
+        }
+    }
 }
 
 /// An item that came when the `size_hint` said that none would.
@@ -29,6 +42,10 @@ pub struct Sequence<I> {
 struct Early(AssertUnwindSafe<Claim<Box<dyn Any + Send>>>);
 
 impl Early {
+    #[cold]
+    #[expect(clippy::boxed_local, reason = "the box is freed here, outside the caller")]
+    fn discard(self: Box<Self>) {}
+
     #[cold]
     fn new(item: impl Any + Send) -> Box<Self> {
         Box::new(Self(AssertUnwindSafe(Claim::new(Box::new(item)))))
@@ -43,7 +60,7 @@ impl Early {
 
 impl<I> Sequence<I> {
     fn new(items: I) -> Self {
-        Self { items, early: None }
+        Self { items, early: Slot(ManuallyDrop::new(None)) }
     }
 }
 
@@ -86,8 +103,8 @@ impl<I: Iterator<Item: Send> + 'static> Pull<I::Item, Never> for Sequence<I> {
     #[inline]
     fn pull(&mut self) -> Pulled<I::Item, Never> {
         if !is_trusted::<I>()
-            && self.early.is_some()
-            && let Some(early) = self.early.take()
+            && self.early.0.is_some()
+            && let Some(early) = self.early.0.take()
         {
             return Pulled::Value(early.into_item());
         }
@@ -102,10 +119,14 @@ impl<I: Iterator<Item: Send> + 'static> Pull<I::Item, Never> for Sequence<I> {
         if is_trusted::<I>() {
             return Some(Completion::Finished);
         }
-        if self.early.is_none() {
-            self.early = self.items.next().map(Early::new);
+        if self.early.0.is_none() {
+            *self.early.0 = self.items.next().map(Early::new);
         }
-        self.early.is_none().then_some(Completion::Finished)
+        self.early.0.is_none().then_some(Completion::Finished)
+    }
+
+    fn max_len(&self) -> Option<usize> {
+        self.items.size_hint().1
     }
 }
 
@@ -136,6 +157,10 @@ impl<T, E> Pull<T, E> for ResultPublisher<T, E> {
             Some(Err(failure)) => Some(Completion::Failure(failure)),
             _ => self.0.is_none().then_some(Completion::Finished),
         }
+    }
+
+    fn max_len(&self) -> Option<usize> {
+        Some(1)
     }
 }
 

@@ -1,19 +1,29 @@
 //! Subscribes to a source that always has its next signal ready.
 
-use crate::primitives::stage::{self, Context, Downstream, Machine};
-use crate::{Never, Publisher, Subscriber};
+use crate::primitives::stage::{self, Context, Downstream, Machine, Stop};
+use crate::protocol::Pull;
+use crate::{Publisher, Subscriber};
 
 /// `source` must offer `as_pull`.
-pub(crate) fn subscribe<P, S>(source: P, subscriber: S)
+pub(crate) fn subscribe<P, S>(mut source: P, subscriber: S)
 where
     P: Publisher,
     S: Subscriber<Input = P::Output, Failure = P::Failure>,
 {
-    stage::launch(subscriber, |_| Reader(Some(source)));
+    stage::launch(subscriber, |cx| {
+        let takes_turns = P::as_pull(&mut source).is_some_and(|source| cx.must_take_turns(&source));
+        Reader { source: Some(source), takes_turns, is_paused: false }
+    });
 }
 
-/// The source is absent only while it is being read.
-struct Reader<P>(Option<P>);
+struct Reader<P> {
+    /// Absent only while it is being read.
+    source: Option<P>,
+    takes_turns: bool,
+    is_paused: bool,
+}
+
+struct NextTurn;
 
 /// The most bytes of a source that are worth moving to have them in registers.
 const SMALL: usize = 64;
@@ -21,32 +31,54 @@ const SMALL: usize = 64;
 impl<P: Publisher> Machine for Reader<P> {
     type Output = P::Output;
     type Failure = P::Failure;
-    type Event = Never;
+    type Event = NextTurn;
 
-    fn handle(&mut self, event: Never, _cx: &mut Context<Self, impl Downstream<Self>>) {
-        match event {}
+    fn handle(&mut self, _: NextTurn, _cx: &mut Context<Self, impl Downstream<Self>>) {
+        self.is_paused = false;
     }
 
-    // Out of line, so that the compiler knows that nothing else reaches the source.
-    #[inline(never)]
+    #[inline]
     fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
-        if size_of::<P>() <= SMALL {
-            read(&mut Loan { source: self.0.take(), home: &mut self.0 }.source, cx);
+        if !self.takes_turns {
+            self.read(cx);
+        } else if !self.is_paused {
+            self.read_turn(cx);
+        }
+    }
+}
+
+// Out of line, so that the compiler knows that nothing else reaches the source.
+impl<P: Publisher> Reader<P> {
+    #[inline(never)]
+    fn read(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        let stop = if size_of::<P>() <= SMALL {
+            cx.forward(view(
+                &mut Loan { source: self.source.take(), home: &mut self.source }.source,
+            ))
         } else {
-            read(&mut self.0, cx);
+            cx.forward(view(&mut self.source))
+        };
+        if let Stop::Ended(completion) = stop {
+            cx.end(completion.into());
+        }
+    }
+
+    #[inline(never)]
+    fn read_turn(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        match cx.forward_metered(view(&mut self.source)) {
+            Stop::Ended(completion) => cx.end(completion.into()),
+            Stop::Interrupted => {}
+            Stop::TurnOver => {
+                self.is_paused = true;
+                cx.next_turn(NextTurn);
+            }
         }
     }
 }
 
 #[inline(always)]
-fn read<P: Publisher>(
-    source: &mut Option<P>,
-    cx: &mut Context<Reader<P>, impl Downstream<Reader<P>>>,
-) {
-    let source = source.as_mut().and_then(P::as_pull).expect("a synchronous source can be pulled");
-    if let Some(completion) = cx.forward(source) {
-        cx.end(completion.into());
-    }
+fn view<P: Publisher>(source: &mut Option<P>) -> impl Pull<P::Output, P::Failure> {
+    source.as_mut().and_then(P::as_pull).expect("a synchronous source can be pulled")
 }
 
 /// A source on the stack. Left in the stage, its position would be stored after every pull.

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use crate::primitives::Link;
 use crate::primitives::hop::{self, Window};
+use crate::primitives::receipt::Receipt;
 use crate::primitives::stage::{self, Context, Downstream, Machine};
 use crate::protocol::{End, OnCancel, Scheduler, Signal};
-use crate::{AnySubscription, Demand, Never, Pacing, Publisher, Subscriber};
+use crate::{AnySubscription, Completion, Demand, Never, Pacing, Publisher, Subscriber};
 
 /// Sends the reading of a scheduler's clock, on that scheduler: regularly, or once.
 ///
@@ -107,6 +108,7 @@ impl<C: Scheduler> Publisher for Timer<C> {
     fn subscribe<S: Subscriber<Input = Duration, Failure = Never>>(self, subscriber: S) {
         // With one tick in flight, there is no demand for another until it has been delivered.
         let window = Window::sized(1, Pacing::Waits);
+        let subscriber = Attentive { last_tick: Receipt::default(), downstream: subscriber };
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
         stage::launch(inlet, |cx| {
             let scheduler = self.scheduler.clone();
@@ -118,6 +120,32 @@ impl<C: Scheduler> Publisher for Timer<C> {
             };
             Ticker(self)
         });
+    }
+}
+
+/// Drops a tick while the last one is still queued for a subscriber that another thread is in.
+struct Attentive<S> {
+    last_tick: Receipt,
+    downstream: S,
+}
+
+impl<S: Subscriber> Subscriber for Attentive<S> {
+    type Input = S::Input;
+    type Failure = S::Failure;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        self.downstream.receive_subscription(subscription);
+    }
+
+    fn receive(&mut self, tick: S::Input) -> Demand {
+        if self.last_tick.is_outstanding() {
+            return Demand::ONE;
+        }
+        self.last_tick.cover(|| self.downstream.receive(tick))
+    }
+
+    fn receive_completion(self, completion: Completion<S::Failure>) {
+        self.downstream.receive_completion(completion);
     }
 }
 

@@ -22,7 +22,8 @@ use crate::{Pacing, Publisher, Subscriber};
 ///
 /// The drop comes before the completion is delivered, so a `retry` never holds two. It never
 /// overlaps a value: after a cancel during a delivery, it comes when that delivery has returned.
-/// A cancel does not wait for an upstream that is blocked.
+/// Resources that are nested are dropped from the inside out, and a cancel does not wait for an
+/// upstream that is blocked on another thread.
 ///
 /// # Demand
 ///

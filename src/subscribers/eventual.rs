@@ -7,7 +7,11 @@ use std::time::Duration;
 
 use super::lost::Abandonment;
 use super::mailbox::{Contents, Mailbox};
-use crate::{AnySubscription, Cancellable, Completion, Demand, Never, Publisher, Subscriber};
+use crate::protocol::Intent;
+use crate::{
+    AnySubscription, Cancellable, Completion, Demand, Hint, Never, Pacing, Publisher, Subscriber,
+    Subscription,
+};
 
 /// The result of a running pipeline: `.await` it, or block in [`wait`](Self::wait).
 ///
@@ -60,6 +64,9 @@ impl<T: Send + 'static, E: Send + 'static> Eventual<T, E> {
     {
         let shared = Arc::new(Mailbox::new(Demand::ONE, State::Pending));
         let eventual = Self { shared: shared.clone() };
+        if publisher.pacing() == Pacing::Waits {
+            shared.upstream.hint(Hint::of(Intent::Capped));
+        }
         publisher.subscribe(First { shared: Some(shared), present });
         eventual
     }
@@ -129,9 +136,10 @@ impl<V: 'static, T: Send + 'static, E: Send + 'static> Subscriber for First<V, T
 
     fn receive(&mut self, input: V) -> Demand {
         if let Some(shared) = &self.shared {
-            shared.upstream.hang_up();
+            let cancelled = shared.upstream.hang_up();
+            let mut rest = Self { shared: self.shared.take(), present: self.present };
+            cancelled.then(move || rest.settle(State::Ready(Ok((rest.present)(Some(input))))));
         }
-        self.settle(State::Ready(Ok((self.present)(Some(input)))));
         Demand::NONE
     }
 

@@ -105,6 +105,11 @@ where
         self.upstream.attach(&subscription);
     }
 
+    /// It is the end of its pipeline, so nothing follows its cancel.
+    fn owns_nothing(_this: &Self) -> bool {
+        true
+    }
+
     #[inline]
     fn receive(&mut self, input: T) -> Demand {
         (self.on_value)(input);

@@ -21,6 +21,9 @@ macro_rules! global {
 }
 pub(crate) use global;
 
+/// A spin only saves time, so a model leaves it out.
+pub(crate) fn spin_briefly(_is_done: impl Fn() -> bool) {}
+
 #[derive(Debug, Default)]
 pub(crate) struct Mutex<T>(loom::sync::Mutex<T>);
 

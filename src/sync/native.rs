@@ -29,6 +29,13 @@ macro_rules! global {
 }
 pub(crate) use global;
 
+/// Spins for about as long as a wake-up would take, or until `is_done`.
+pub(crate) fn spin_briefly(is_done: impl Fn() -> bool) {
+    for _ in (0..256).take_while(|_| !is_done()) {
+        std::hint::spin_loop();
+    }
+}
+
 /// A condition variable that takes its guard by value, as loom's does.
 #[derive(Debug, Default)]
 pub(crate) struct Condvar(parking_lot::Condvar);

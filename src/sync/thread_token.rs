@@ -15,12 +15,12 @@ per_thread! {
 /// Identifies a thread. Never zero, and its low bits are clear so that flags can share its word.
 ///
 /// None is issued twice, for the serializer's safety rests on that. With 32 bits they run out after
-/// 2^29 threads, and any further thread that needs one panics.
+/// 2^28 threads, and any further thread that needs one panics.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ThreadToken(usize);
 
 impl ThreadToken {
-    const STEP: usize = 8;
+    const STEP: usize = 16;
 
     /// The bits that no token uses.
     pub(crate) const SPARE_BITS: usize = Self::STEP - 1;

@@ -11,6 +11,7 @@ pub use self::error::{SendError, TrySendError};
 use self::queue::Queue;
 pub use self::sender::Sender;
 use crate::primitives::task::{self, Place, Polled, Source};
+use crate::protocol::End;
 use crate::schedulers::ImmediateScheduler;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
@@ -35,8 +36,8 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 ///
 /// Up to `capacity` values wait for demand, or for the subscriber to arrive. Then [`Sender::send`]
 /// blocks, [`Sender::send_async`] is pending and [`Sender::try_send`] gives the value back. A
-/// completion needs no room. A finish waits for the queued values, and a failure discards those
-/// that have no demand.
+/// completion needs no room. It waits for the queued values, unless it is a failure and the
+/// subscriber limits its own demand: then those that have none are discarded.
 ///
 /// # Panics
 ///
@@ -73,8 +74,14 @@ impl<T: Send + 'static, E: Send + 'static> Source for Channel<T, E> {
     type Output = T;
     type Failure = E;
 
+    const DELIVERS_IN_PLACE: bool = true;
+
     fn poll(&mut self, cx: &mut Context<'_>, has_demand: bool) -> Polled<T, E> {
         self.queue.pop(cx.waker(), has_demand)
+    }
+
+    fn take_failure(&mut self) -> End<E> {
+        self.queue.take_end().unwrap_or(End::Abandoned)
     }
 }
 

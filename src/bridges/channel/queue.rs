@@ -1,10 +1,11 @@
 //! A channel's shared state. Every waker is called, and every value dropped, outside its lock.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::mem;
 use std::task::{Poll, Waker};
 
 use super::{SendError, TrySendError};
+use crate::primitives;
 use crate::primitives::task::Polled;
 use crate::primitives::unwind::shielded;
 use crate::protocol::End;
@@ -22,7 +23,7 @@ pub(super) struct Queue<T, E> {
 }
 
 struct State<T, E> {
-    values: VecDeque<T>,
+    values: primitives::Queue<T>,
     end: Option<End<E>>,
     is_closed: bool,
     senders: usize,
@@ -31,6 +32,8 @@ struct State<T, E> {
     deliverer: Option<ThreadToken>,
     /// How many values were added since there has been a deliverer.
     added: usize,
+    /// How many the deliverer has added since another thread last did.
+    echoes: usize,
     /// Async senders, by the order in which they first waited.
     line: BTreeMap<u64, Waker>,
     next_ticket: u64,
@@ -44,13 +47,14 @@ type Guard<'a, T, E> = MutexGuard<'a, State<T, E>>;
 impl<T, E> Queue<T, E> {
     pub(super) fn new(capacity: usize) -> Self {
         let state = State {
-            values: VecDeque::new(),
+            values: primitives::Queue::new(),
             end: None,
             is_closed: false,
             senders: 1,
             reader: None,
             deliverer: None,
             added: 0,
+            echoes: 0,
             line: BTreeMap::new(),
             next_ticket: 0,
             streak: 0,
@@ -60,7 +64,8 @@ impl<T, E> Queue<T, E> {
 
     pub(super) fn try_send(&self, value: T) -> Result<(), TrySendError<T>> {
         let state = self.state.lock();
-        if !state.is_closed && state.values.len() >= self.capacity {
+        let is_own = state.deliverer == Some(ThreadToken::current());
+        if self.must_wait(&state) && !(is_own && state.values.len() < self.capacity) {
             return Err(TrySendError::Full(value));
         }
         self.push(state, value).map_err(|SendError(value)| TrySendError::Closed(value))
@@ -156,10 +161,15 @@ impl<T, E> Queue<T, E> {
         }
         state.values.push_back(value);
         if state.deliverer == Some(ThreadToken::current()) {
-            // A feedback loop may never let the delivery end, so nobody may wait for that.
-            self.start_new_stint(state);
+            // A feedback loop may never let the delivery end, so nobody may wait for that. It is
+            // told from an echo that dies away by how often it has gone round the queue.
+            state.echoes += 1;
+            if state.echoes / STINT >= state.values.len() {
+                self.start_new_stint(state);
+            }
             return Ok(());
         }
+        state.echoes = 0;
         state.added += usize::from(state.deliverer.is_some());
         let reader = state.reader.take();
         drop(state);
@@ -180,14 +190,23 @@ impl<T, E> Queue<T, E> {
             return Polled::Value(value);
         }
         let is_empty = state.values.is_empty();
-        if let Some(end) = state.end.take_if(|end| is_empty || !matches!(end, End::Finished)) {
+        if let Some(end) = state.end.take_if(|_| is_empty) {
             return Polled::End(end);
         }
+        let is_failing = state.end.as_ref().is_some_and(|end| !matches!(end, End::Finished));
         // This waker is the task's own, so cloning it runs no user code.
         state.reader.get_or_insert_with(|| reader.clone());
         state.deliverer = None;
         self.start_new_stint(state);
-        if is_empty { Polled::Pending } else { Polled::NeedsDemand }
+        match (is_empty, is_failing) {
+            (true, _) => Polled::Pending,
+            (false, false) => Polled::NeedsDemand,
+            (false, true) => Polled::Failing,
+        }
+    }
+
+    pub(super) fn take_end(&self) -> Option<End<E>> {
+        self.state.lock().end.take()
     }
 
     pub(super) fn close(&self) {
@@ -199,7 +218,7 @@ impl<T, E> Queue<T, E> {
 
     fn start_new_stint(&self, mut state: Guard<'_, T, E>) {
         let were_held_back = self.is_stint_over(&state);
-        state.added = 0;
+        (state.added, state.echoes) = (0, 0);
         if were_held_back {
             self.wake_all_senders(state);
         }

@@ -50,7 +50,7 @@ impl<T, E> Sender<T, E> {
         poll_fn(|cx| self.queue.poll_send(&mut value, &mut place.ticket, cx.waker().clone())).await
     }
 
-    /// Sends `value` if there is room.
+    /// Sends `value` if [`send`](Self::send) would not have to wait.
     ///
     /// ```
     /// use penstock::{Never, TrySendError, publishers::channel};
@@ -64,7 +64,8 @@ impl<T, E> Sender<T, E> {
     ///
     /// # Errors
     ///
-    /// If the channel is full or closed.
+    /// If the channel is closed, or `send` would wait: it is full, or another thread has delivered a
+    /// whole turn of its values and is about to hand that work over.
     pub fn try_send(&self, value: T) -> Result<(), TrySendError<T>> {
         self.queue.try_send(value)
     }
@@ -74,7 +75,7 @@ impl<T, E> Sender<T, E> {
         self.queue.end(End::Finished);
     }
 
-    /// Closes the channel for every sender, and fails after the queued values that have demand.
+    /// Closes the channel for every sender, and fails after the queued values that are wanted.
     pub fn fail(&self, failure: E) {
         self.queue.end(End::Failure(failure));
     }

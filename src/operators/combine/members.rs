@@ -2,8 +2,8 @@
 
 use std::convert::identity;
 
-use crate::primitives::stage::{Context, Downstream, Input, Machine};
-use crate::protocol::{Pull, Pulled, Signal};
+use crate::primitives::stage::{Context, Downstream, Input, Machine, Role};
+use crate::protocol::{Pull, Pulled, Signal, is_finite};
 use crate::{Completion, Demand, Never, Pacing, Publisher};
 
 /// Publishers that are told apart by their index.
@@ -33,18 +33,21 @@ pub(super) trait Members: Send + 'static {
     /// Subscribes to each in order, and asks it for what `demand` makes of its pacing.
     fn subscribe<K>(
         self,
+        role: Role,
         cx: &mut Context<K, impl Downstream<K>>,
         demand: impl Fn(Pacing) -> Demand,
     ) -> Vec<(Input, Pacing)>
     where
         K: Machine<Event: From<Heard<Self::Value, Self::Failure>>>;
 
-    /// Whether every one can be read in place. If not, the next two must not be called.
+    /// Whether every one can be read in place. If not, the next three must not be called.
     fn can_pull(&mut self) -> bool;
 
     fn pull(&mut self, index: usize) -> Pulled<Self::Value, Self::Failure>;
 
     fn known_end(&mut self, index: usize) -> Option<Completion<Self::Failure>>;
+
+    fn is_finite(&mut self, index: usize) -> bool;
 }
 
 /// A signal, and the index of the member that sent it.
@@ -65,6 +68,7 @@ fn enrol<P: Publisher, V, K: Machine<Event: From<Heard<V, P::Failure>>>>(
     index: usize,
     member: P,
     tag: impl Fn(P::Output) -> V + Send + Sync + 'static,
+    role: Role,
     cx: &mut Context<K, impl Downstream<K>>,
     demand: impl Fn(Pacing) -> Demand,
 ) -> (Input, Pacing) {
@@ -73,7 +77,7 @@ fn enrol<P: Publisher, V, K: Machine<Event: From<Heard<V, P::Failure>>>>(
         Signal::Value(value) => Heard(index, Signal::Value(tag(value))).into(),
         Signal::End(end) => Heard(index, Signal::End(end)).into(),
     };
-    (cx.subscribe(member, demand(pacing), wrap), pacing)
+    (cx.subscribe_as(role, member, demand(pacing), wrap), pacing)
 }
 
 impl<P: Publisher> Members for Vec<P> {
@@ -104,6 +108,7 @@ impl<P: Publisher> Members for Vec<P> {
 
     fn subscribe<K>(
         self,
+        role: Role,
         cx: &mut Context<K, impl Downstream<K>>,
         demand: impl Fn(Pacing) -> Demand,
     ) -> Vec<(Input, Pacing)>
@@ -111,7 +116,7 @@ impl<P: Publisher> Members for Vec<P> {
         K: Machine<Event: From<Heard<P::Output, P::Failure>>>,
     {
         let members = self.into_iter().enumerate();
-        members.map(|(index, member)| enrol(index, member, identity, cx, &demand)).collect()
+        members.map(|(index, member)| enrol(index, member, identity, role, cx, &demand)).collect()
     }
 
     fn can_pull(&mut self) -> bool {
@@ -126,6 +131,10 @@ impl<P: Publisher> Members for Vec<P> {
     #[inline]
     fn known_end(&mut self, index: usize) -> Option<Completion<P::Failure>> {
         in_place(&mut self[index]).known_end()
+    }
+
+    fn is_finite(&mut self, index: usize) -> bool {
+        is_finite(&in_place(&mut self[index]))
     }
 }
 
@@ -166,13 +175,14 @@ macro_rules! tuple_members {
 
             fn subscribe<K>(
                 self,
+                role: Role,
                 cx: &mut Context<K, impl Downstream<K>>,
                 demand: impl Fn(Pacing) -> Demand,
             ) -> Vec<(Input, Pacing)>
             where
                 K: Machine<Event: From<Heard<Self::Value, E>>>,
             {
-                vec![$(enrol($index, self.$index, OneOf::$member, cx, &demand)),+]
+                vec![$(enrol($index, self.$index, OneOf::$member, role, cx, &demand)),+]
             }
 
             #[inline]
@@ -198,6 +208,10 @@ macro_rules! tuple_members {
                     $($index => in_place(&mut self.$index).known_end(),)+
                     _ => unreachable!("there is no such member"),
                 }
+            }
+
+            fn is_finite(&mut self, index: usize) -> bool {
+                [$(is_finite(&in_place(&mut self.$index))),+][index]
             }
         }
     };

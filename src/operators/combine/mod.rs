@@ -106,7 +106,7 @@ pub trait CombineExt: Publisher + Sized {
     /// Each input is asked for one value at a time, so at most one of each is held, and a subject
     /// drops what it sends while its value is. Under unlimited demand an input that may drop is
     /// asked for everything at once, and one that [`Waits`](crate::Pacing::Waits) once all are
-    /// subscribed to.
+    /// subscribed to. Inputs that have values ready take turns of 1,024.
     ///
     /// What a subject sends while the subscriber is busy with a value is not dropped: it joins a
     /// backlog, at 1,024 values of which other threads wait, and is held if demand has run out.
@@ -150,6 +150,9 @@ pub trait CombineExt: Publisher + Sized {
     /// Every input is asked for what is demanded, and its values queue for their partners. One
     /// that [`Waits`](crate::Pacing::Waits) is never more than 64 values ahead, so it may be
     /// endless. Under unlimited demand any other is asked for everything, and loses nothing.
+    ///
+    /// A failure drops values that have no partner yet, unless it was the zip that held their input
+    /// back. Then it waits for them to be paired, as a finish does.
     #[doc(alias = "zipWith")]
     fn zip<B: FailsWith<Self::Failure>>(self, other: B) -> Zip<Self, B> {
         Zip { first: self, second: other }
@@ -217,9 +220,9 @@ pub trait CombineExt: Publisher + Sized {
     /// # Demand
     ///
     /// The latest value of each input is held. An input that may drop is asked for everything.
-    /// So is one that [`Waits`](crate::Pacing::Waits), under unlimited demand: a sequence then runs
-    /// to its end before the next input is subscribed to, as in the example, so only the last may
-    /// be endless. Under limited demand it is asked for one value at a time, and until every input
+    /// So is one that [`Waits`](crate::Pacing::Waits), under unlimited demand: a sequence that
+    /// knows its length then runs to its end before the next input is subscribed to, as in the
+    /// example, and others take turns. Under limited demand it is asked for one value at a time, and until every input
     /// has sent one, for no more in all than is demanded.
     ///
     /// # Differences from Combine

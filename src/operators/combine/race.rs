@@ -1,6 +1,6 @@
 use std::marker::PhantomData;
 
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Role};
 use crate::protocol::Signal;
 use crate::{Demand, Publisher, Subscriber};
 
@@ -24,8 +24,9 @@ where
 
     fn subscribe<S: Subscriber<Input = A::Output, Failure = A::Failure>>(self, subscriber: S) {
         stage::launch(subscriber, |cx| {
-            let first = cx.subscribe(self.first, Demand::NONE, |signal| (0, signal));
-            let second = cx.subscribe(self.second, Demand::NONE, |signal| (1, signal));
+            let first = cx.subscribe_as(Role::Peer, self.first, Demand::NONE, |signal| (0, signal));
+            let second =
+                cx.subscribe_as(Role::Peer, self.second, Demand::NONE, |signal| (1, signal));
             Racing { runners: [first, second], signals: PhantomData }
         });
     }

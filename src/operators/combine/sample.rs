@@ -1,7 +1,7 @@
 use std::marker::PhantomData;
 
 use super::beside::{Event, steered};
-use crate::primitives::stage::{self, Context, Downstream, Machine};
+use crate::primitives::stage::{self, Context, Downstream, Machine, Role};
 use crate::protocol::Signal;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
@@ -21,11 +21,11 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for Sample<P, Q
             // A sequence keeps the thread until it ends, so the ticks must be coming by then.
             // Anything else goes first, so that an immediate tick finds its current value.
             if self.upstream.pacing() == Pacing::Waits {
-                cx.subscribe(self.other, Demand::UNLIMITED, Event::Other);
-                cx.subscribe(self.upstream, Demand::UNLIMITED, Event::Upstream);
+                cx.subscribe_as(Role::Latest, self.other, Demand::UNLIMITED, Event::Other);
+                cx.subscribe_as(Role::Latest, self.upstream, Demand::UNLIMITED, Event::Upstream);
             } else {
-                cx.subscribe(self.upstream, Demand::UNLIMITED, Event::Upstream);
-                cx.subscribe(self.other, Demand::UNLIMITED, Event::Other);
+                cx.subscribe_as(Role::Latest, self.upstream, Demand::UNLIMITED, Event::Upstream);
+                cx.subscribe_as(Role::Latest, self.other, Demand::UNLIMITED, Event::Other);
             }
             Sampling { unsampled: None, signals: PhantomData }
         });

@@ -25,8 +25,8 @@ pub trait SteerExt: Publisher + Sized {
     ///
     /// # Demand
     ///
-    /// `other` is subscribed to first and asked for everything, so it must not be an endless
-    /// sequence. Its latest value is kept, also once it has finished. This publisher is asked for
+    /// `other` is subscribed to first and asked for everything, so an endless sequence keeps its
+    /// thread busy. Its latest value is kept, also once it has finished. This publisher is asked for
     /// what is demanded. A value that comes before `other` has sent any is dropped, and its demand
     /// given back.
     #[doc(alias = "withLatestFrom")]

@@ -1,7 +1,7 @@
 use std::marker::PhantomData;
 
 use super::beside::{Event, steered};
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Role};
 use crate::protocol::{End, Signal};
 use crate::{Demand, Publisher, Subscriber};
 
@@ -53,8 +53,8 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Valve<T, U, E> {
         is_open: bool,
         cx: &mut Context<Self, impl Downstream<Self>>,
     ) -> Self {
-        let trigger = cx.subscribe(trigger, Demand::ONE, Event::Other);
-        let upstream = cx.subscribe(upstream, Demand::NONE, Event::Upstream);
+        let trigger = cx.subscribe_as(Role::Peer, trigger, Demand::ONE, Event::Other);
+        let upstream = cx.subscribe_as(Role::Peer, upstream, Demand::NONE, Event::Upstream);
         Self { upstream, trigger, is_open, signals: PhantomData }
     }
 }

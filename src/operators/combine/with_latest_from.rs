@@ -1,7 +1,7 @@
 use std::marker::PhantomData;
 
 use super::beside::{Event, steered};
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Role};
 use crate::protocol::{End, Signal};
 use crate::{Demand, Publisher, Subscriber};
 
@@ -23,8 +23,9 @@ where
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
         stage::launch(subscriber, |cx| {
-            cx.subscribe(self.other, Demand::UNLIMITED, Event::Other);
-            let upstream = cx.subscribe(self.upstream, Demand::NONE, Event::Upstream);
+            cx.subscribe_as(Role::Latest, self.other, Demand::UNLIMITED, Event::Other);
+            let upstream =
+                cx.subscribe_as(Role::Peer, self.upstream, Demand::NONE, Event::Upstream);
             Pairing { upstream, latest: None, signals: PhantomData }
         });
     }
@@ -51,7 +52,9 @@ impl<T: Send + 'static, U: Clone + Send + 'static, E: Send + 'static> Machine fo
             }
             Event::Other(Signal::Value(value)) => self.latest = Some(value),
             Event::Other(Signal::End(End::Finished)) => {}
-            Event::Upstream(Signal::End(end)) | Event::Other(Signal::End(end)) => cx.end(end),
+            Event::Upstream(Signal::End(end)) => cx.end(end),
+            Event::Other(Signal::End(end)) if self.latest.is_none() => cx.end(end),
+            Event::Other(Signal::End(end)) => cx.fail(end),
         }
     }
 

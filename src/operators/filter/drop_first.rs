@@ -1,6 +1,10 @@
+use std::mem;
+
 use crate::operators::step::{Step, StepPull};
 use crate::protocol::Pull;
-use crate::{AnySubscription, Completion, Demand, Publisher, Subscriber, Subscription};
+use crate::{
+    AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
+};
 
 /// The publisher of [`drop_first`](super::FilterExt::drop_first).
 #[derive(Clone, Debug)]
@@ -26,7 +30,11 @@ impl<P: Publisher> Publisher for DropFirst<P> {
         self,
         subscriber: S,
     ) {
-        self.upstream.subscribe(Dropping { left: self.step.0, downstream: subscriber });
+        self.upstream.subscribe(Dropping {
+            left: self.step.0,
+            is_subscribed: false,
+            downstream: subscriber,
+        });
     }
 
     #[inline]
@@ -58,6 +66,7 @@ impl<T, E> Step<T, E> for Skip {
 /// subject then spends its first values on them, and not the first ones that were demanded.
 struct Dropping<S> {
     left: usize,
+    is_subscribed: bool,
     downstream: S,
 }
 
@@ -66,6 +75,9 @@ impl<S: Subscriber> Subscriber for Dropping<S> {
     type Failure = S::Failure;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
+        if mem::replace(&mut self.is_subscribed, true) {
+            return subscription.cancel();
+        }
         subscription.request(Demand::max(self.left));
         self.downstream.receive_subscription(subscription);
     }

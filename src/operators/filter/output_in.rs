@@ -1,7 +1,7 @@
 use std::ops::{Bound, RangeBounds};
 
-use crate::Publisher;
 use crate::operators::gate::{Gate, Verdict, gate_operator};
+use crate::{Demand, Publisher};
 
 /// The publisher of [`output_in`](super::FilterExt::output_in) and
 /// [`output_at`](super::FilterExt::output_at).
@@ -55,6 +55,10 @@ impl<T, E> Gate<T, E> for Window {
 
     fn is_shut(&self) -> bool {
         self.take == Some(0)
+    }
+
+    fn capacity(&self) -> Demand {
+        self.take.map_or(Demand::UNLIMITED, |take| Demand::max(self.skip) + take)
     }
 
     #[inline]

@@ -1,5 +1,5 @@
-use crate::Publisher;
 use crate::operators::gate::{Gate, Verdict, gate_operator};
+use crate::{Demand, Publisher};
 
 /// The publisher of [`prefix`](super::FilterExt::prefix).
 #[derive(Clone, Debug)]
@@ -30,6 +30,10 @@ impl<T, E> Gate<T, E> for Countdown {
 
     fn is_shut(&self) -> bool {
         self.0 == 0
+    }
+
+    fn capacity(&self) -> Demand {
+        Demand::max(self.0)
     }
 
     #[inline]

@@ -3,10 +3,10 @@
 
 use std::marker::PhantomData;
 
-use super::in_place::{self, Flattener};
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use super::in_place::{self, Flattener, Outer};
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Role, Stop};
 use crate::protocol::{End, Signal};
-use crate::{Demand, Publisher, Subscriber};
+use crate::{Completion, Demand, Publisher, Subscriber};
 
 #[derive(Clone, Copy)]
 pub(super) enum Winner {
@@ -25,33 +25,41 @@ where
 {
     stage::launch(subscriber, |cx| {
         let mut machine =
-            Contest { transform, winner, inner: None, is_outer_finished: false, maps: PhantomData };
-        in_place::start_outer(&mut machine, outer, Demand::UNLIMITED, cx);
+            Contest { transform, winner, inner: None, outer: Outer::Ended, maps: PhantomData };
+        in_place::start_outer(&mut machine, outer, cx);
         machine
     });
 }
 
-struct Contest<T, Q, F> {
+struct Contest<P, Q, F> {
     transform: F,
     winner: Winner,
     inner: Option<Input>,
-    is_outer_finished: bool,
-    maps: PhantomData<fn(T) -> Q>,
+    outer: Outer<P>,
+    maps: PhantomData<fn() -> Q>,
 }
 
 enum Event<T, U, E> {
     Outer(Signal<T, E>),
+    OuterTurn,
     Inner(Signal<U, E>),
 }
 
-impl<T, Q, F> Flattener<T> for Contest<T, Q, F>
+impl<P, Q, F> Flattener<P> for Contest<P, Q, F>
 where
-    T: Send + 'static,
-    Q: Publisher,
-    F: FnMut(T) -> Q + Send + 'static,
+    P: Publisher,
+    Q: Publisher<Failure = P::Failure>,
+    F: FnMut(P::Output) -> Q + Send + 'static,
 {
-    fn outer_event(signal: Signal<T, Q::Failure>) -> Self::Event {
+    const FIRST_DEMAND: Demand = Demand::UNLIMITED;
+    const OUTER_TURN: Self::Event = Event::OuterTurn;
+
+    fn outer_event(signal: Signal<P::Output, P::Failure>) -> Self::Event {
         Event::Outer(signal)
+    }
+
+    fn outer(&mut self) -> &mut Outer<P> {
+        &mut self.outer
     }
 
     #[inline]
@@ -59,25 +67,38 @@ where
         self.inner.is_none()
     }
 
+    /// A turn for a synchronous outer would cost the inner its values, or the outer its own. So an
+    /// inner keeps the thread for as long as it has values ready.
     #[inline(always)]
-    fn open(&mut self, value: T, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn open(
+        &mut self,
+        value: P::Output,
+        cx: &mut Context<Self, impl Downstream<Self>>,
+    ) -> Option<usize> {
         let mut inner = (self.transform)(value);
-        if !(cx.held().is_empty() && in_place::read_inner(&mut inner, cx)) {
-            let demand = cx.demand();
-            self.inner = Some(cx.subscribe(inner, demand, Event::Inner));
+        let source = Q::as_pull(&mut inner).filter(|_| cx.held().is_empty());
+        match source.map_or(Stop::Interrupted, |source| cx.forward(source)) {
+            Stop::Ended(Completion::Finished) => return Some(0),
+            Stop::Ended(failure) => cx.end(failure.into()),
+            Stop::Interrupted | Stop::TurnOver => {
+                let demand = cx.demand();
+                self.inner =
+                    Some(cx.subscribe_as(Role::Uninterrupted, inner, demand, Event::Inner));
+            }
         }
+        None
     }
 }
 
-impl<T, Q, F> Machine for Contest<T, Q, F>
+impl<P, Q, F> Machine for Contest<P, Q, F>
 where
-    T: Send + 'static,
-    Q: Publisher,
-    F: FnMut(T) -> Q + Send + 'static,
+    P: Publisher,
+    Q: Publisher<Failure = P::Failure>,
+    F: FnMut(P::Output) -> Q + Send + 'static,
 {
     type Output = Q::Output;
     type Failure = Q::Failure;
-    type Event = Event<T, Q::Output, Q::Failure>;
+    type Event = Event<P::Output, Q::Output, Q::Failure>;
 
     #[inline(always)]
     fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
@@ -93,10 +114,15 @@ where
                     self.open(value, cx);
                 }
             }
-            Event::Outer(Signal::End(End::Finished)) => self.is_outer_finished = true,
+            Event::OuterTurn => in_place::take_turn(self, cx),
+            Event::Outer(Signal::End(End::Finished)) => self.outer = Outer::Ended,
+            Event::Outer(Signal::End(end)) => {
+                self.outer = Outer::Ended;
+                cx.fail(end);
+            }
             Event::Inner(Signal::Value(value)) => cx.send(value),
             Event::Inner(Signal::End(End::Finished)) => self.inner = None,
-            Event::Outer(Signal::End(end)) | Event::Inner(Signal::End(end)) => cx.end(end),
+            Event::Inner(Signal::End(end)) => cx.end(end),
         }
     }
 
@@ -105,7 +131,7 @@ where
         if let Some(inner) = self.inner {
             let demand = cx.demand();
             cx.request_up_to(inner, demand);
-        } else if self.is_outer_finished {
+        } else if self.outer.has_ended() {
             cx.end(End::Finished);
         }
     }

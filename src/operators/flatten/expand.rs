@@ -1,8 +1,6 @@
-use std::collections::VecDeque;
-
-use slab::Slab;
-
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use crate::primitives::Queue;
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Role};
+use crate::primitives::table::{Key, Table};
 use crate::protocol::{End, Signal};
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
@@ -40,10 +38,10 @@ where
             children,
             max_publishers,
             outer_waits: upstream.pacing() == Pacing::Waits,
-            outer: Some(cx.subscribe(upstream, Demand::NONE, Event::Outer)),
-            inners: Slab::new(),
-            undelivered: VecDeque::new(),
-            unexpanded: VecDeque::new(),
+            outer: Some(cx.subscribe_as(Role::Outer, upstream, Demand::NONE, Event::Outer)),
+            inners: Table::new(),
+            undelivered: Queue::new(),
+            unexpanded: Queue::new(),
             is_unlimited: false,
         });
     }
@@ -57,18 +55,18 @@ struct Expanding<Q: Publisher, F> {
     /// Absent once it has finished.
     outer: Option<Input>,
     /// Those that are running.
-    inners: Slab<Input>,
+    inners: Table<Input>,
     /// Values that wait for demand, each with the inner that sent it, if one did.
-    undelivered: VecDeque<(Option<Input>, Q::Output)>,
+    undelivered: Queue<(Option<Input>, Q::Output)>,
     /// Values that wait for a slot.
-    unexpanded: VecDeque<Q::Output>,
+    unexpanded: Queue<Q::Output>,
     /// Whether the inners have been asked for everything.
     is_unlimited: bool,
 }
 
 enum Event<T, E> {
     Outer(Signal<T, E>),
-    Inner(usize, Signal<T, E>),
+    Inner(Key, Signal<T, E>),
 }
 
 impl<Q, F> Expanding<Q, F>
@@ -97,9 +95,9 @@ where
     fn open(&mut self, value: Q::Output, cx: &mut Context<Self, impl Downstream<Self>>) {
         let inner = (self.children)(value);
         let demand = if self.is_unlimited { Demand::UNLIMITED } else { Demand::ONE };
-        let slot = self.inners.vacant_entry();
-        let key = slot.key();
-        slot.insert(cx.subscribe(inner, demand, move |signal| Event::Inner(key, signal)));
+        let key = self.inners.next_key();
+        let wrap = move |signal| Event::Inner(key, signal);
+        self.inners.insert(cx.subscribe_as(Role::Peer, inner, demand, wrap));
     }
 
     /// How many roots the outer should owe, when the subscriber's demand is `demand`.
@@ -132,12 +130,13 @@ where
             Event::Outer(Signal::Value(root)) => self.undelivered.push_back((None, root)),
             Event::Outer(Signal::End(End::Finished)) => self.outer = None,
             Event::Inner(key, Signal::Value(child)) => {
-                self.undelivered.push_back((Some(self.inners[key]), child));
+                self.undelivered.push_back((Some(*self.inners.at(key)), child));
             }
             Event::Inner(key, Signal::End(End::Finished)) => _ = self.inners.remove(key),
             Event::Outer(Signal::End(end)) | Event::Inner(_, Signal::End(end)) => {
                 self.flush(cx);
-                cx.end(end);
+                cx.fail(end);
+                self.outer.take().into_iter().for_each(|outer| cx.cancel(outer));
             }
         }
     }
@@ -148,6 +147,9 @@ where
         if !self.is_unlimited && demand.is_unlimited() {
             self.is_unlimited = true;
             self.inners.iter().for_each(|(_, &inner)| cx.request(inner, demand));
+        }
+        if cx.is_failing() {
+            self.unexpanded.clear();
         }
         while self.has_free_slot()
             && !cx.is_over()

@@ -1,12 +1,10 @@
-use std::collections::VecDeque;
-use std::marker::PhantomData;
-
-use slab::Slab;
-
-use super::in_place::{self, Flattener};
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use super::in_place::{self, Flattener, Outer};
+use crate::primitives::Queue;
+use crate::primitives::fairness;
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Stop};
+use crate::primitives::table::{Key, Table};
 use crate::protocol::{End, Signal};
-use crate::{Demand, Pacing, Publisher, Subscriber};
+use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// With no limit on inners, an outer that can wait does so while this many results are held.
 const PILE: usize = 32;
@@ -46,32 +44,35 @@ where
             let mut machine = Flattening {
                 transform,
                 max_publishers,
-                can_pause: max_publishers.is_unlimited() && upstream.pacing() == Pacing::Waits,
-                outer: None,
-                inners: Slab::new(),
-                results: VecDeque::new(),
+                outer_waits: upstream.pacing() == Pacing::Waits,
+                outer: Outer::Ended,
+                inners: Table::new(),
+                paused: Queue::new(),
+                needs_turn: false,
+                results: Queue::new(),
                 is_unlimited: false,
-                outer_values: PhantomData,
             };
-            machine.outer = in_place::start_outer(&mut machine, upstream, Demand::NONE, cx);
+            in_place::start_outer(&mut machine, upstream, cx);
             machine
         });
     }
 }
 
-struct Flattening<T, Q: Publisher, F> {
+struct Flattening<P, Q: Publisher, F> {
     transform: F,
     max_publishers: Demand,
-    can_pause: bool,
-    /// Absent once it has finished.
-    outer: Option<Input>,
-    /// One for each slot that is taken.
-    inners: Slab<Inner>,
+    outer_waits: bool,
+    outer: Outer<P>,
+    /// Those that are subscribed to. Each takes a slot.
+    inners: Table<Inner>,
+    /// Those that are read in place, and wait for their next turn. Each takes a slot.
+    paused: Queue<Q>,
+    /// Whether the last of them has yet to get in line, which it does behind the outer.
+    needs_turn: bool,
     /// Values that wait for demand, each with its inner's key.
-    results: VecDeque<(usize, Q::Output)>,
+    results: Queue<(Key, Q::Output)>,
     /// Whether the inners have been asked for everything.
     is_unlimited: bool,
-    outer_values: PhantomData<fn(T)>,
 }
 
 struct Inner {
@@ -83,21 +84,73 @@ struct Inner {
 
 enum Event<T, U, E> {
     Outer(Signal<T, E>),
-    Inner(usize, Signal<U, E>),
+    OuterTurn,
+    Inner(Key, Signal<U, E>),
+    /// For the first of the paused inners.
+    InnerTurn,
 }
 
-impl<T, Q, F> Flattening<T, Q, F>
+impl<P, Q, F> Flattening<P, Q, F>
 where
-    T: Send + 'static,
-    Q: Publisher,
-    F: FnMut(T) -> Q + Send + 'static,
+    P: Publisher,
+    Q: Publisher<Failure = P::Failure>,
+    F: FnMut(P::Output) -> Q + Send + 'static,
 {
+    /// Gives `inner` a turn, in place if it can be. Returns what `Flattener::open` does.
+    #[inline(always)]
+    fn run(
+        &mut self,
+        mut inner: Q,
+        cx: &mut Context<Self, impl Downstream<Self>>,
+    ) -> Option<usize> {
+        let mut pulls = 0;
+        let stop = if self.inners.is_empty() {
+            in_place::read_inner(&mut inner, &mut pulls, cx)
+        } else {
+            Stop::Interrupted
+        };
+        match stop {
+            Stop::Ended(Completion::Finished) => {}
+            Stop::Ended(failure) => {
+                drop(inner);
+                self.fail(failure.into(), cx);
+                return None;
+            }
+            Stop::Interrupted => {
+                self.subscribe_to(inner, cx);
+                return None;
+            }
+            Stop::TurnOver => self.pause(inner),
+        }
+        Some(pulls)
+    }
+
+    #[inline(never)]
+    fn pause(&mut self, inner: Q) {
+        self.paused.push_back(inner);
+        self.needs_turn = true;
+    }
+
+    #[inline(never)]
+    fn resume_inner(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        if let Some(inner) = self.paused.pop_front() {
+            let pulls = self.run(inner, cx);
+            fairness::spend(pulls.unwrap_or(0));
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, end: End<Q::Failure>, cx: &mut Context<Self, impl Downstream<Self>>) {
+        self.flush(cx);
+        cx.fail(end);
+        self.outer.cancel(cx);
+    }
+
     #[inline(never)]
     fn subscribe_to(&mut self, inner: Q, cx: &mut Context<Self, impl Downstream<Self>>) {
-        let slot = self.inners.vacant_entry();
-        let key = slot.key();
+        let key = self.inners.next_key();
         let input = cx.subscribe_one_by_one(inner, move |signal| Event::Inner(key, signal));
-        slot.insert(Inner { input: Some(input), held: 0 });
+        self.inners.insert(Inner { input: Some(input), held: 0 });
     }
 
     #[inline(never)]
@@ -106,7 +159,7 @@ where
             && !cx.demand().is_none()
             && let Some((key, value)) = self.results.pop_front()
         {
-            self.inners[key].held -= 1;
+            self.inners.at(key).held -= 1;
             cx.send(value);
             self.attend(key, cx);
         }
@@ -114,33 +167,52 @@ where
 
     /// Once an inner's values are delivered, asks it for another, or frees its slot.
     #[inline]
-    fn attend(&mut self, key: usize, cx: &mut Context<Self, impl Downstream<Self>>) {
-        match self.inners[key] {
-            Inner { held: 0, input: Some(input) } => cx.request_up_to(input, Demand::ONE),
+    fn attend(&mut self, key: Key, cx: &mut Context<Self, impl Downstream<Self>>) {
+        match *self.inners.at(key) {
+            Inner { held: 0, input: Some(input) } => {
+                let quota = cx.quota();
+                cx.request_up_to(input, quota);
+            }
             Inner { held: 0, input: None } => drop(self.inners.remove(key)),
             _ => {}
         }
     }
 
     /// How many values the outer should owe.
-    #[inline]
-    fn outer_demand(&self) -> Demand {
-        if !self.can_pause || self.is_unlimited {
-            self.max_publishers - self.inners.len()
-        } else {
+    #[inline(always)]
+    fn outer_demand(&self, cx: &mut Context<Self, impl Downstream<Self>>) -> Demand {
+        let slots = self.max_publishers - (self.inners.len() + self.paused.len());
+        if self.is_unlimited || !self.outer_waits { slots } else { self.paced_demand(slots, cx) }
+    }
+
+    fn paced_demand(&self, slots: Demand, cx: &mut Context<Self, impl Downstream<Self>>) -> Demand {
+        if cx.is_capped() && (slots.is_unlimited() || cx.demand().is_none()) {
+            // What can still be used, which for inners that take their time is ever more of them.
+            let running = self.inners.len().saturating_sub(1);
+            if cx.demand().is_none() { Demand::NONE } else { cx.demand() + running }
+        } else if slots.is_unlimited() {
             Demand::max(PILE) - self.results.len()
+        } else {
+            slots
         }
     }
 }
 
-impl<T, Q, F> Flattener<T> for Flattening<T, Q, F>
+impl<P, Q, F> Flattener<P> for Flattening<P, Q, F>
 where
-    T: Send + 'static,
-    Q: Publisher,
-    F: FnMut(T) -> Q + Send + 'static,
+    P: Publisher,
+    Q: Publisher<Failure = P::Failure>,
+    F: FnMut(P::Output) -> Q + Send + 'static,
 {
-    fn outer_event(signal: Signal<T, Q::Failure>) -> Self::Event {
+    const FIRST_DEMAND: Demand = Demand::NONE;
+    const OUTER_TURN: Self::Event = Event::OuterTurn;
+
+    fn outer_event(signal: Signal<P::Output, P::Failure>) -> Self::Event {
         Event::Outer(signal)
+    }
+
+    fn outer(&mut self) -> &mut Outer<P> {
+        &mut self.outer
     }
 
     #[inline]
@@ -148,52 +220,72 @@ where
         self.inners.is_empty()
     }
 
+    fn has_paused_inner(&self) -> bool {
+        !self.paused.is_empty()
+    }
+
+    fn has_room(&self) -> bool {
+        Demand::max(self.paused.len()) < self.max_publishers
+    }
+
     #[inline(always)]
-    fn open(&mut self, value: T, cx: &mut Context<Self, impl Downstream<Self>>) {
-        let mut inner = (self.transform)(value);
-        if !(self.is_idle() && in_place::read_inner(&mut inner, cx)) {
-            self.subscribe_to(inner, cx);
-        }
+    fn open(
+        &mut self,
+        value: P::Output,
+        cx: &mut Context<Self, impl Downstream<Self>>,
+    ) -> Option<usize> {
+        let inner = (self.transform)(value);
+        self.run(inner, cx)
     }
 }
 
-impl<T, Q, F> Machine for Flattening<T, Q, F>
+impl<P, Q, F> Machine for Flattening<P, Q, F>
 where
-    T: Send + 'static,
-    Q: Publisher,
-    F: FnMut(T) -> Q + Send + 'static,
+    P: Publisher,
+    Q: Publisher<Failure = P::Failure>,
+    F: FnMut(P::Output) -> Q + Send + 'static,
 {
     type Output = Q::Output;
     type Failure = Q::Failure;
-    type Event = Event<T, Q::Output, Q::Failure>;
+    type Event = Event<P::Output, Q::Output, Q::Failure>;
 
     #[inline(always)]
     fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
         match event {
-            Event::Outer(Signal::Value(value)) => self.open(value, cx),
-            Event::Outer(Signal::End(End::Finished)) => self.outer = None,
+            Event::Outer(Signal::Value(value)) => {
+                if let Some(pulls) = self.open(value, cx) {
+                    cx.spend(pulls);
+                }
+            }
+            Event::OuterTurn => in_place::take_turn(self, cx),
+            Event::InnerTurn => self.resume_inner(cx),
+            Event::Outer(Signal::End(End::Finished)) => self.outer = Outer::Ended,
+            Event::Outer(Signal::End(end)) => self.fail(end, cx),
             Event::Inner(key, Signal::Value(value)) => {
                 if self.results.is_empty() && !cx.demand().is_none() {
                     cx.send(value);
                     self.attend(key, cx);
                 } else {
-                    self.inners[key].held += 1;
+                    self.inners.at(key).held += 1;
                     self.results.push_back((key, value));
                 }
             }
-            Event::Inner(key, Signal::End(End::Finished)) => {
-                self.inners[key].input = None;
+            Event::Inner(key, Signal::End(end)) => {
+                self.inners.at(key).input = None;
                 self.attend(key, cx);
-            }
-            Event::Outer(Signal::End(end)) | Event::Inner(_, Signal::End(end)) => {
-                self.flush(cx);
-                cx.end(end);
+                if !matches!(end, End::Finished) {
+                    self.fail(end, cx);
+                }
             }
         }
     }
 
     #[inline(always)]
     fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        if self.needs_turn {
+            self.needs_turn = false;
+            cx.next_turn(Event::InnerTurn);
+        }
         if !self.is_unlimited && cx.demand().is_unlimited() {
             self.is_unlimited = true;
             for input in self.inners.iter().filter_map(|(_, inner)| inner.input) {
@@ -204,15 +296,20 @@ where
             self.flush(cx);
         }
         match self.outer {
-            Some(outer) => cx.request_up_to(outer, self.outer_demand()),
-            None if self.inners.is_empty() => cx.end(End::Finished),
-            None => {}
+            Outer::Subscribed(outer) => {
+                let demand = self.outer_demand(cx);
+                cx.request_up_to(outer, demand);
+            }
+            Outer::Ended if self.inners.is_empty() && self.paused.is_empty() => {
+                cx.end(End::Finished)
+            }
+            _ => {}
         }
     }
 
     #[inline(always)]
     fn can_pass(&self, sender: Input) -> bool {
-        self.outer != Some(sender) && self.results.is_empty()
+        self.outer.input() != Some(sender) && self.results.is_empty()
     }
 
     #[inline(always)]

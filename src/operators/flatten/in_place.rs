@@ -1,70 +1,162 @@
 //! The fast path: synchronous outers and inners are read without being subscribed to.
 
-use crate::primitives::stage::{Context, Downstream, Input, Machine};
+use std::mem;
+
+use crate::primitives::fairness::TURN;
+use crate::primitives::stage::{Context, Downstream, Input, Machine, Role, Stop};
 use crate::protocol::{End, Pull, Pulled, Signal};
 use crate::{Completion, Demand, Publisher};
 
-/// A machine that runs an inner publisher for each `T`.
-pub(super) trait Flattener<T>: Machine {
-    fn outer_event(signal: Signal<T, Self::Failure>) -> Self::Event;
+/// A machine that runs an inner publisher for each value of `P`.
+pub(super) trait Flattener<P: Publisher>: Machine<Failure = P::Failure> {
+    /// What the outer is asked for as it is subscribed to.
+    const FIRST_DEMAND: Demand;
+
+    /// Tells the machine to call [`take_turn`].
+    const OUTER_TURN: Self::Event;
+
+    fn outer_event(signal: Signal<P::Output, P::Failure>) -> Self::Event;
+
+    fn outer(&mut self) -> &mut Outer<P>;
 
     /// Whether no inner is subscribed to.
     fn is_idle(&self) -> bool;
 
-    /// Starts the inner for `value`.
-    fn open(&mut self, value: T, cx: &mut Context<Self, impl Downstream<Self>>);
+    /// Whether an inner that is read in place is waiting for its next turn.
+    fn has_paused_inner(&self) -> bool {
+        false
+    }
+
+    /// Whether such inners leave room for another.
+    fn has_room(&self) -> bool {
+        true
+    }
+
+    /// Starts the inner for `value`. Returns about how many values it read in place, or `None` if
+    /// it was subscribed to or failed.
+    fn open(
+        &mut self,
+        value: P::Output,
+        cx: &mut Context<Self, impl Downstream<Self>>,
+    ) -> Option<usize>;
+}
+
+pub(super) enum Outer<P> {
+    /// It is read in place, and waits for its next turn.
+    Paused(P),
+    Subscribed(Input),
+    /// Or it is being read at this moment.
+    Ended,
+}
+
+impl<P> Outer<P> {
+    #[inline]
+    pub(super) fn input(&self) -> Option<Input> {
+        if let Self::Subscribed(input) = self { Some(*input) } else { None }
+    }
+
+    #[inline]
+    pub(super) fn has_ended(&self) -> bool {
+        matches!(self, Self::Ended)
+    }
+
+    pub(super) fn cancel<M: Machine>(&mut self, cx: &mut Context<M, impl Downstream<M>>) {
+        if let Self::Subscribed(input) = mem::replace(self, Self::Ended) {
+            cx.cancel(input);
+        }
+    }
 }
 
 /// Reads `outer` in place while `machine` stays idle, and subscribes to what is left of it.
-pub(super) fn start_outer<P, M>(
+pub(super) fn start_outer<P: Publisher, M: Flattener<P>>(
     machine: &mut M,
     mut outer: P,
-    demand: Demand,
     cx: &mut Context<M, impl Downstream<M>>,
-) -> Option<Input>
-where
-    P: Publisher,
-    M: Flattener<P::Output, Failure = P::Failure>,
-{
-    match P::as_pull(&mut outer).and_then(|source| pull_outer(machine, source, cx)) {
-        Some(completion) => {
-            cx.end(completion.into());
-            None
+) {
+    let stop = loop {
+        let source = P::as_pull(&mut outer).filter(|_| machine.has_room() && machine.is_idle());
+        let stop = source.map_or(Stop::Interrupted, |source| pull_outer(machine, source, cx));
+        let makes_way = cx.shares_thread() || cx.is_failing() || machine.has_paused_inner();
+        if !matches!(stop, Stop::TurnOver) || makes_way {
+            break stop;
         }
-        None => Some(cx.subscribe(outer, demand, M::outer_event)),
+    };
+    *machine.outer() = match stop {
+        _ if cx.is_failing() || cx.is_over() => Outer::Ended,
+        Stop::Ended(completion) => {
+            note_end(completion, cx);
+            Outer::Ended
+        }
+        Stop::TurnOver => {
+            cx.next_turn(M::OUTER_TURN);
+            Outer::Paused(outer)
+        }
+        Stop::Interrupted => {
+            Outer::Subscribed(cx.subscribe_as(Role::Outer, outer, M::FIRST_DEMAND, M::outer_event))
+        }
+    };
+}
+
+pub(super) fn take_turn<P: Publisher, M: Flattener<P>>(
+    machine: &mut M,
+    cx: &mut Context<M, impl Downstream<M>>,
+) {
+    if let Outer::Paused(outer) = mem::replace(machine.outer(), Outer::Ended) {
+        start_outer(machine, outer, cx);
     }
 }
 
 // Out of line, so that the compiler keeps the source in registers.
 #[inline(never)]
-fn pull_outer<T, M: Flattener<T>, P: Pull<T, M::Failure>>(
+fn pull_outer<P: Publisher, M: Flattener<P>, V: Pull<P::Output, P::Failure>>(
     machine: &mut M,
-    mut source: P,
+    mut source: V,
     cx: &mut Context<M, impl Downstream<M>>,
-) -> Option<Completion<M::Failure>> {
-    while machine.is_idle() && !cx.is_interrupted() {
-        match source.pull() {
-            Pulled::Value(_) if P::CALLS_BACK && cx.is_over() => break,
-            Pulled::Value(value) => machine.open(value, cx),
-            Pulled::Skipped => {}
-            Pulled::Ended(completion) => return Some(completion),
+) -> Stop<P::Failure> {
+    let mut pulls = 0;
+    let stop = loop {
+        if cx.has_mail() {
+            break Stop::Interrupted;
         }
-    }
-    None
+        match source.pull() {
+            Pulled::Value(_) if V::CALLS_BACK && cx.is_over() => break Stop::Interrupted,
+            Pulled::Value(value) => match machine.open(value, cx) {
+                Some(read) => pulls += read,
+                None => break Stop::Interrupted,
+            },
+            Pulled::Skipped => {}
+            Pulled::Ended(completion) => break Stop::Ended(completion),
+        }
+        pulls += 1;
+        if pulls >= TURN {
+            break Stop::TurnOver;
+        }
+    };
+    cx.spend(pulls);
+    stop
 }
 
-/// Delivers what it can of `inner`, and returns whether that was all of it. It must be the only
-/// inner, and nothing may be held.
+/// Reads `inner` for a turn, with nothing held. Sets `pulls` to about how many values that was.
 #[inline(always)]
-pub(super) fn read_inner<Q, M>(inner: &mut Q, cx: &mut Context<M, impl Downstream<M>>) -> bool
+pub(super) fn read_inner<Q, M>(
+    inner: &mut Q,
+    pulls: &mut usize,
+    cx: &mut Context<M, impl Downstream<M>>,
+) -> Stop<Q::Failure>
 where
     Q: Publisher,
     M: Machine<Output = Q::Output, Failure = Q::Failure>,
 {
-    match Q::as_pull(inner).and_then(|source| cx.forward(source)) {
-        None => return false,
-        Some(Completion::Finished) => {}
-        Some(Completion::Failure(failure)) => cx.end(End::Failure(failure)),
+    *pulls = 0;
+    Q::as_pull(inner).map_or(Stop::Interrupted, |source| cx.forward_turn(source, pulls))
+}
+
+#[inline(always)]
+pub(super) fn note_end<M: Machine>(
+    completion: Completion<M::Failure>,
+    cx: &mut Context<M, impl Downstream<M>>,
+) {
+    if let Completion::Failure(failure) = completion {
+        cx.fail(End::Failure(failure));
     }
-    true
 }

@@ -1,9 +1,9 @@
-use std::collections::VecDeque;
-
-use super::in_place::{self, Flattener};
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
+use super::in_place::{self, Flattener, Outer};
+use crate::primitives::Queue;
+use crate::primitives::fairness::TURN;
+use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Role, Stop};
 use crate::protocol::{End, Signal};
-use crate::{Demand, Pacing, Publisher, Subscriber};
+use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// How many results an inner may work ahead while it waits to be first.
 const PREFETCH: Demand = Demand::max(32);
@@ -41,36 +41,39 @@ where
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let Self { upstream, max_publishers, transform } = self;
+        let Self { mut upstream, max_publishers, transform } = self;
         stage::launch(subscriber, |cx| {
             let mut machine = Sequencing {
                 transform,
                 max_publishers,
-                outer: None,
-                outer_waits: upstream.pacing() == Pacing::Waits,
-                queue: VecDeque::new(),
-                inners: VecDeque::new(),
+                outer: Outer::Ended,
+                outer_pacing: upstream.pacing(),
+                outer_is_sequence: P::as_pull(&mut upstream).is_some(),
+                read_ahead: ReadAhead::Free,
+                queue: Queue::new(),
+                inners: Queue::new(),
                 first: 0,
                 held: 0,
                 finished: 0,
                 is_unlimited: false,
             };
-            machine.outer = in_place::start_outer(&mut machine, upstream, Demand::NONE, cx);
+            in_place::start_outer(&mut machine, upstream, cx);
             machine
         });
     }
 }
 
-struct Sequencing<T, Q: Publisher, F> {
+struct Sequencing<P: Publisher, Q: Publisher, F> {
     transform: F,
     max_publishers: Demand,
-    /// Absent once it has finished.
-    outer: Option<Input>,
-    outer_waits: bool,
+    outer: Outer<P>,
+    outer_pacing: Pacing,
+    outer_is_sequence: bool,
+    read_ahead: ReadAhead,
     /// Values of the outer that wait for a slot.
-    queue: VecDeque<T>,
+    queue: Queue<P::Output>,
     /// One for each slot that is taken, in input order. Only the first may deliver.
-    inners: VecDeque<Inner<Q::Output>>,
+    inners: Queue<Inner<Q::Output>>,
     /// The ticket of the first inner. Tickets count up, and wrap.
     first: usize,
     /// How many results `inners` hold between them.
@@ -85,20 +88,33 @@ struct Inner<U> {
     /// Absent once it has finished.
     input: Option<Input>,
     waits: bool,
-    results: VecDeque<U>,
+    results: Queue<U>,
+}
+
+/// An outer of unknown pacing may answer a request on the spot, so it is not asked for much while
+/// an inner that has more to send is further up the stack.
+#[derive(Clone, Copy, PartialEq)]
+enum ReadAhead {
+    Free,
+    /// The event in hand is a value from such an inner.
+    AtRisk,
+    /// Until [`Event::Idle`].
+    Limited,
 }
 
 enum Event<T, U, E> {
     Outer(Signal<T, E>),
     /// From the inner with this ticket.
     Inner(usize, Signal<U, E>),
+    OuterTurn,
+    Idle,
 }
 
-impl<T, Q, F> Sequencing<T, Q, F>
+impl<P, Q, F> Sequencing<P, Q, F>
 where
-    T: Send + 'static,
-    Q: Publisher,
-    F: FnMut(T) -> Q + Send + 'static,
+    P: Publisher,
+    Q: Publisher<Failure = P::Failure>,
+    F: FnMut(P::Output) -> Q + Send + 'static,
 {
     #[inline(never)]
     fn subscribe_to(&mut self, inner: Q, cx: &mut Context<Self, impl Downstream<Self>>) {
@@ -109,8 +125,9 @@ where
             _ => PREFETCH,
         };
         let ticket = self.first.wrapping_add(self.inners.len());
-        let input = cx.subscribe(inner, demand, move |signal| Event::Inner(ticket, signal));
-        self.inners.push_back(Inner { input: Some(input), waits, results: VecDeque::new() });
+        let input =
+            cx.subscribe_as(Role::Peer, inner, demand, move |signal| Event::Inner(ticket, signal));
+        self.inners.push_back(Inner { input: Some(input), waits, results: Queue::new() });
     }
 
     /// Delivers the results that are next in order and demanded, and frees the slots it empties.
@@ -131,11 +148,52 @@ where
         }
     }
 
-    /// How many values the outer should owe, when the subscriber's demand is `demand`.
-    fn outer_demand(&self, demand: Demand) -> Demand {
-        let taken = self.inners.len() + self.queue.len();
-        if !self.outer_waits {
+    /// Ends the inner at `index`, or the outer, with a failure. What comes before it goes on for as
+    /// long as the stage allows.
+    #[cold]
+    fn fail(
+        &mut self,
+        index: Option<usize>,
+        end: End<Q::Failure>,
+        cx: &mut Context<Self, impl Downstream<Self>>,
+    ) {
+        if let Some(index) = index {
+            self.queue.clear();
+            let kept = self.inners.len().min(index + 1);
+            for inner in self.inners.drain(kept..) {
+                self.held -= inner.results.len();
+                self.finished -= usize::from(inner.input.is_none());
+                inner.input.into_iter().for_each(|input| cx.cancel(input));
+            }
+        }
+        self.flush(cx);
+        cx.fail(end);
+        if index.is_none() && self.outer_is_sequence && self.max_publishers == Demand::ONE {
+            cx.let_inputs_finish();
+        }
+        self.outer.cancel(cx);
+    }
+
+    fn ask_outer(&mut self, outer: Input, cx: &mut Context<Self, impl Downstream<Self>>) {
+        let (target, near) = (self.outer_demand(cx), Demand::max(TURN) - self.queue.len());
+        if self.read_ahead == ReadAhead::AtRisk {
+            self.read_ahead = ReadAhead::Free;
+            if cx.outstanding(outer).short_of(target) > Demand::max(TURN) {
+                self.read_ahead = ReadAhead::Limited;
+                cx.when_idle(Event::Idle);
+            }
+        }
+        let is_limited = self.read_ahead == ReadAhead::Limited;
+        cx.request_up_to(outer, if is_limited { target.min(near) } else { target });
+    }
+
+    /// How many values the outer should owe.
+    fn outer_demand(&self, cx: &mut Context<Self, impl Downstream<Self>>) -> Demand {
+        let (demand, taken) = (cx.demand(), self.inners.len() + self.queue.len());
+        if self.outer_pacing != Pacing::Waits {
             self.max_publishers.max(demand) - taken
+        } else if demand.is_none() && cx.is_capped() {
+            Demand::NONE
         } else if !self.max_publishers.is_unlimited() {
             self.max_publishers - taken
         } else if self.held.max(self.finished) < PILE {
@@ -146,14 +204,21 @@ where
     }
 }
 
-impl<T, Q, F> Flattener<T> for Sequencing<T, Q, F>
+impl<P, Q, F> Flattener<P> for Sequencing<P, Q, F>
 where
-    T: Send + 'static,
-    Q: Publisher,
-    F: FnMut(T) -> Q + Send + 'static,
+    P: Publisher,
+    Q: Publisher<Failure = P::Failure>,
+    F: FnMut(P::Output) -> Q + Send + 'static,
 {
-    fn outer_event(signal: Signal<T, Q::Failure>) -> Self::Event {
+    const FIRST_DEMAND: Demand = Demand::NONE;
+    const OUTER_TURN: Self::Event = Event::OuterTurn;
+
+    fn outer_event(signal: Signal<P::Output, P::Failure>) -> Self::Event {
         Event::Outer(signal)
+    }
+
+    fn outer(&mut self) -> &mut Outer<P> {
+        &mut self.outer
     }
 
     #[inline]
@@ -161,32 +226,59 @@ where
         self.inners.is_empty()
     }
 
+    /// No later inner may deliver before this one, so it makes way only for other pipelines.
     #[inline(always)]
-    fn open(&mut self, value: T, cx: &mut Context<Self, impl Downstream<Self>>) {
-        let mut inner = (self.transform)(value);
-        if !(self.is_idle() && in_place::read_inner(&mut inner, cx)) {
-            self.subscribe_to(inner, cx);
+    fn open(
+        &mut self,
+        value: P::Output,
+        cx: &mut Context<Self, impl Downstream<Self>>,
+    ) -> Option<usize> {
+        let (mut inner, mut pulls) = ((self.transform)(value), 0);
+        let stop = loop {
+            if !self.is_idle() {
+                break Stop::Interrupted;
+            }
+            let stop = in_place::read_inner(&mut inner, &mut pulls, cx);
+            if !matches!(stop, Stop::TurnOver) || cx.shares_thread() {
+                break stop;
+            }
+        };
+        match stop {
+            Stop::Ended(Completion::Finished) => return Some(pulls),
+            Stop::Ended(failure) => cx.end(failure.into()),
+            Stop::Interrupted | Stop::TurnOver => self.subscribe_to(inner, cx),
         }
+        None
     }
 }
 
-impl<T, Q, F> Machine for Sequencing<T, Q, F>
+impl<P, Q, F> Machine for Sequencing<P, Q, F>
 where
-    T: Send + 'static,
-    Q: Publisher,
-    F: FnMut(T) -> Q + Send + 'static,
+    P: Publisher,
+    Q: Publisher<Failure = P::Failure>,
+    F: FnMut(P::Output) -> Q + Send + 'static,
 {
     type Output = Q::Output;
     type Failure = Q::Failure;
-    type Event = Event<T, Q::Output, Q::Failure>;
+    type Event = Event<P::Output, Q::Output, Q::Failure>;
 
     #[inline]
     fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
         match event {
             Event::Outer(Signal::Value(value)) => self.queue.push_back(value),
-            Event::Outer(Signal::End(End::Finished)) => self.outer = None,
+            Event::Outer(Signal::End(End::Finished)) => self.outer = Outer::Ended,
+            Event::Outer(Signal::End(end)) => self.fail(None, end, cx),
+            Event::OuterTurn => in_place::take_turn(self, cx),
+            Event::Idle => self.read_ahead = ReadAhead::Free,
             Event::Inner(ticket, Signal::Value(value)) => {
-                let results = &mut self.inners[ticket.wrapping_sub(self.first)].results;
+                let Inner { results, waits, .. } =
+                    &mut self.inners[ticket.wrapping_sub(self.first)];
+                if *waits
+                    && self.outer_pacing == Pacing::Unknown
+                    && self.read_ahead == ReadAhead::Free
+                {
+                    self.read_ahead = ReadAhead::AtRisk;
+                }
                 if ticket == self.first && results.is_empty() && !cx.demand().is_none() {
                     cx.send(value);
                 } else {
@@ -194,13 +286,13 @@ where
                     self.held += 1;
                 }
             }
-            Event::Inner(ticket, Signal::End(End::Finished)) => {
-                self.inners[ticket.wrapping_sub(self.first)].input = None;
+            Event::Inner(ticket, Signal::End(end)) => {
+                let index = ticket.wrapping_sub(self.first);
+                self.inners[index].input = None;
                 self.finished += 1;
-            }
-            Event::Outer(Signal::End(end)) | Event::Inner(_, Signal::End(end)) => {
-                self.flush(cx);
-                cx.end(end);
+                if !matches!(end, End::Finished) {
+                    self.fail(Some(index), end, cx);
+                }
             }
         }
     }
@@ -211,7 +303,8 @@ where
             && !cx.is_over()
             && let Some(value) = self.queue.pop_front()
         {
-            self.open(value, cx);
+            let pulls = self.open(value, cx);
+            cx.spend(pulls.unwrap_or(0));
         }
 
         let demand = cx.demand();
@@ -224,9 +317,11 @@ where
             cx.request_up_to(*first, demand.max(Demand::ONE) - results.len());
         }
         match self.outer {
-            Some(outer) => cx.request_up_to(outer, self.outer_demand(demand)),
-            None if self.inners.is_empty() && self.queue.is_empty() => cx.end(End::Finished),
-            None => {}
+            Outer::Subscribed(outer) => self.ask_outer(outer, cx),
+            Outer::Ended if self.inners.is_empty() && self.queue.is_empty() => {
+                cx.end(End::Finished)
+            }
+            _ => {}
         }
     }
 }

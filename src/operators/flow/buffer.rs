@@ -125,7 +125,10 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Buffering<T, E> {
                     cx.held().pop_front();
                     cx.send(value);
                 }
-                WhenFull::Fail(failure) => cx.end(End::Failure(failure())),
+                WhenFull::Fail(failure) => {
+                    cx.held().clear();
+                    cx.end(End::Failure(failure()));
+                }
             },
             Signal::End(end) => cx.end(end),
         }
@@ -136,6 +139,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Buffering<T, E> {
         let takes_all =
             self.prefetch == Prefetch::Unlimited || (!self.waits && cx.demand().is_unlimited());
         let room = Demand::max(self.size) - cx.held().len();
+        let room = if cx.is_capped() { room.min(cx.demand()) } else { room };
         cx.request_up_to(self.upstream, if takes_all { Demand::UNLIMITED } else { room });
     }
 }

@@ -35,7 +35,8 @@ pub trait FlowExt: Publisher + Sized {
     /// [`Prefetch::KeepFull`] asks for `size` values, then for one more as each is delivered. That
     /// never overflows: a subject drops what it sends to a full buffer, whatever `when_full` says.
     /// [`Prefetch::Unlimited`] asks for everything, so its upstream must not be an endless sequence.
-    /// A finish waits for the buffer to empty, and a failure discards it.
+    /// A finish waits for the buffer to empty. So does a failure, for a subscriber that reads to the
+    /// end. For any other it discards the buffer.
     ///
     /// Values wait here only while demand is withheld, which `sink` never does, nor `receive_on`
     /// for a source that drops. Put [`limit_rate`](Self::limit_rate) after the buffer to make it.

@@ -2,7 +2,7 @@ use std::ops::ControlFlow;
 
 use super::reducer::{self, Reducer, or_fail};
 use crate::operators::fallible::sieve::Answer;
-use crate::{Publisher, Subscriber};
+use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`first`](super::ReduceExt::first).
 #[derive(Clone, Debug)]
@@ -27,7 +27,7 @@ impl<P: Publisher> Publisher for First<P> {
         self,
         subscriber: S,
     ) {
-        reducer::subscribe(self.upstream, Find(any), subscriber);
+        reducer::subscribe(self.upstream, Take, subscriber);
     }
 }
 
@@ -102,6 +102,23 @@ where
 /// The predicate that accepts every value.
 pub(super) fn any<T>(_value: &T) -> bool {
     true
+}
+
+struct Take;
+
+impl<T, E> Reducer<T, E> for Take {
+    type Output = T;
+
+    const CAPACITY: Demand = Demand::ONE;
+
+    #[inline]
+    fn add(&mut self, value: T) -> ControlFlow<Result<T, E>> {
+        ControlFlow::Break(Ok(value))
+    }
+
+    fn finish(self) -> Option<T> {
+        None
+    }
 }
 
 struct Find<F>(F);

@@ -3,17 +3,23 @@
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
 
+use crate::primitives::closing;
+use crate::primitives::fairness::{self, TURN};
 use crate::primitives::oneshot::{self, Resolver};
 use crate::primitives::unwind::shielded;
-use crate::protocol::{Pull, Pulled};
+use crate::protocol::{Intent, Pull, Pulled, Scope};
 use crate::publishers::Promise;
 use crate::{
-    AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
+    AnySubscription, Cancellable, Completion, Demand, Hint, Pacing, Publisher, Subscriber,
+    Subscription,
 };
 
 /// Folds values of type `T`, from a stream that fails with `E`.
 pub(super) trait Reducer<T, E> {
     type Output;
+
+    /// The most values that it can need.
+    const CAPACITY: Demand = Demand::UNLIMITED;
 
     /// Breaks as soon as the result, or a failure, is known.
     fn add(&mut self, value: T) -> ControlFlow<Result<Self::Output, E>>;
@@ -38,19 +44,21 @@ where
     S: Subscriber<Input = R::Output, Failure = P::Failure>,
 {
     let Some(oneshot) = oneshot::launch(subscriber) else { return };
+    let scope = oneshot.scope();
     if P::as_pull(&mut upstream).is_none() {
-        return upstream.subscribe(Reducing {
-            open: Some((reducer, Promise::new(oneshot))),
-            upstream: AnySubscription::empty(),
-            input: PhantomData,
-        });
+        return follow(upstream, reducer, Promise::new(oneshot), scope);
     }
+    let turn = if scope.is_some() { TURN } else { usize::MAX };
     let promise = Promise::new(oneshot.clone());
     shielded(|shield| {
-        let Some(stop) = shield.attempt(|| read(&mut upstream, &mut reducer, &*oneshot)) else {
+        let Some(stop) = shield.attempt(|| read(&mut upstream, &mut reducer, turn, &*oneshot))
+        else {
             return shield.clean_up(|| drop((upstream, reducer, promise)));
         };
         shield.attempt(|| {
+            if let Stop::TurnOver = stop {
+                return follow(upstream, reducer, promise, scope);
+            }
             drop(upstream);
             match stop {
                 Stop::Answered(result) => {
@@ -58,9 +66,29 @@ where
                     promise.resolve(result);
                 }
                 Stop::Ended(completion) => conclude(reducer, completion, promise),
-                Stop::Cancelled => {}
+                Stop::Cancelled | Stop::TurnOver => {}
             }
         });
+    });
+}
+
+/// The general path: subscribes to `upstream`, or to what is left of it.
+fn follow<P, R>(
+    upstream: P,
+    reducer: R,
+    promise: Promise<R::Output, P::Failure>,
+    scope: Option<Scope>,
+) where
+    P: Publisher,
+    R: Reducer<P::Output, P::Failure, Output: 'static> + Send + 'static,
+{
+    // Only a source that waits keeps what it is not asked for.
+    let is_capped = !R::CAPACITY.is_unlimited() && upstream.pacing() == Pacing::Waits;
+    upstream.subscribe(Reducing {
+        open: Some((reducer, promise)),
+        upstream: None,
+        hint: Hint { intent: is_capped.then_some(Intent::Capped), scope },
+        input: PhantomData,
     });
 }
 
@@ -68,6 +96,7 @@ enum Stop<U, E> {
     Answered(Result<U, E>),
     Ended(Completion<E>),
     Cancelled,
+    TurnOver,
 }
 
 /// The fast path: a synchronous upstream is read without being subscribed to.
@@ -76,13 +105,17 @@ enum Stop<U, E> {
 fn read<P: Publisher, R: Reducer<P::Output, P::Failure>>(
     upstream: &mut P,
     reducer: &mut R,
+    turn: usize,
     oneshot: &impl Resolver<R::Output, P::Failure>,
 ) -> Stop<R::Output, P::Failure> {
     let mut source = P::as_pull(upstream).expect("a publisher that could be pulled still can");
-    while !oneshot.is_cancelled() {
+    for _ in 0..turn {
+        if oneshot.is_cancelled() {
+            return Stop::Cancelled;
+        }
         match source.pull() {
             // The pull ran user code, which may have cancelled.
-            Pulled::Value(_) if oneshot.is_cancelled() => break,
+            Pulled::Value(_) if oneshot.is_cancelled() => return Stop::Cancelled,
             Pulled::Value(value) => {
                 if let ControlFlow::Break(result) = reducer.add(value) {
                     return Stop::Answered(result);
@@ -92,7 +125,8 @@ fn read<P: Publisher, R: Reducer<P::Output, P::Failure>>(
             Pulled::Ended(completion) => return Stop::Ended(completion),
         }
     }
-    Stop::Cancelled
+    fairness::spend(turn);
+    Stop::TurnOver
 }
 
 fn conclude<T, E, R: Reducer<T, E>>(
@@ -112,24 +146,28 @@ fn conclude<T, E, R: Reducer<T, E>>(
 
 struct Reducing<T, E, R: Reducer<T, E>> {
     open: Option<(R, Promise<R::Output, E>)>,
-    upstream: AnySubscription,
+    upstream: Option<AnySubscription>,
+    hint: Hint,
     input: PhantomData<fn(T)>,
 }
 
 impl<T: 'static, E: 'static, R> Subscriber for Reducing<T, E, R>
 where
-    R: Reducer<T, E> + Send + 'static,
+    R: Reducer<T, E, Output: 'static> + Send + 'static,
 {
     type Input = T;
     type Failure = E;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
-        let Some((_, promise)) = &self.open else { return };
+        let Some((_, promise)) = self.open.as_ref().filter(|_| self.upstream.is_none()) else {
+            return subscription.cancel();
+        };
         promise.tie(subscription.clone());
         if !promise.is_cancelled() {
-            subscription.request(Demand::UNLIMITED);
+            subscription.hint(self.hint);
+            subscription.request(self.hint.intent.map_or(Demand::UNLIMITED, |_| R::CAPACITY));
         }
-        self.upstream = subscription;
+        self.upstream = Some(subscription);
     }
 
     #[inline]
@@ -138,9 +176,10 @@ where
             && let ControlFlow::Break(result) = reducer.add(input)
             && let Some((reducer, promise)) = self.open.take()
         {
-            self.upstream.cancel();
+            let cancelled =
+                closing::cancel(self, || self.upstream.iter().for_each(Cancellable::cancel));
             drop(reducer);
-            promise.resolve(result);
+            cancelled.then(move || promise.resolve(result));
         }
         Demand::NONE
     }

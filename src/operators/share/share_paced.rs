@@ -1,12 +1,13 @@
 //! Each value travels with a permit, which its clones share. When the last subscriber has taken the
 //! value, or has left, the permit is dropped, and that asks the upstream for one more.
 
+use std::mem;
 use std::sync::Arc;
 
 use crate::operators::TransformExt;
 use crate::primitives::Link;
 use crate::primitives::fanout::Memory;
-use crate::primitives::hub::{Hub, Keeps};
+use crate::primitives::hub::{Hub, Keeps, Readers};
 use crate::{
     AnyPublisher, AnySubscription, Cancellable, Completion, Demand, Never, Pacing, Publisher,
     Subscriber, Subscription,
@@ -16,6 +17,7 @@ use crate::{
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct SharePaced<T: 'static, E: 'static = Never> {
     shared: super::Share<(T, Arc<Permit>), E>,
+    readers: Arc<Readers>,
     pacing: Pacing,
 }
 
@@ -24,15 +26,16 @@ debug_fields!(SharePaced < T, E > {});
 impl<T: Clone + Send, E: Clone + Send> SharePaced<T, E> {
     pub(super) fn new(upstream: AnyPublisher<T, E>, capacity: usize) -> Self {
         let pacing = upstream.pacing();
-        let metered = AnyPublisher::new(Metered { upstream, capacity });
+        let readers = Arc::<Readers>::default();
+        let metered = AnyPublisher::new(Metered { upstream, capacity, readers: readers.clone() });
         let hub = Hub::new(metered, Keeps::Nothing, Memory::replay(0));
-        Self { shared: super::Share { hub }, pacing }
+        Self { shared: super::Share { hub }, readers, pacing }
     }
 }
 
 impl<T, E> Clone for SharePaced<T, E> {
     fn clone(&self) -> Self {
-        Self { shared: self.shared.clone(), pacing: self.pacing }
+        Self { shared: self.shared.clone(), readers: self.readers.clone(), pacing: self.pacing }
     }
 }
 
@@ -41,7 +44,7 @@ impl<T: Clone + Send, E: Clone + Send> Publisher for SharePaced<T, E> {
     type Failure = E;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
-        self.shared.map(redeem).subscribe(subscriber);
+        self.shared.map(redeem).subscribe(self.readers.count(subscriber));
     }
 
     fn pacing(&self) -> Pacing {
@@ -66,6 +69,7 @@ impl Drop for Permit {
 struct Metered<P> {
     upstream: P,
     capacity: usize,
+    readers: Arc<Readers>,
 }
 
 impl<P: Publisher> Publisher for Metered<P> {
@@ -74,12 +78,14 @@ impl<P: Publisher> Publisher for Metered<P> {
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, downstream: S) {
         let link = Arc::new(Link::new(Demand::max(self.capacity)));
-        self.upstream.subscribe(Meter { link, downstream });
+        self.readers.connect(&link);
+        self.upstream.subscribe(Meter { link, is_subscribed: false, downstream });
     }
 }
 
 struct Meter<S> {
     link: Arc<Link>,
+    is_subscribed: bool,
     downstream: S,
 }
 
@@ -88,6 +94,9 @@ impl<T, S: Subscriber<Input = (T, Arc<Permit>)>> Subscriber for Meter<S> {
     type Failure = S::Failure;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
+        if mem::replace(&mut self.is_subscribed, true) {
+            return subscription.cancel();
+        }
         self.downstream.receive_subscription(AnySubscription::new(CancelOnly(self.link.clone())));
         self.link.attach(&subscription);
     }

@@ -43,6 +43,12 @@ impl<C: Scheduler> Alarm<C> {
         self.deadline = None;
     }
 
+    /// Whether the deadline has passed while the scheduler was too busy to ring.
+    #[inline]
+    pub(super) fn is_overdue(&self) -> bool {
+        self.deadline.is_some_and(|deadline| deadline < self.now())
+    }
+
     /// Whether there is a live timer.
     #[inline]
     pub(super) fn is_armed(&self) -> bool {

@@ -93,7 +93,12 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Collector<T
                 self.send_batch(cx);
                 cx.end(End::Finished);
             }
-            Event::Upstream(Signal::End(end)) => cx.end(end),
+            Event::Upstream(Signal::End(end)) => {
+                if self.alarm.is_overdue() {
+                    self.send_batch(cx);
+                }
+                cx.end(end);
+            }
             Event::Ring if self.alarm.rings_true(cx) => self.send_batch(cx),
             Event::Ring => {}
         }

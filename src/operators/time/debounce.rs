@@ -61,14 +61,23 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Debouncer<T
     fn handle(&mut self, event: Event<T, E>, cx: &mut Context<Self, impl Downstream<Self>>) {
         match event {
             Event::Upstream(Signal::Value(value)) => {
+                let now = self.alarm.now();
+                if self.alarm.deadline().is_some_and(|deadline| deadline < now) {
+                    self.send_pending(cx);
+                }
                 self.pending = Some(value);
-                self.alarm.set_after(self.quiet, cx);
+                self.alarm.set(now.saturating_add(self.quiet), cx);
             }
             Event::Upstream(Signal::End(End::Finished)) => {
                 self.send_pending(cx);
                 cx.end(End::Finished);
             }
-            Event::Upstream(Signal::End(end)) => cx.end(end),
+            Event::Upstream(Signal::End(end)) => {
+                if self.alarm.is_overdue() {
+                    self.send_pending(cx);
+                }
+                cx.end(end);
+            }
             Event::Ring if self.alarm.rings_true(cx) => self.send_pending(cx),
             Event::Ring => {}
         }

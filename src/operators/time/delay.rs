@@ -1,7 +1,7 @@
-use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::alarm::{Alarm, Event};
+use crate::primitives::Queue;
 use crate::primitives::hop::{self, Window};
 use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
 use crate::protocol::{End, Scheduler, Signal};
@@ -32,7 +32,7 @@ impl<P: Publisher, C: Scheduler> Publisher for Delay<P, C> {
             upstream: cx.subscribe(self.upstream, Demand::NONE, Event::Upstream),
             delay: self.delay,
             alarm: Alarm::new(self.scheduler),
-            queue: VecDeque::new(),
+            queue: Queue::new(),
         });
     }
 }
@@ -43,7 +43,7 @@ struct Conveyor<T, E, C> {
     /// Set for the front of the queue.
     alarm: Alarm<C>,
     /// Each signal, with the time it is due.
-    queue: VecDeque<(Duration, Signal<T, E>)>,
+    queue: Queue<(Duration, Signal<T, E>)>,
 }
 
 impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Conveyor<T, E, C> {
@@ -57,6 +57,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Conveyor<T, E, C> {
                 Signal::End(end) => cx.end(end),
             }
         }
+        self.queue.trim();
     }
 }
 

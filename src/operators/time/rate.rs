@@ -33,7 +33,8 @@ pub trait RateExt: Publisher + Sized {
     /// # Demand
     ///
     /// Asks for everything, so its pacing is [`Drops`](crate::Pacing::Drops). Holds one value that
-    /// is not due yet, and one that waits for demand. A failure discards both.
+    /// is not due yet, and one that waits for demand. A failure discards the first, and the second
+    /// too unless the subscriber reads to the end.
     ///
     /// # Differences from Combine
     ///
@@ -74,7 +75,8 @@ pub trait RateExt: Publisher + Sized {
     /// # Demand
     ///
     /// Asks for everything, so its pacing is [`Drops`](crate::Pacing::Drops). Holds one value that
-    /// is not due yet, and one that waits for demand. A failure discards both.
+    /// is not due yet, and one that waits for demand. A failure discards the first, and the second
+    /// too unless the subscriber reads to the end.
     ///
     /// # Differences from Combine
     ///

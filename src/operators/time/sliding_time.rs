@@ -1,11 +1,9 @@
-use std::collections::VecDeque;
-use std::marker::PhantomData;
 use std::time::Duration;
 
 use super::alarm::{self, Alarm, Event};
 use super::intake::{self, Intake};
-use crate::primitives::hop;
 use crate::primitives::stage::{self, Context, Downstream, Machine};
+use crate::primitives::{Queue, hop};
 use crate::protocol::{End, Scheduler, Signal};
 use crate::{Publisher, Subscriber};
 
@@ -36,12 +34,12 @@ impl<P: Publisher<Output: Clone>, C: Scheduler> Publisher for SlidingTime<P, C> 
             span: self.span.as_nanos(),
             shift: self.shift.as_nanos(),
             alarm: Alarm::new(self.scheduler),
-            values: VecDeque::new(),
+            values: Queue::new(),
             start: now,
             awaited: now,
             reached: now,
             has_finished: false,
-            failure: PhantomData,
+            failure: None,
         });
     }
 }
@@ -55,7 +53,7 @@ struct Slider<T, E, C> {
     shift: u128,
     alarm: Alarm<C>,
     /// Each with the time it came.
-    values: VecDeque<(u128, T)>,
+    values: Queue<(u128, T)>,
     /// The start of the next window to send.
     start: u128,
     /// The end of the window that the alarm was last set for.
@@ -63,7 +61,7 @@ struct Slider<T, E, C> {
     /// The latest time that the clock or the alarm has told. Windows that end by then are closed.
     reached: u128,
     has_finished: bool,
-    failure: PhantomData<fn(E)>,
+    failure: Option<End<E>>,
 }
 
 impl<T: Clone + Send + 'static, E: Send + 'static, C: Scheduler> Slider<T, E, C> {
@@ -103,7 +101,11 @@ impl<T: Clone + Send + 'static, E: Send + 'static, C: Scheduler> Machine for Sli
                 self.alarm.clear();
                 self.has_finished = true;
             }
-            Event::Upstream(Signal::End(end)) => cx.end(end),
+            Event::Upstream(Signal::End(end)) => {
+                // The windows that have closed are sent as far as they are wanted.
+                self.read_clock();
+                self.failure = Some(end);
+            }
             Event::Ring if self.alarm.rings_true(cx) => {
                 self.reached = self.read_clock().max(self.awaited);
             }
@@ -115,6 +117,8 @@ impl<T: Clone + Send + 'static, E: Send + 'static, C: Scheduler> Machine for Sli
         while let Some(end) = self.seek() {
             if end > self.reached && self.has_finished {
                 cx.send(self.values.drain(..).map(|(_, value)| value).collect());
+            } else if end > self.reached && self.failure.is_some() {
+                break;
             } else if end > self.reached {
                 self.awaited = end;
                 self.alarm.set(alarm::from_nanos(end), cx);
@@ -127,7 +131,10 @@ impl<T: Clone + Send + 'static, E: Send + 'static, C: Scheduler> Machine for Sli
                 self.start += self.shift;
             }
         }
-        if self.has_finished && self.values.is_empty() {
+        let is_owed = self.seek().is_some_and(|end| end <= self.reached) && cx.is_read_on();
+        if let Some(end) = self.failure.take_if(|_| !is_owed) {
+            cx.end(end);
+        } else if self.has_finished && self.values.is_empty() {
             cx.end(End::Finished);
         }
         self.intake.ask_for_all(cx);

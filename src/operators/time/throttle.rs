@@ -36,7 +36,8 @@ impl<P: Publisher, C: Scheduler> Publisher for Throttled<P, C> {
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let window = Window::new(Self::PACING);
+        // With one value in flight, the next waits here, where a newer one can replace it.
+        let window = Window::sized(1, Pacing::Waits);
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
         stage::launch(inlet, |cx| {
             cx.subscribe(self.upstream, Demand::UNLIMITED, Event::Upstream);
@@ -83,7 +84,12 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Throttler<T
                 }
                 cx.end(End::Finished);
             }
-            Event::Upstream(Signal::End(end)) => cx.end(end),
+            Event::Upstream(Signal::End(end)) => {
+                if let Some(due) = self.due.take_if(|_| cx.is_read_on()) {
+                    cx.send(due);
+                }
+                cx.end(end);
+            }
             Event::Ring => _ = self.alarm.rings_true(cx),
         }
     }
@@ -95,6 +101,9 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Throttler<T
             self.due = self.pending.take();
         }
         let released = self.due.take_if(|_| !cx.demand().is_none());
+        // A subscriber that was only busy has not chosen the older value.
+        let is_stale = released.is_some() && self.keep == Throttle::Latest && cx.is_read_on();
+        let released = self.pending.take_if(|_| is_stale).or(released);
         // A value that waited for demand starts an interval too, or the next could be on its heels.
         let starts_interval = is_due || released.is_some();
         if let Some(value) = released {

@@ -3,10 +3,10 @@
 //! It owns no stored value, so a handle that outlives its subject keeps nothing of the user's alive
 //! (rule 7). A subscriber that is owed values keeps it alive after every sender has gone.
 
-use super::Memory;
 use super::roster::{Event, Roster};
+use super::{Memory, Origin};
 use crate::primitives::census::Census;
-use crate::primitives::serializer::{Posted, Serializer, Turn};
+use crate::primitives::serializer::{Manner, Posted, Serializer, Turn};
 use crate::primitives::unwind::{Shield, shielded};
 use crate::sync::AtomicUsize;
 
@@ -33,15 +33,30 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Audience<T, E> {
     /// Has the seat `number` act on a request or a cancel.
     #[inline]
     pub(super) fn attend(&self, number: u64) {
-        match self.roster.try_turn() {
+        match self.roster.try_turn_as(Manner::Silent) {
             Some(turn) => serve(turn, |roster, shield| roster.attend(number, shield)),
-            None => run(self.roster.post_contended(Event::Attend(number))),
+            None => run(self.roster.post_contended_as(Manner::Silent, Event::Attend(number))),
         }
     }
 
     #[cold]
-    pub(super) fn send_contended(&self, value: T) {
-        self.run_as_sender(self.roster.post_contended(Event::Value(value)));
+    pub(super) fn send_contended(&self, value: T, origin: Origin) {
+        self.run_as_sender(self.post(Event::Value(value), origin, ()));
+    }
+
+    /// Takes a place in line, and then lets go of `guard`.
+    #[inline(always)]
+    pub(super) fn post(
+        &self,
+        event: Event<T, E>,
+        origin: Origin,
+        guard: impl Sized,
+    ) -> Posted<'_, Roster<T, E>, Event<T, E>> {
+        match (self.roster.try_turn(), origin) {
+            (Some(turn), _) => Posted::Mine(turn, event),
+            (None, Origin::Handle) => self.roster.post_contended(event),
+            (None, Origin::Upstream) => self.roster.post_here(Manner::Open, event, guard),
+        }
     }
 
     #[inline(always)]

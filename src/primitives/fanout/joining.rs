@@ -14,10 +14,10 @@ use super::audience::{RosterTurn, run, serve};
 use super::roster::Event;
 use super::seat::Seat;
 use super::tap::Tap;
-use crate::primitives::serializer::Reservation;
+use crate::primitives::serializer::{Manner, Reservation};
 use crate::primitives::unwind::shielded;
 use crate::protocol::BoxSubscriber;
-use crate::{AnyCancellable, Demand, Subscriber};
+use crate::{AnyCancellable, Subscriber};
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
     pub(crate) fn subscribe(&self, subscriber: impl Subscriber<Input = T, Failure = E>) {
@@ -30,7 +30,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
         subscriber: impl Subscriber<Input = T, Failure = E>,
     ) -> AnyCancellable {
         let handle = |tap: &Arc<Tap<T, E>>| AnyCancellable::shared(tap.clone());
-        self.join(BoxSubscriber::new(subscriber), handle, |seat| seat.start(Demand::UNLIMITED))
+        self.join(BoxSubscriber::new(subscriber), handle, Seat::start_bare)
     }
 
     /// Seats a newcomer and runs `start` on it. The handle is made first, so that a panic drops it.
@@ -44,7 +44,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
             Some(turn) => (None, Reservation::First(turn)),
             None => {
                 let store = self.store.lock();
-                (store.arrears(), self.audience.roster.reserve())
+                (store.arrears(), self.audience.roster.reserve(Manner::Silent))
             }
         };
         let tap = Tap::new(&self.audience);
@@ -67,7 +67,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
         if self.audience.memory.history > 0 {
             return None;
         }
-        let mut turn = self.audience.roster.try_turn()?;
+        let mut turn = self.audience.roster.try_turn_as(Manner::Silent)?;
         if turn.with(|roster| roster.has_ended) {
             serve(turn, |_, _| {});
             return None;

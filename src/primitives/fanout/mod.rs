@@ -46,6 +46,16 @@ impl Memory {
     }
 }
 
+/// Where a signal comes from.
+#[derive(Clone, Copy)]
+enum Origin {
+    /// A call that may be made under a lock, and so waits for nobody's callback.
+    Handle,
+    /// It is delivered on the thread that it came on, even if that has to wait for a subscriber to
+    /// join, leave or catch up (rule 17).
+    Upstream,
+}
+
 pub(crate) struct Fanout<T, E> {
     audience: Arc<Audience<T, E>>,
     store: StoreLock<T, E>,
@@ -79,13 +89,18 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
 
     #[inline(always)]
     pub(crate) fn send(&self, value: T) {
+        self.send_from(Origin::Handle, value);
+    }
+
+    #[inline(always)]
+    fn send_from(&self, origin: Origin, value: T) {
         let audience = &*self.audience;
         if audience.memory.history > 0 {
             self.remember_and_send(value);
         } else if let Some(turn) = audience.roster.try_turn() {
             broadcast(turn, value);
         } else {
-            audience.send_contended(value);
+            audience.send_contended(value, origin);
         }
     }
 
@@ -94,17 +109,17 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
     #[inline]
     fn pass_on(&self, value: T) {
         if self.audience.memory.history == 0 {
-            postponing(|| self.send(value));
+            postponing(|| self.send_from(Origin::Upstream, value));
         } else {
             let copy = value.clone();
-            postponing(|| self.publish(self.store.lock(), copy, value));
+            postponing(|| self.publish(self.store.lock(), copy, value, Origin::Upstream));
         }
     }
 
     #[inline(never)]
     fn remember_and_send(&self, value: T) {
         let copy = value.clone();
-        self.publish(self.store.lock(), copy, value);
+        self.publish(self.store.lock(), copy, value, Origin::Handle);
     }
 
     /// Changes the newest stored value and sends the result, with no other change in between.
@@ -116,18 +131,17 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
         let store = self.store.lock();
         value = store.newest().clone();
         result = change(&mut value);
-        self.publish(store, value.clone(), value);
+        self.publish(store, value.clone(), value, Origin::Handle);
         result
     }
 
-    fn publish(&self, mut store: store::Guard<'_, T, E>, copy: T, value: T) {
+    fn publish(&self, mut store: store::Guard<'_, T, E>, copy: T, value: T, origin: Origin) {
         if store.has_ended() {
             drop(store);
             return;
         }
         let forgotten = store.remember(copy, self.audience.memory.history);
-        let posted = self.audience.roster.post(Event::Value(value));
-        drop(store);
+        let posted = self.audience.post(Event::Value(value), origin, store);
         self.audience.run_as_sender(posted);
         drop(forgotten);
     }
@@ -143,27 +157,32 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
 
     /// Ends the stream for every subscriber, present and future. The first end counts.
     pub(crate) fn end(&self, end: End<E>) {
-        self.end_with(end, self.audience.memory.outlives_completion);
+        self.end_with(end, self.audience.memory.outlives_completion, Origin::Handle);
     }
 
-    fn end_with(&self, end: End<E>, keeps_values: bool) {
+    /// An abandonment may come of a cancel, which never waits.
+    fn pass_end_on(&self, end: End<E>) {
+        let origin = if matches!(end, End::Abandoned) { Origin::Handle } else { Origin::Upstream };
+        self.end_with(end, self.audience.memory.outlives_completion, origin);
+    }
+
+    fn end_with(&self, end: End<E>, keeps_values: bool, origin: Origin) {
         shielded(|shield| {
             // If the failure cannot be cloned, those who come later must still see no success.
             let copy = shield.attempt(|| end.clone()).unwrap_or(End::Abandoned);
-            shield.attempt(|| self.record_end(copy, end, keeps_values));
+            shield.attempt(|| self.record_end(copy, end, keeps_values, origin));
         });
     }
 
-    fn record_end(&self, copy: End<E>, end: End<E>, keeps_values: bool) {
+    fn record_end(&self, copy: End<E>, end: End<E>, keeps_values: bool, origin: Origin) {
         let mut store = self.store.lock();
         if store.has_ended() {
             return;
         }
         let feeds = store.end(copy, keeps_values);
-        let posted = self.audience.roster.post(Event::End { end, keeps_values });
-        drop(store);
+        let posted = self.audience.post(Event::End { end, keeps_values }, origin, store);
         shielded(|shield| {
-            for (_, feed) in feeds {
+            for feed in feeds.into_values() {
                 shield.attempt(move || feed.cancel());
             }
             shield.attempt(|| run(posted));

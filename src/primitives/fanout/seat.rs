@@ -1,9 +1,9 @@
 //! One subscriber of a fan-out.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::tap::Tap;
+use crate::primitives::Queue;
 use crate::primitives::unwind::Shield;
 use crate::protocol::{BoxSubscriber, End};
 use crate::sync::Ordering;
@@ -14,19 +14,21 @@ pub(super) struct Seat<T, E> {
     tap: Arc<Tap<T, E>>,
     /// Zero whenever there is anything to do but deliver, so that `offer` tests one thing.
     demand: Demand,
+    /// Whether a delivery is no more than a call: it wants everything, and owns nothing.
+    is_bare: bool,
     /// Boxed, so that a broadcast walks over small seats.
     arrears: Option<Box<Arrears<T, E>>>,
 }
 
 /// What a subscriber is owed, and has had no demand for.
 pub(super) struct Arrears<T, E> {
-    pub(super) values: VecDeque<T>,
+    pub(super) values: Queue<T>,
     pub(super) end: Option<End<E>>,
 }
 
 impl<T, E> Default for Arrears<T, E> {
     fn default() -> Self {
-        Self { values: VecDeque::new(), end: None }
+        Self { values: Queue::new(), end: None }
     }
 }
 
@@ -37,7 +39,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
         tap: Arc<Tap<T, E>>,
         arrears: Option<Box<Arrears<T, E>>>,
     ) -> Self {
-        Self { subscriber: Some(subscriber), tap, demand: Demand::NONE, arrears }
+        Self { subscriber: Some(subscriber), tap, demand: Demand::NONE, is_bare: false, arrears }
     }
 
     pub(super) fn number(&self) -> u64 {
@@ -61,6 +63,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
         // As a cancel, it also has the roster take the seat away.
         shield.clean_up(|| self.tap.cancel());
         shield.clean_up(|| drop(self.vacate()));
+        shield.attempt(|| self.tap.in_use.leave());
     }
 
     /// Hands the subscriber its subscription, and what it asks for of the stored values.
@@ -68,11 +71,24 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
         if let Some(subscriber) = &mut self.subscriber {
             let demand = Subscriber::greet(subscriber, AnySubscription::shared(self.tap.clone()));
             self.start(demand);
+            self.note_bare();
         }
     }
 
+    fn note_bare(&mut self) {
+        self.is_bare = self.demand.is_unlimited()
+            && self.subscriber.as_ref().is_some_and(Subscriber::owns_nothing);
+    }
+
+    /// For a sink that gave its subscription away.
     #[inline]
-    pub(super) fn start(&mut self, demand: Demand) {
+    pub(super) fn start_bare(&mut self) {
+        self.start(Demand::UNLIMITED);
+        self.is_bare = !self.demand.is_none();
+    }
+
+    #[inline]
+    fn start(&mut self, demand: Demand) {
         self.demand = demand;
         if self.arrears.is_some() || self.tap.is_closed() {
             self.catch_up();
@@ -81,6 +97,16 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
 
     #[inline(always)]
     pub(super) fn offer(&mut self, value: impl FnOnce() -> T) {
+        if !self.is_bare {
+            self.offer_with_care(value);
+        } else if let Some(subscriber) = self.subscriber.as_mut().filter(|_| !self.tap.is_closed())
+        {
+            subscriber.receive(value());
+        }
+    }
+
+    #[inline(never)]
+    fn offer_with_care(&mut self, value: impl FnOnce() -> T) {
         if self.demand.is_none() {
             self.offer_without_demand(value);
         } else if !self.tap.is_closed() {
@@ -92,6 +118,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
     fn offer_without_demand(&mut self, value: impl FnOnce() -> T) {
         self.catch_up();
         if !self.demand.is_none() {
+            self.note_bare();
             return self.deliver(value());
         }
         // With no history, a send does not look in the store to see that the stream has ended.
@@ -114,10 +141,21 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
     #[inline(always)]
     fn deliver(&mut self, value: T) {
         let Some(subscriber) = &mut self.subscriber else { return };
+        self.tap.in_use.enter();
         let more = subscriber.receive(value);
         if !self.demand.is_unlimited() {
             self.demand = self.demand - 1 + more;
         }
+        if self.tap.is_closed() {
+            self.release();
+        }
+        self.tap.in_use.leave();
+    }
+
+    /// Straight after the delivery, so that a successor misses nothing that is sent next (rule 16).
+    #[cold]
+    fn release(&mut self) {
+        drop(self.vacate());
     }
 
     pub(super) fn end(&mut self, end: &End<E>, keeps_values: bool) {
@@ -126,7 +164,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
         if !self.is_vacant() {
             let arrears = self.arrears.get_or_insert_default();
             if !keeps_values {
-                arrears.values.clear();
+                arrears.values = Queue::new();
             }
             arrears.end = Some(end.clone());
             self.catch_up();
@@ -136,6 +174,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
     /// Acts on requests and a cancel: delivers what was missed, then the end if it is due.
     pub(super) fn catch_up(&mut self) {
         while !self.tap.is_closed() {
+            let reads_on = self.tap.intent.get().reads_on();
             self.demand += self.tap.requested.take();
             let Some(Arrears { values, end }) = self.arrears.as_deref_mut() else { return };
             if !self.demand.is_none()
@@ -144,7 +183,8 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Seat<T, E> {
                 self.deliver(value);
                 continue;
             }
-            let is_due = |end: &mut End<E>| values.is_empty() || !matches!(end, End::Finished);
+            let is_due =
+                |end: &mut End<E>| values.is_empty() || !(reads_on || matches!(end, End::Finished));
             let Some(end) = end.take_if(is_due) else { return };
             if self.tap.close()
                 && let Some(subscriber) = self.vacate()

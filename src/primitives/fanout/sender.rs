@@ -3,18 +3,19 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use super::{Fanout, Memory};
+use super::{Fanout, Memory, Origin};
 use crate::primitives::link::answer;
+use crate::primitives::table::Key;
 use crate::primitives::unwind::{is_panicking, postponing};
 use crate::protocol::End;
 use crate::sync::Ordering;
-use crate::{AnySubscription, Completion, Demand, Subscriber};
+use crate::{AnySubscription, Completion, Demand, Hint, Subscriber};
 
 /// Dropping the last one finishes the stream, or abandons it during a panic (rule 12).
 pub(crate) struct Sender<T, E> {
     fanout: Arc<Fanout<T, E>>,
     /// Its key in the store, while it is subscribed to an upstream.
-    feed: Option<usize>,
+    feed: Option<Key>,
     /// `Drop` cannot have bounds that its type lacks, and those would spread to every user's struct.
     on_drop: fn(&mut Self),
 }
@@ -41,19 +42,19 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Sender<T, E> {
         }
         // Every other handle's sends have their place in line before the end takes its own.
         if self.fanout.senders.fetch_sub(1, Ordering::AcqRel) == 1 {
-            self.fanout.end_with(end, true);
+            self.fanout.end_with(end, true, Origin::Handle);
         }
     }
 
     /// Ends the stream as its upstream ended, without cancelling that upstream.
     pub(crate) fn end_feed(&mut self, end: End<E>) {
         self.forget_feed();
-        postponing(|| self.fanout.end(end));
+        postponing(|| self.fanout.pass_end_on(end));
     }
 
     /// Parts from its upstream, and leaves the stream open.
     pub(crate) fn forget_feed(&mut self) {
-        let feed = self.feed.take().and_then(|key| self.fanout.store.lock().feeds.try_remove(key));
+        let feed = self.feed.take().and_then(|key| self.fanout.store.lock().feeds.remove(key));
         drop(feed);
     }
 }
@@ -91,7 +92,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Subscriber for Sender
             self.feed = Some(store.feeds.insert(subscription.clone()));
         }
         drop(store);
-        answer(&subscription, is_wanted.then_some(Demand::UNLIMITED));
+        answer(&subscription, is_wanted.then_some((Demand::UNLIMITED, Hint::NONE)));
     }
 
     #[inline]

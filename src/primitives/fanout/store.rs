@@ -4,10 +4,9 @@ use std::collections::VecDeque;
 use std::mem;
 use std::ops::{Deref, DerefMut};
 
-use slab::Slab;
-
 use super::seat::Arrears;
 use crate::AnySubscription;
+use crate::primitives::table::Table;
 use crate::protocol::End;
 use crate::sync::{AtomicUsize, Mutex, MutexGuard, Ordering, ThreadToken};
 
@@ -16,7 +15,7 @@ pub(super) struct Store<T, E> {
     end: Option<End<E>>,
     offers_history: bool,
     /// The upstreams that send into the fan-out.
-    pub(super) feeds: Slab<AnySubscription>,
+    pub(super) feeds: Table<AnySubscription>,
 }
 
 impl<T: Clone, E: Clone> Store<T, E> {
@@ -25,7 +24,7 @@ impl<T: Clone, E: Clone> Store<T, E> {
             history: initial.into_iter().collect(),
             end: None,
             offers_history: true,
-            feeds: Slab::new(),
+            feeds: Table::new(),
         }
     }
 
@@ -33,7 +32,8 @@ impl<T: Clone, E: Clone> Store<T, E> {
     pub(super) fn arrears(&self) -> Option<Box<Arrears<T, E>>> {
         let has_offer = self.offers_history && self.has_history();
         let values = if has_offer { self.history.clone() } else { VecDeque::new() };
-        (has_offer || self.has_ended()).then(|| Box::new(Arrears { values, end: self.end.clone() }))
+        (has_offer || self.has_ended())
+            .then(|| Box::new(Arrears { values: values.into(), end: self.end.clone() }))
     }
 
     pub(super) fn has_history(&self) -> bool {
@@ -56,7 +56,7 @@ impl<T: Clone, E: Clone> Store<T, E> {
     }
 
     /// Returns the feeds, to be cancelled outside the lock.
-    pub(super) fn end(&mut self, end: End<E>, keeps_values: bool) -> Slab<AnySubscription> {
+    pub(super) fn end(&mut self, end: End<E>, keeps_values: bool) -> Table<AnySubscription> {
         self.end = Some(end);
         self.offers_history = keeps_values;
         mem::take(&mut self.feeds)

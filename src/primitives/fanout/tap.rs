@@ -3,14 +3,18 @@
 use std::sync::Arc;
 
 use super::audience::Audience;
+use crate::primitives::closing::InUse;
+use crate::primitives::hints::SharedIntent;
 use crate::primitives::requested::Requested;
-use crate::sync::{AtomicBool, Ordering, ThreadToken};
-use crate::{Cancellable, Demand, Subscription};
+use crate::sync::{AtomicBool, Ordering};
+use crate::{Cancellable, Demand, Hint, Subscription};
 
 pub(super) struct Tap<T, E> {
     pub(super) audience: Arc<Audience<T, E>>,
     pub(super) number: u64,
     pub(super) requested: Requested,
+    pub(super) intent: SharedIntent,
+    pub(super) in_use: InUse,
     /// Cancelled or ended. It publishes nothing: the seat is vacated during a turn.
     closed: AtomicBool,
 }
@@ -23,6 +27,8 @@ impl<T, E> Tap<T, E> {
             audience,
             number,
             requested: Requested::new(),
+            intent: SharedIntent::default(),
+            in_use: InUse::default(),
             closed: AtomicBool::new(false),
         })
     }
@@ -46,6 +52,7 @@ impl<T, E> Tap<T, E> {
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Cancellable for Tap<T, E> {
     fn cancel(&self) {
         if self.close() {
+            self.in_use.note_cancel();
             self.audience.attend(self.number);
         }
     }
@@ -60,7 +67,21 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Subscription for Tap<
         }
     }
 
+    fn hint(&self, hint: Hint) {
+        // A failure may have been waiting behind values.
+        if self.intent.note(hint)
+            && !self.intent.get().reads_on()
+            && self.audience.memory.missed > 0
+        {
+            self.audience.attend(self.number);
+        }
+    }
+
+    fn is_pushed(&self) -> bool {
+        true
+    }
+
     fn needs_current_thread(&self) -> bool {
-        self.audience.roster.holder() == Some(ThreadToken::current())
+        self.audience.roster.is_held_here()
     }
 }

@@ -1,9 +1,10 @@
 //! A fork's queues and demand. Plain data, kept under its lock.
 
-use std::collections::VecDeque;
 use std::mem;
 
-use crate::protocol::{BoxSubscriber, End};
+use crate::primitives::Queue;
+use crate::protocol::{BoxSubscriber, End, Intent};
+use crate::sync::ThreadToken;
 use crate::{BoxPublisher, Demand};
 
 /// How many values may be queued or on their way. A model needs a limit that it can reach.
@@ -16,19 +17,38 @@ pub(super) struct Lanes<T: 'static, E: 'static> {
     pub(super) outstanding: Demand,
     /// `None` once that lane has ended, or has been cancelled or dropped.
     pub(super) lanes: [Option<Lane<T, E>>; 2],
+    /// The intent that the upstream has last been told, or is about to be.
+    pub(super) announced: Intent,
 }
 
 pub(super) struct Lane<T, E> {
     /// Absent until it subscribes, and while a thread has taken it to deliver.
     pub(super) subscriber: Option<BoxSubscriber<T, E>>,
+    /// That thread, and how many values it has delivered.
+    pub(super) deliverer: Option<(ThreadToken, usize)>,
     pub(super) demand: Demand,
-    pub(super) queue: VecDeque<T>,
+    pub(super) intent: Intent,
+    pub(super) has_subscribed: bool,
+    pub(super) queue: Queue<T>,
     pub(super) end: Option<End<E>>,
 }
 
 impl<T, E> Lane<T, E> {
     fn new() -> Self {
-        Self { subscriber: None, demand: Demand::NONE, queue: VecDeque::new(), end: None }
+        Self {
+            subscriber: None,
+            deliverer: None,
+            demand: Demand::NONE,
+            intent: Intent::Limited,
+            has_subscribed: false,
+            queue: Queue::new(),
+            end: None,
+        }
+    }
+
+    /// A subscriber that has yet to come is taken to.
+    fn reads_on(&self) -> bool {
+        !self.has_subscribed || self.demand.is_unlimited() || self.intent.reads_on()
     }
 
     /// The next value, if there is demand for it.
@@ -38,16 +58,29 @@ impl<T, E> Lane<T, E> {
         Some(value)
     }
 
-    /// The end, unless it is a finish that waits for queued values (rule 3).
+    /// The end, unless it waits for queued values (rules 3 and 14).
     pub(super) fn due_end(&mut self) -> Option<End<E>> {
-        self.end.take_if(|end| self.queue.is_empty() || !matches!(end, End::Finished))
+        let reads_on = self.reads_on();
+        self.end.take_if(|end| self.queue.is_empty() || !(reads_on || matches!(end, End::Finished)))
     }
 }
 
 impl<T, E> Lanes<T, E> {
     pub(super) fn new(upstream: BoxPublisher<(usize, T), E>) -> Self {
         let lanes = [Some(Lane::new()), Some(Lane::new())];
-        Self { upstream: Some(upstream), outstanding: Demand::NONE, lanes }
+        Self {
+            upstream: Some(upstream),
+            outstanding: Demand::NONE,
+            lanes,
+            announced: Intent::Limited,
+        }
+    }
+
+    /// The intent to announce, if it has changed.
+    pub(super) fn news(&mut self) -> Option<Intent> {
+        let reads_on = self.upstream.is_none() && self.lanes.iter().flatten().all(Lane::reads_on);
+        let intent = if reads_on { Intent::ReadsOn } else { Intent::Limited };
+        (mem::replace(&mut self.announced, intent) != intent).then_some(intent)
     }
 
     /// What to ask the upstream for next. It is counted as asked (rule 9).

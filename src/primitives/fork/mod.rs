@@ -11,14 +11,19 @@ use std::sync::Arc;
 
 use self::lanes::Lanes;
 use self::router::Router;
-use super::Link;
+use super::serializer::wait_graph;
 use super::unwind::{Shield, shielded};
-use crate::protocol::BoxSubscriber;
-use crate::sync::Mutex;
+use super::{Link, closing};
+use crate::protocol::{BoxSubscriber, Intent};
+use crate::sync::{Condvar, Mutex, ThreadToken};
 use crate::{
-    AnyCancellable, AnySubscription, BoxPublisher, Cancellable, Demand, Pacing, Publisher,
+    AnyCancellable, AnySubscription, BoxPublisher, Cancellable, Demand, Hint, Pacing, Publisher,
     Subscriber, Subscription,
 };
+
+/// How many values a subscriber's thread delivers before the upstream waits for it (rule 15). A
+/// model needs a limit that it can reach.
+const TURN: usize = if cfg!(loom) { 1 } else { super::fairness::TURN };
 
 /// Splits `upstream`, whose values come with the index of the branch that gets them.
 pub(crate) fn fork<T: Send, E: Clone + Send>(
@@ -26,8 +31,10 @@ pub(crate) fn fork<T: Send, E: Clone + Send>(
 ) -> [Branch<T, E>; 2] {
     let fork = Arc::new(Fork {
         upstream_waits: upstream.pacing() == Pacing::Waits,
+        marks: [0; 2],
         link: Link::new(Demand::NONE),
         state: Mutex::new(Lanes::new(upstream)),
+        relieved: Condvar::default(),
     });
     [0, 1].map(|index| {
         let tap = Arc::new(Tap { fork: fork.clone(), index });
@@ -50,7 +57,7 @@ impl<T: Send, E: Clone + Send> Branch<T, E> {
 
         let mut state = fork.state.lock();
         let Some(lane) = &mut state.lanes[*index] else { return };
-        lane.subscriber = Some(subscriber);
+        (lane.subscriber, lane.has_subscribed) = (Some(subscriber), true);
         let upstream = state.upstream.take();
         drop(state);
         shielded(|shield| {
@@ -64,8 +71,12 @@ impl<T: Send, E: Clone + Send> Branch<T, E> {
 
 struct Fork<T: 'static, E: 'static> {
     state: Mutex<Lanes<T, E>>,
+    /// Where the upstream waits for a thread that it has kept delivering for a turn (rule 15).
+    relieved: Condvar,
     link: Link,
     upstream_waits: bool,
+    /// Their addresses stand for the lanes while those are closing.
+    marks: [u8; 2],
 }
 
 impl<T, E> Fork<T, E> {
@@ -78,10 +89,37 @@ impl<T, E> Fork<T, E> {
 
     /// Returns whether it had the lane's subscriber. A panic closes only this lane (rule 11).
     fn deliver(&self, index: usize, shield: &mut Shield) -> bool {
-        shield.attempt(|| self.drain(index)).unwrap_or_else(|| {
+        let outcome = shield.attempt(|| self.drain(index));
+        if outcome.is_none() {
             shield.clean_up(|| self.close(index));
-            false
-        })
+        }
+        if outcome != Some(false) {
+            shield.attempt(|| closing::end(&self.marks[index]));
+        }
+        outcome == Some(true)
+    }
+
+    /// Blocks while another thread goes on delivering past its turn, unless that would deadlock.
+    fn relieve(&self, index: usize) {
+        let (me, mut state) = (ThreadToken::current(), self.state.lock());
+        while let Some((deliverer, TURN..)) =
+            state.lanes[index].as_ref().and_then(|it| it.deliverer)
+            && wait_graph::start_waiting(me, deliverer, self.address())
+        {
+            state = self.relieved.wait(state);
+        }
+    }
+
+    /// Called under the lock, as a lane loses its deliverer.
+    fn note_relief(&self, deliverer: Option<(ThreadToken, usize)>) {
+        if let Some((_, TURN..)) = deliverer {
+            wait_graph::stop_waiting_at(self.address());
+            self.relieved.notify_all();
+        }
+    }
+
+    fn address(&self) -> usize {
+        std::ptr::from_ref(&self.relieved).addr()
     }
 
     fn drain(&self, index: usize) -> bool {
@@ -96,16 +134,20 @@ impl<T, E> Fork<T, E> {
         while let Some(lane) = &mut state.lanes[index] {
             lane.demand += more;
             if let Some(value) = lane.next_value() {
+                let (_, count) = lane.deliverer.get_or_insert((ThreadToken::current(), 0));
+                *count = count.saturating_add(1);
                 drop(state);
                 more = subscriber.receive(value);
                 state = self.state.lock();
             } else if let Some(end) = lane.due_end() {
+                self.note_relief(lane.deliverer);
                 let lane = state.lanes[index].take();
                 drop(state);
                 drop(lane);
                 end.pass_to(subscriber);
                 break;
             } else {
+                self.note_relief(lane.deliverer.take());
                 lane.subscriber = Some(subscriber);
                 break;
             }
@@ -114,13 +156,27 @@ impl<T, E> Fork<T, E> {
     }
 
     fn top_up(&self) {
-        let missing = self.state.lock().top_up(self.upstream_waits);
+        let mut state = self.state.lock();
+        let (missing, mut news) = (state.top_up(self.upstream_waits), state.news());
+        drop(state);
+        if news == Some(Intent::ReadsOn) {
+            self.link.hint(Hint::READS_TO_END);
+        }
         self.link.request(missing);
+        // Calls on two threads may cross, so each goes on until what it said is still true.
+        while let Some(intent) = news {
+            self.link.hint(Hint::of(intent));
+            news = Some(self.state.lock().announced).filter(|now| *now != intent);
+        }
     }
 
     fn close(&self, index: usize) {
         let mut state = self.state.lock();
         let Some(lane) = state.lanes[index].take() else { return };
+        self.note_relief(lane.deliverer);
+        if lane.deliverer.is_some_and(|(deliverer, _)| deliverer == ThreadToken::current()) {
+            closing::begin(&self.marks[index]);
+        }
         let was_last = state.lanes.iter().all(Option::is_none);
         let upstream = state.upstream.take_if(|_| was_last);
         drop(state);
@@ -130,7 +186,9 @@ impl<T, E> Fork<T, E> {
             }
             shield.attempt(|| drop((lane, upstream)));
             // Its queue may have been holding the other lane up.
-            shield.attempt(|| self.top_up());
+            if !was_last {
+                shield.attempt(|| self.top_up());
+            }
         });
     }
 }
@@ -151,6 +209,13 @@ impl<T: Send, E: Send> Subscription for Tap<T, E> {
     fn request(&self, demand: Demand) {
         if let Some(lane) = &mut self.fork.state.lock().lanes[self.index] {
             lane.demand += demand;
+        }
+        shielded(|shield| self.fork.serve(self.index, shield));
+    }
+
+    fn hint(&self, hint: Hint) {
+        if let Some(lane) = &mut self.fork.state.lock().lanes[self.index] {
+            lane.intent = hint.intent.unwrap_or(lane.intent);
         }
         shielded(|shield| self.fork.serve(self.index, shield));
     }

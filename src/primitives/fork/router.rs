@@ -50,7 +50,9 @@ impl<T: Send, E: Clone + Send> Subscriber for Router<T, E> {
         }
         drop(state);
         postponing(|| {
-            shielded(|shield| fork.deliver(index, shield));
+            if !shielded(|shield| fork.deliver(index, shield)) {
+                fork.relieve(index);
+            }
         });
         fork.state.lock().top_up(fork.upstream_waits)
     }

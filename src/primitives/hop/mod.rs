@@ -9,19 +9,19 @@ mod task;
 pub(crate) mod upward;
 mod window;
 
-use std::collections::VecDeque;
 use std::mem;
 use std::sync::Arc;
 
 use crossbeam::utils::CachePadded;
 
 use self::task::Task;
+use self::window::Grant;
 pub(crate) use self::window::Window;
-use super::Link;
 use super::unwind::shielded;
-use crate::protocol::{End, RequestTiming, Scheduler};
-use crate::sync::{Mutex, MutexGuard};
-use crate::{AnySubscription, Cancellable, Completion, Demand, Subscriber, Subscription};
+use super::{Link, Queue, closing};
+use crate::protocol::{End, Intent, RequestTiming, Scheduler};
+use crate::sync::{Mutex, MutexGuard, ThreadToken};
+use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
 
 /// Hands `subscriber` its subscription at once, and returns the subscriber for the upstream.
 ///
@@ -34,9 +34,10 @@ where
     let state = State {
         subscriber: None,
         scheduler: Some(Arc::new(scheduler)),
-        values: VecDeque::new(),
-        batch: VecDeque::new(),
+        values: Queue::new(),
+        batch: Queue::new(),
         end: None,
+        deliverer: None,
         has_task: false,
         refills: 0,
         window,
@@ -66,10 +67,12 @@ struct State<S: Subscriber, C> {
     subscriber: Option<S>,
     /// Absent once the hop is over.
     scheduler: Option<Arc<C>>,
-    values: VecDeque<S::Input>,
+    values: Queue<S::Input>,
     /// What is left of the batch that was last taken from `values`, and so comes before them.
-    batch: VecDeque<S::Input>,
+    batch: Queue<S::Input>,
     end: Option<End<S::Failure>>,
+    /// The thread that has the subscriber.
+    deliverer: Option<ThreadToken>,
     has_task: bool,
     /// How many finished tasks are still asking the upstream for more.
     refills: usize,
@@ -93,6 +96,28 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
         }
     }
 
+    /// Passes `grant` on, with its news on the side of the request that [`Intent`] asks for.
+    fn ask(&self, grant: Grant) {
+        if let Some(intent) = grant.news.filter(|intent| intent.reads_on()) {
+            self.announce(intent);
+        }
+        self.upstream.request(grant.demand);
+        if grant.news == Some(Intent::Limited) {
+            let intent = self.state.lock().window.announced();
+            self.announce(intent);
+        }
+    }
+
+    /// Calls on two threads may cross, so each goes on until what it said is still true.
+    #[cold]
+    fn announce(&self, intent: Intent) {
+        let mut news = Some(intent);
+        while let Some(intent) = news {
+            self.upstream.hint(Hint::of(intent));
+            news = Some(self.state.lock().window.announced()).filter(|now| *now != intent);
+        }
+    }
+
     fn is_idle(&self) -> bool {
         let state = self.state.lock();
         !state.has_task && state.refills == 0
@@ -102,6 +127,9 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
         let mut state = self.state.lock();
         let buffers = (mem::take(&mut state.values), mem::take(&mut state.batch));
         let rest = (state.end.take(), state.scheduler.take(), state.subscriber.take());
+        if state.deliverer.take() == Some(ThreadToken::current()) && self.upstream.is_cancelled() {
+            closing::begin(&self.state);
+        }
         drop(state);
         drop((buffers, rest));
     }
@@ -118,8 +146,21 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Cancellable for Ho
 
 impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Subscription for Hop<S, C> {
     fn request(&self, demand: Demand) {
-        let granted = self.state.lock().window.update(0, demand);
-        self.upstream.request(granted);
+        let grant = self.state.lock().window.update(0, demand);
+        self.ask(grant);
+    }
+
+    fn hint(&self, hint: Hint) {
+        let mut state = self.state.lock();
+        state.window.intent = hint.intent.unwrap_or(state.window.intent);
+        let grant = state.window.update(0, Demand::NONE);
+        drop(state);
+        self.upstream.hint(Hint { intent: None, ..hint });
+        self.ask(grant);
+    }
+
+    fn is_pushed(&self) -> bool {
+        self.upstream.is_pushed()
     }
 
     fn request_timing(&self) -> RequestTiming {
@@ -157,6 +198,10 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Subscriber for Inl
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.hop.upstream.attach(&subscription);
+    }
+
+    fn owns_nothing(_this: &Self) -> bool {
+        true
     }
 
     #[inline]

@@ -4,13 +4,13 @@ use std::mem;
 use std::sync::Arc;
 
 use super::Hop;
-use crate::primitives::errands;
+use super::window::Grant;
+use crate::primitives::fairness::TURN;
 use crate::primitives::unwind::{Shield, shielded};
+use crate::primitives::{closing, errands};
 use crate::protocol::Scheduler;
+use crate::sync::ThreadToken;
 use crate::{Cancellable, Demand, Subscriber, Subscription};
-
-/// The capacity that an idle hop's buffers may keep after a burst.
-const IDLE_CAPACITY: usize = 1024;
 
 /// The one scheduled delivery. If the scheduler drops it, the subscriber is abandoned.
 pub(super) struct Task<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler>(
@@ -21,7 +21,7 @@ pub(super) struct Task<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler>(
 struct Sequel<C> {
     /// Where to schedule the next task, if there is more to deliver.
     next: Option<Arc<C>>,
-    refill: Demand,
+    refill: Option<Grant>,
 }
 
 impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Task<S, C> {
@@ -33,14 +33,18 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Task<S, C> {
     fn run(mut self) {
         let Some(hop) = self.0.take() else { return };
         shielded(|shield| {
-            let Some(sequel) = shield.attempt(|| hop.deliver()) else {
-                return shield.clean_up(|| hop.cancel());
-            };
-            let Some(Sequel { next, refill }) = sequel else { return };
+            let sequel = shield.attempt(|| hop.deliver());
+            if sequel.is_none() {
+                shield.clean_up(|| hop.cancel());
+            }
+            shield.attempt(|| closing::end(&hop.state));
+            let Some(Sequel { next, refill }) = sequel.flatten() else { return };
             if let Some(scheduler) = next {
                 Self::schedule_next(hop.clone(), scheduler, shield);
             }
-            if !refill.is_none() && shield.attempt(|| hop.refill(refill)).is_none() {
+            if let Some(refill) = refill
+                && shield.attempt(|| hop.refill(refill)).is_none()
+            {
                 shield.clean_up(|| hop.cancel());
             }
         });
@@ -64,17 +68,18 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Drop for Task<S, C
 }
 
 impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
-    /// Delivers a batch, or one step of it if the window is paced. Returns `None` if the hop is
-    /// over.
+    /// Delivers a turn of the batch, or one step if the window is paced. Returns `None` if the hop
+    /// is over.
     fn deliver(&self) -> Option<Sequel<C>> {
         let mut state = self.state.lock();
         let mut subscriber = state.subscriber.take()?;
+        state.deliverer = Some(ThreadToken::current());
         let mut batch = mem::take(&mut state.batch);
         if batch.is_empty() {
             mem::swap(&mut batch, &mut state.values);
         }
         let step = state.window.step();
-        let delivered = batch.len().min(step.unwrap_or(usize::MAX));
+        let delivered = batch.len().min(step.unwrap_or(TURN));
         let is_last = delivered == batch.len() && state.values.is_empty();
         let end = if is_last { state.end.take() } else { None };
         drop(state);
@@ -101,21 +106,20 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
         let mut state = self.state.lock();
         state.scheduler.as_ref()?;
         state.has_task = !batch.is_empty() || !state.values.is_empty() || state.end.is_some();
-        if !state.has_task {
-            batch.shrink_to(IDLE_CAPACITY);
-            state.values.shrink_to(IDLE_CAPACITY);
-        }
-        state.subscriber = Some(subscriber);
+        batch.trim();
+        state.values.trim();
+        (state.subscriber, state.deliverer) = (Some(subscriber), None);
         state.batch = batch;
         let refill = state.window.update(delivered, more);
-        state.refills += usize::from(!refill.is_none());
+        let refill = Some(refill).filter(|grant| !grant.demand.is_none() || grant.news.is_some());
+        state.refills += usize::from(refill.is_some());
         Some(Sequel { next: if state.has_task { state.scheduler.clone() } else { None }, refill })
     }
 
     /// A synchronous upstream runs inside this call, and may block. That is why it comes last: on a
     /// pool, what the upstream sends meanwhile is delivered by another thread.
-    fn refill(&self, demand: Demand) {
-        self.upstream.request(demand);
+    fn refill(&self, grant: Grant) {
+        self.ask(grant);
         self.state.lock().refills -= 1;
     }
 }

@@ -4,17 +4,23 @@
 //! so a cancel releases all of it whether or not the scheduler ever runs.
 //!
 //! Requests are merged until their task starts, not until it ends. A source may stay inside one
-//! call for ever, and on a pool later demand must still reach it.
+//! call for ever, and on a pool later demand must still reach it. A source that is pushed to
+//! does no work for a request, so while a task is inside it, demand goes there directly.
+//!
+//! A task is a scope in which sources take turns. What they leave unfinished is the next task.
 
+use std::collections::VecDeque;
 use std::mem;
 use std::sync::Arc;
 
 use crate::primitives::Link;
+use crate::primitives::errands;
+use crate::primitives::fairness::{self, Work};
 use crate::primitives::unwind::shielded;
-use crate::protocol::{RequestTiming, Scheduler};
+use crate::protocol::{Intent, RequestTiming, Scheduler, Scope, TurnLength};
 use crate::sync::{Mutex, MutexGuard};
 use crate::{
-    AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
+    AnySubscription, Cancellable, Completion, Demand, Hint, Publisher, Subscriber, Subscription,
 };
 
 /// Hands `subscriber` its subscription at once, and subscribes it to `publisher` on `scheduler`.
@@ -25,8 +31,17 @@ where
     C: Scheduler,
 {
     let scheduler = Some(Arc::new(scheduler));
-    let state = State { scheduler, start: None, demand: Demand::NONE, tasks: 0 };
+    let state = State {
+        scheduler,
+        start: None,
+        demand: Demand::NONE,
+        is_limited: false,
+        unfinished: VecDeque::new(),
+        tasks: 0,
+        running: 0,
+    };
     let courier = Arc::new(Courier { upstream: Link::new(Demand::NONE), state: Mutex::new(state) });
+    courier.upstream.hint(Hint { scope: Some(courier.scope()), ..Hint::NONE });
     let mut recipient = Recipient { tie: Tie(courier.clone()), subscriber };
     recipient.subscriber.receive_subscription(AnySubscription::new(Handle(courier.clone())));
 
@@ -51,11 +66,20 @@ struct State<C> {
     start: Option<Box<dyn FnOnce() + Send>>,
     /// If there is any, a task is on its way to take it.
     demand: Demand,
+    /// Whether that task has to withdraw the intent afterwards.
+    is_limited: bool,
+    /// Kept here and not in its task, so that a cancel releases it.
+    unfinished: VecDeque<Work>,
     /// Scheduled or running.
     tasks: usize,
+    running: usize,
 }
 
 impl<C: Scheduler> Courier<C> {
+    fn scope(&self) -> Scope {
+        Scope::new(&self.state, TurnLength::Inclusive)
+    }
+
     fn dispatch(self: &Arc<Self>, mut state: MutexGuard<'_, State<C>>) {
         if let Some(scheduler) = state.scheduler.clone() {
             state.tasks += 1;
@@ -74,7 +98,7 @@ impl<C: Scheduler> Courier<C> {
 
     fn release(&self) {
         let mut state = self.state.lock();
-        let parts = (state.scheduler.take(), state.start.take());
+        let parts = (state.scheduler.take(), state.start.take(), mem::take(&mut state.unfinished));
         drop(state);
         drop(parts);
     }
@@ -88,15 +112,40 @@ struct Task<C: Scheduler> {
 
 impl<C: Scheduler> Task<C> {
     fn run(mut self) {
-        let mut state = self.courier.state.lock();
+        let (courier, owner) = (self.courier.clone(), self.courier.scope().owner());
+        let mut state = courier.state.lock();
         let (start, demand) = (state.start.take(), mem::take(&mut state.demand));
+        let (is_limited, work) = (mem::take(&mut state.is_limited), state.unfinished.pop_front());
+        state.running += 1;
         drop(state);
-        if let Some(start) = start {
-            start();
-        }
-        self.courier.upstream.request(demand);
-        self.courier.state.lock().tasks -= 1;
-        self.has_run = true;
+
+        shielded(|shield| {
+            let (outcome, mut unfinished) = fairness::on_scheduler(owner, || {
+                let outcome = shield.attempt(|| {
+                    start.into_iter().for_each(|start| start());
+                    courier.upstream.request(demand);
+                    if is_limited {
+                        courier.upstream.hint(Hint::of(Intent::Limited));
+                    }
+                    work.into_iter().for_each(|work| (work.run)());
+                });
+                (outcome, fairness::take_all(owner))
+            });
+            let mut state = courier.state.lock();
+            (state.tasks, state.running) = (state.tasks - 1, state.running - 1);
+            let count = if state.scheduler.is_some() { unfinished.len() } else { 0 };
+            state.unfinished.extend(unfinished.drain(..count));
+            drop(state);
+            self.has_run = true;
+            if outcome.is_none() {
+                shield.clean_up(|| courier.cancel());
+            }
+            shield.attempt(|| drop(unfinished));
+            for courier in std::iter::repeat_n(courier, count) {
+                // As an errand, this takes no stack on a scheduler that runs work in place.
+                errands::repeat(owner, move || courier.dispatch(courier.state.lock()), shield);
+            }
+        });
     }
 }
 
@@ -123,11 +172,35 @@ impl<C: Scheduler> Subscription for Handle<C> {
             return;
         }
         let mut state = self.0.state.lock();
+        if state.running > 0 {
+            drop(state);
+            if self.0.upstream.is_pushed() {
+                return self.0.upstream.request(demand);
+            }
+            state = self.0.state.lock();
+        }
         let has_task = !state.demand.is_none();
         state.demand += demand;
         if !has_task {
             self.0.dispatch(state);
         }
+    }
+
+    /// The subscriber's scope is not passed on: the sources work in this one's.
+    fn hint(&self, hint: Hint) {
+        let Some(intent) = hint.intent else { return };
+        let mut state = self.0.state.lock();
+        state.is_limited = intent == Intent::Limited;
+        if intent.reads_on() {
+            drop(state);
+            self.0.upstream.hint(Hint::of(intent));
+        } else if state.demand.is_none() {
+            self.0.dispatch(state);
+        }
+    }
+
+    fn is_pushed(&self) -> bool {
+        true
     }
 
     fn request_timing(&self) -> RequestTiming {

@@ -1,5 +1,6 @@
-//! How much of its subscriber's demand a hop passes upstream (rule 9).
+//! How much of its subscriber's demand a hop passes upstream (rules 9 and 14).
 
+use crate::protocol::Intent;
 use crate::{Demand, Pacing};
 
 /// The most values that an upstream which `Waits` may be ahead of the subscriber, as a rule.
@@ -12,6 +13,16 @@ pub(crate) struct Window {
     withheld: Demand,
     /// Passed on, and not yet delivered.
     in_flight: usize,
+    /// The subscriber's.
+    pub(super) intent: Intent,
+    announced: Intent,
+}
+
+/// What to tell the upstream.
+#[must_use]
+pub(super) struct Grant {
+    pub(super) demand: Demand,
+    pub(super) news: Option<Intent>,
 }
 
 impl Window {
@@ -22,7 +33,8 @@ impl Window {
     /// Keeps an upstream that `Waits` at most `size` values ahead, and does not hold back another.
     pub(crate) fn sized(size: usize, upstream: Pacing) -> Self {
         let size = (upstream == Pacing::Waits).then_some(size);
-        Self { size, withheld: Demand::NONE, in_flight: 0 }
+        let (intent, announced) = Default::default();
+        Self { size, withheld: Demand::NONE, in_flight: 0, intent, announced }
     }
 
     /// A paced window is refilled in steps of at least this, so that requests are rare.
@@ -30,8 +42,21 @@ impl Window {
         self.size.map(|size| size.div_ceil(4))
     }
 
-    /// Notes deliveries and new demand, and returns what to ask the upstream for.
-    pub(super) fn update(&mut self, delivered: usize, more: Demand) -> Demand {
+    /// Notes deliveries and new demand.
+    pub(super) fn update(&mut self, delivered: usize, more: Demand) -> Grant {
+        let demand = self.grant(delivered, more);
+        let intent = if self.withheld.is_none() { self.intent } else { Intent::ReadsOn };
+        let news = (intent != self.announced).then_some(intent);
+        self.announced = intent;
+        Grant { demand, news }
+    }
+
+    /// What the upstream has last been told, or is about to be.
+    pub(super) fn announced(&self) -> Intent {
+        self.announced
+    }
+
+    fn grant(&mut self, delivered: usize, more: Demand) -> Demand {
         let Some((size, step)) = self.size.zip(self.step()) else { return more };
         self.withheld += more;
         self.in_flight = self.in_flight.saturating_sub(delivered);

@@ -1,5 +1,6 @@
 //! The subscriber that carries a run into its subject.
 
+use std::mem;
 use std::sync::Arc;
 
 use super::switch::Switch;
@@ -7,23 +8,31 @@ use crate::primitives::Link;
 use crate::primitives::fanout::Sender;
 use crate::primitives::unwind::shielded;
 use crate::protocol::End;
-use crate::{AnyPublisher, AnySubscription, Completion, Demand, Publisher, Subscriber};
+use crate::{
+    AnyPublisher, AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber,
+};
 
 pub(super) struct Feed<T: Clone + Send + 'static, E: Clone + Send + 'static> {
     switch: Arc<Switch<T, E>>,
     link: Arc<Link>,
     subject: Sender<T, E>,
+    is_subscribed: bool,
     has_sent: bool,
     has_ended: bool,
 }
 
 impl<T: Clone + Send, E: Clone + Send> Feed<T, E> {
     pub(super) fn new(switch: Arc<Switch<T, E>>, link: Arc<Link>, subject: Sender<T, E>) -> Self {
-        Self { switch, link, subject, has_sent: false, has_ended: false }
+        Self { switch, link, subject, is_subscribed: false, has_sent: false, has_ended: false }
     }
 
-    /// Starts the run, unless it has lost its last hold already.
+    /// Starts the run once the runs before it have been released.
     pub(super) fn subscribe_to(self, upstream: AnyPublisher<T, E>) {
+        self.switch.clone().start(Box::new(move || self.start(upstream)));
+    }
+
+    /// Does nothing if the run has lost its last hold already.
+    fn start(self, upstream: AnyPublisher<T, E>) {
         if !self.link.is_cancelled() {
             // Under a shield, a subscriber's panic waits until the upstream has returned.
             shielded(|shield| shield.attempt(|| upstream.subscribe(self)));
@@ -50,6 +59,9 @@ impl<T: Clone + Send, E: Clone + Send> Subscriber for Feed<T, E> {
     type Failure = E;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
+        if mem::replace(&mut self.is_subscribed, true) {
+            return subscription.cancel();
+        }
         self.link.attach(&subscription);
         self.subject.receive_subscription(AnySubscription::shared(self.link.clone()));
     }

@@ -15,7 +15,8 @@ use crate::primitives::link::{Line, answer};
 use crate::primitives::unwind::shielded;
 use crate::sync::Mutex;
 use crate::{
-    AnyCancellable, AnySubscription, Cancellable, Completion, Demand, Subscriber, Subscription,
+    AnyCancellable, AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber,
+    Subscription,
 };
 
 pub(super) struct Member<T: 'static, E: 'static, S> {
@@ -66,7 +67,8 @@ where
         if let Some(ticket) = &self.ticket {
             ticket.move_to(&place);
         } else {
-            let ticket = Arc::new(Ticket(Mutex::new((Line::Live(place), Demand::NONE))));
+            let ticket =
+                Arc::new(Ticket(Mutex::new((Line::Live(place), (Demand::NONE, Hint::NONE)))));
             self.ticket = Some(ticket.clone());
             self.downstream.receive_subscription(AnySubscription::shared(ticket));
         }
@@ -109,6 +111,10 @@ impl<T: Send, E: Send> Subscription for Place<T, E> {
         self.seat.request(demand);
     }
 
+    fn hint(&self, hint: Hint) {
+        self.seat.hint(hint);
+    }
+
     fn needs_current_thread(&self) -> bool {
         // Anyone may send into a subject that the hub did not make for this run.
         self.seat.needs_current_thread()
@@ -118,8 +124,8 @@ impl<T: Send, E: Send> Subscription for Place<T, E> {
     }
 }
 
-/// A member's subscription: its place, and all that it has requested.
-pub(super) struct Ticket(Mutex<(Line, Demand)>);
+/// A member's subscription: its place, and all that it has requested and hinted.
+pub(super) struct Ticket(Mutex<(Line, (Demand, Hint))>);
 
 impl Ticket {
     /// A member is moved only if it has had no value, so it is still owed all that it requested.
@@ -148,12 +154,24 @@ impl Cancellable for Ticket {
 impl Subscription for Ticket {
     fn request(&self, demand: Demand) {
         let mut state = self.0.lock();
-        state.1 += demand;
+        state.1.0 += demand;
         let place = state.0.subscription();
         drop(state);
         if let Some(place) = place {
             place.request(demand);
         }
+    }
+
+    fn hint(&self, hint: Hint) {
+        let mut state = self.0.lock();
+        state.1.1 = state.1.1.then(hint);
+        let place = state.0.subscription();
+        drop(state);
+        place.inspect(|place| place.hint(hint));
+    }
+
+    fn is_pushed(&self) -> bool {
+        true
     }
 
     fn needs_current_thread(&self) -> bool {

@@ -8,6 +8,7 @@
 mod countdown;
 mod feed;
 mod member;
+mod readers;
 mod switch;
 
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 pub(crate) use self::countdown::Countdown;
 use self::feed::Feed;
 use self::member::Member;
+pub(crate) use self::readers::Readers;
 use self::switch::{Hold, Run, State, Switch};
 use super::fanout::{Fanout, Memory, Sender};
 use super::unwind::shielded;

@@ -1,15 +1,18 @@
 //! A hub's state: which run is current, and who holds it. Nothing is dropped under its lock.
 
+use std::mem;
 use std::sync::Arc;
 
 use super::Keeps;
-use crate::primitives::Link;
 use crate::primitives::fanout::Sender;
 use crate::primitives::unwind::shielded;
+use crate::primitives::{Link, closing};
 use crate::sync::{AtomicBool, Mutex, Ordering};
 use crate::{AnyPublisher, Cancellable, Demand};
 
 type Factory<T, E> = Arc<dyn Fn() -> Sender<T, E> + Send + Sync>;
+
+type Start = Box<dyn FnOnce() + Send>;
 
 pub(super) struct Switch<T: 'static, E: 'static> {
     pub(super) keeps: Keeps,
@@ -22,6 +25,10 @@ pub(super) struct State<T: 'static, E: 'static> {
     pub(super) factory: Option<Factory<T, E>>,
     pub(super) subject: Option<Sender<T, E>>,
     pub(super) run: Option<Run>,
+    /// How many runs have been cancelled and not yet released.
+    pub(super) closing: usize,
+    /// The starts that wait for that (rule 16).
+    pub(super) starts: Vec<Start>,
 }
 
 pub(super) struct Run {
@@ -41,7 +48,14 @@ impl Run {
 
 impl<T, E> State<T, E> {
     pub(super) fn new(upstream: AnyPublisher<T, E>) -> Self {
-        Self { upstream: Some(upstream), factory: None, subject: None, run: None }
+        Self {
+            upstream: Some(upstream),
+            factory: None,
+            subject: None,
+            run: None,
+            closing: 0,
+            starts: Vec::new(),
+        }
     }
 
     /// The run of `link`, unless it has been retired.
@@ -123,16 +137,37 @@ impl<T, E> Switch<T, E> {
         }
     }
 
-    fn release(&self, link: &Arc<Link>) {
+    /// Runs `start` now, or leaves it to the thread that is closing an earlier run.
+    pub(super) fn start(&self, start: Start) {
+        let mut state = self.state.lock();
+        if state.closing > 0 {
+            return state.starts.push(start);
+        }
+        drop(state);
+        start();
+    }
+
+    fn note_closed(&self) {
+        let mut state = self.state.lock();
+        state.closing -= 1;
+        let starts = if state.closing == 0 { mem::take(&mut state.starts) } else { Vec::new() };
+        drop(state);
+        shielded(|shield| starts.into_iter().for_each(|start| _ = shield.attempt(start)));
+    }
+
+    fn release(self: &Arc<Self>, link: &Arc<Link>) {
         let mut state = self.state.lock();
         let Some(run) = state.current(link) else { return };
         run.holds -= 1;
         if run.holds == 0 && !run.is_kept {
             let retired = state.retire(self.keeps);
+            state.closing += 1;
             drop(state);
             shielded(|shield| {
-                shield.attempt(|| link.cancel());
+                let cancelled = closing::cancel(&**link, || _ = shield.attempt(|| link.cancel()));
                 shield.attempt(|| drop(retired));
+                let switch = self.clone();
+                shield.attempt(|| cancelled.then(move || switch.note_closed()));
             });
         }
     }

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use loom::sync::mpsc::channel;
 
 use super::support::{Payload, exhaustive, race, spawn};
-use crate::primitives::serializer::{Posted, Reservation, Serializer};
+use crate::primitives::serializer::{Manner, Posted, Reservation, Serializer};
 use crate::sync::{AtomicBool, Ordering, ThreadToken};
 
 /// Logs its events, and a zero for each nudge.
@@ -89,7 +89,7 @@ fn a_reservation_keeps_its_place() {
         race(
             || send(&log, 9),
             move || {
-                let place = other.reserve();
+                let place = other.reserve(Manner::Open);
                 run(other.post(2));
                 run(fill(place, 1));
             },
@@ -177,7 +177,7 @@ fn a_turn_that_is_handed_on_names_its_heir() {
         race(
             || turn.finish(record),
             move || {
-                let posted = fill(other.reserve(), 1);
+                let posted = fill(other.reserve(Manner::Open), 1);
                 if matches!(posted, Posted::Mine(..)) {
                     assert_eq!(other.holder(), Some(ThreadToken::current()));
                 }
@@ -212,5 +212,48 @@ fn a_wait_that_is_over_is_not_taken_for_a_cycle() {
         assert!(!returned.is_written(), "the sender did not wait");
         turn.finish(record);
         sender.join().unwrap();
+    });
+}
+
+#[test]
+fn a_silent_turn_is_handed_to_the_sender_that_waits_for_it() {
+    exhaustive(|| {
+        let (log, other) = pair();
+        let turn = log.nudge_as(Manner::Silent).unwrap();
+        race(
+            || turn.finish(|_, event| panic!("{event:?} ran in a silent turn")),
+            move || run(other.post_here(Manner::Open, 1, ())),
+        );
+        assert_eq!(contents(&log), [1]);
+    });
+}
+
+#[test]
+fn a_sender_does_not_wait_for_a_turn_that_has_begun_to_deliver() {
+    exhaustive(|| {
+        let (log, other) = pair();
+        let turn = log.nudge_as(Manner::Silent).unwrap();
+        let sender = spawn(move || run(other.post_here(Manner::Open, 1, ())));
+        log.break_silence();
+        sender.join().unwrap();
+        turn.finish(record);
+        assert_eq!(contents(&log), [1]);
+    });
+}
+
+#[test]
+fn a_holder_runs_no_more_than_a_backlog_for_a_sender_that_never_stops() {
+    exhaustive(|| {
+        let (log, other) = pair();
+        let (turn, mut count) = (log.nudge().unwrap(), 0);
+        let hold = || {
+            turn.finish(|log, event| {
+                count += 1;
+                record(log, event);
+            });
+        };
+        race(hold, move || (1..=3).for_each(|event| send(&other, event)));
+        assert!(count <= 2, "the holder ran all {count}");
+        assert_eq!(contents(&log), [1, 2, 3]);
     });
 }

@@ -6,7 +6,7 @@
 //!
 //! # The word
 //!
-//! One atomic word holds the token of the thread that has the turn, or zero, and three flags.
+//! One atomic word holds the token of the thread that has the turn, or zero, and four flags.
 //!
 //! - `QUEUED` is set and cleared only under the backlog's lock, and set only while someone has the
 //!   turn. The turn is given up by a compare-and-swap that fails while it is set, so no event is
@@ -14,30 +14,34 @@
 //! - `NUDGED` works the same way with no lock and no event. It asks the holder to look again.
 //! - `CLOSED` stays set. It means nothing here, but sharing the word lets a hot loop watch for
 //!   both a cancel and a queued event with one load.
+//! - `SILENT` comes and goes with a turn that was not taken to deliver anything, such as one for a
+//!   request. A sender waits for that turn to be handed to it, so that its value is delivered on
+//!   its own thread (rule 17).
 //!
 //! Taking the turn acquires and giving it up releases, which orders all access to the state.
 
 #![allow(unsafe_code)]
 
 mod backlog;
-mod wait_graph;
+pub(super) mod wait_graph;
 
-use std::collections::VecDeque;
 use std::marker::PhantomData;
 
 use self::backlog::{Backlog, Refill};
-use crate::sync::{AtomicUsize, Condvar, Mutex, Ordering, ThreadToken, UnsafeCell};
+use super::Queue;
+use crate::sync::{AtomicUsize, Condvar, Mutex, Ordering, ThreadToken, UnsafeCell, spin_briefly};
 
 const CLOSED: usize = 1;
 const QUEUED: usize = 2;
 const NUDGED: usize = 4;
-const _: () = assert!((CLOSED | QUEUED | NUDGED) & !ThreadToken::SPARE_BITS == 0);
+const SILENT: usize = 8;
+const _: () = assert!((CLOSED | QUEUED | NUDGED | SILENT) & !ThreadToken::SPARE_BITS == 0);
 
 pub(super) struct Serializer<S, E> {
     word: AtomicUsize,
     state: UnsafeCell<S>,
     backlog: Mutex<Backlog<E>>,
-    /// Where senders wait for the backlog to clear.
+    /// Where senders wait for the backlog to clear, or for a silent turn.
     room: Condvar,
 }
 
@@ -52,6 +56,14 @@ pub(super) enum Posted<'a, S, E> {
     Mine(Turn<'a, S, E>, E),
     /// The holder will run it. A sender that is told `crowded` should `wait_for_room`.
     Queued { crowded: bool },
+}
+
+/// Whether a turn is taken to deliver.
+#[derive(Clone, Copy)]
+#[repr(usize)]
+pub(super) enum Manner {
+    Open = 0,
+    Silent = SILENT,
 }
 
 impl<S, E> Serializer<S, E> {
@@ -77,68 +89,130 @@ impl<S, E> Serializer<S, E> {
     /// registers instead of copying it into an event and out again.
     #[inline(always)]
     pub(super) fn try_turn(&self) -> Option<Turn<'_, S, E>> {
-        let me = ThreadToken::current();
-        self.word.compare_exchange(0, me.bits(), Ordering::Acquire, Ordering::Relaxed).ok()?;
-        Some(Turn::new(self, me))
+        self.try_turn_as(Manner::Open)
+    }
+
+    #[inline(always)]
+    pub(super) fn try_turn_as(&self, manner: Manner) -> Option<Turn<'_, S, E>> {
+        let word = ThreadToken::current().bits() | manner as usize;
+        self.word.compare_exchange(0, word, Ordering::Acquire, Ordering::Relaxed).ok()?;
+        Some(Turn::new(self, word))
     }
 
     /// The second half of `post`.
-    #[cold]
+    #[inline]
     pub(super) fn post_contended(&self, event: E) -> Posted<'_, S, E> {
+        self.post_contended_as(Manner::Open, event)
+    }
+
+    #[cold]
+    pub(super) fn post_contended_as(&self, manner: Manner, event: E) -> Posted<'_, S, E> {
+        let mut backlog = self.backlog.lock();
+        match self.take_turn_or_set(manner, QUEUED) {
+            Ok(turn) => Posted::Mine(turn, event),
+            Err(word) => self.enqueue(&mut backlog, word, event),
+        }
+    }
+
+    /// Like `post_contended`, but waits for a silent turn rather than leave `event` to it.
+    ///
+    /// `outer` is a guard that has to be held until the event has its place, and not for the wait.
+    #[cold]
+    pub(super) fn post_here(
+        &self,
+        manner: Manner,
+        event: E,
+        outer: impl Sized,
+    ) -> Posted<'_, S, E> {
+        spin_briefly(|| self.word.load(Ordering::Relaxed) & SILENT == 0);
         let me = ThreadToken::current();
         let mut backlog = self.backlog.lock();
-        match self.take_turn_or_set(me, QUEUED) {
-            Ok(turn) => Posted::Mine(turn, event),
-            Err(holder) if holder == me => {
-                backlog.push_own(event);
-                if !backlog.is_crowded() {
-                    self.wake_senders(&mut backlog);
-                }
-                Posted::Queued { crowded: false }
+        match self.take_turn_or_set(manner, QUEUED) {
+            Ok(turn) => return Posted::Mine(turn, event),
+            Err(word) if word & SILENT == 0 || ThreadToken::from_bits(word) == Some(me) => {
+                return self.enqueue(&mut backlog, word, event);
             }
-            Err(_) => {
-                backlog.push(event);
-                Posted::Queued { crowded: backlog.is_crowded() }
-            }
+            Err(_) => drop(outer),
         }
+        let flags = manner as usize;
+        let place = Place { serializer: self, number: backlog.reserve(me, flags), flags };
+        // The reservation keeps `QUEUED` set, so the turn changes hands only under the lock.
+        while let word = self.word.load(Ordering::Relaxed)
+            && word & SILENT != 0
+            && let Some(holder) = ThreadToken::from_bits(word)
+            && wait_graph::start_waiting(me, holder, self.address())
+        {
+            backlog.has_waiters = true;
+            backlog = self.room.wait(backlog);
+        }
+        drop(backlog);
+        place.fill(event)
+    }
+
+    fn enqueue(&self, backlog: &mut Backlog<E>, word: usize, event: E) -> Posted<'_, S, E> {
+        if ThreadToken::from_bits(word) != Some(ThreadToken::current()) {
+            backlog.push(event);
+            return Posted::Queued { crowded: backlog.is_crowded() };
+        }
+        backlog.push_own(event);
+        if !backlog.is_crowded() {
+            self.wake_senders(backlog);
+        }
+        Posted::Queued { crowded: false }
     }
 
     /// Takes the turn, or has its holder look again and see what this thread wrote before.
     #[inline]
     pub(super) fn nudge(&self) -> Option<Turn<'_, S, E>> {
-        self.take_turn_or_set(ThreadToken::current(), NUDGED).ok()
+        self.nudge_as(Manner::Open)
+    }
+
+    #[inline]
+    pub(super) fn nudge_as(&self, manner: Manner) -> Option<Turn<'_, S, E>> {
+        self.take_turn_or_set(manner, NUDGED).ok()
     }
 
     /// Takes a place in line for an event that is not ready yet. Later events wait behind it.
     #[inline]
-    pub(super) fn reserve(&self) -> Reservation<'_, S, E> {
-        self.try_turn().map_or_else(|| self.reserve_contended(), Reservation::First)
+    pub(super) fn reserve(&self, manner: Manner) -> Reservation<'_, S, E> {
+        self.try_turn_as(manner).map_or_else(|| self.reserve_contended(manner), Reservation::First)
     }
 
     #[cold]
-    fn reserve_contended(&self) -> Reservation<'_, S, E> {
-        let me = ThreadToken::current();
-        let mut backlog = self.backlog.lock();
-        match self.take_turn_or_set(me, QUEUED) {
-            Ok(turn) => Reservation::First(turn),
-            Err(_) => Reservation::InLine(Place { serializer: self, number: backlog.reserve(me) }),
-        }
+    fn reserve_contended(&self, manner: Manner) -> Reservation<'_, S, E> {
+        let (mut backlog, flags) = (self.backlog.lock(), manner as usize);
+        self.take_turn_or_set(manner, QUEUED).map(Reservation::First).unwrap_or_else(|_| {
+            let number = backlog.reserve(ThreadToken::current(), flags);
+            Reservation::InLine(Place { serializer: self, number, flags })
+        })
     }
 
-    /// Takes the turn if it is free. Otherwise sets `flag` and names the holder.
+    /// Takes the turn if it is free. Otherwise sets `flag` and returns the word.
     #[inline]
-    fn take_turn_or_set(
-        &self,
-        me: ThreadToken,
-        flag: usize,
-    ) -> Result<Turn<'_, S, E>, ThreadToken> {
+    fn take_turn_or_set(&self, manner: Manner, flag: usize) -> Result<Turn<'_, S, E>, usize> {
+        let mine = ThreadToken::current().bits() | manner as usize;
         let update = |word| match ThreadToken::from_bits(word) {
-            None => Some(word | me.bits()),
+            None => Some(word | mine),
             Some(_) => Some(word | flag),
         };
         let (Ok(before) | Err(before)) =
             self.word.fetch_update(Ordering::AcqRel, Ordering::Relaxed, update);
-        ThreadToken::from_bits(before).map_or_else(|| Ok(Turn::new(self, me)), Err)
+        ThreadToken::from_bits(before).map_or_else(|| Ok(Turn::new(self, mine)), |_| Err(before))
+    }
+
+    /// Called by the holder before it runs user code. Returns whether the serializer is open.
+    #[inline(always)]
+    pub(super) fn break_silence(&self) -> bool {
+        let word = self.word.load(Ordering::Relaxed);
+        word & (CLOSED | SILENT) == 0 || self.break_silence_of(word)
+    }
+
+    #[cold]
+    fn break_silence_of(&self, word: usize) -> bool {
+        if word & SILENT != 0 && self.word.fetch_and(!SILENT, Ordering::Relaxed) & QUEUED != 0 {
+            self.wake_senders(&mut self.backlog.lock());
+        }
+        word & CLOSED == 0
     }
 
     /// Blocks until the backlog has cleared, unless its holder is waiting for this thread.
@@ -185,6 +259,10 @@ impl<S, E> Serializer<S, E> {
         ThreadToken::from_bits(self.word.load(Ordering::Acquire))
     }
 
+    pub(super) fn is_held_here(&self) -> bool {
+        self.holder() == Some(ThreadToken::current())
+    }
+
     pub(super) fn address(&self) -> usize {
         std::ptr::from_ref(self).addr()
     }
@@ -195,14 +273,15 @@ impl<S, E> Serializer<S, E> {
 #[must_use]
 pub(super) struct Turn<'a, S, E> {
     serializer: &'a Serializer<S, E>,
-    holder: ThreadToken,
+    /// What it put in the word.
+    word: usize,
     stays_on_its_thread: PhantomData<*const ()>,
 }
 
 impl<'a, S, E> Turn<'a, S, E> {
     #[inline(always)]
-    fn new(serializer: &'a Serializer<S, E>, holder: ThreadToken) -> Self {
-        Self { serializer, holder, stays_on_its_thread: PhantomData }
+    fn new(serializer: &'a Serializer<S, E>, word: usize) -> Self {
+        Self { serializer, word, stays_on_its_thread: PhantomData }
     }
 
     #[inline(always)]
@@ -216,7 +295,7 @@ impl<'a, S, E> Turn<'a, S, E> {
     /// Runs what other callers left, then gives the turn up. A nudge is passed as `None`.
     #[inline(always)]
     pub(super) fn finish(self, run: impl FnMut(&mut S, Option<E>)) {
-        if !self.try_release(self.holder.bits()) {
+        if !self.try_release(self.word) {
             self.drain(run);
         }
     }
@@ -224,7 +303,7 @@ impl<'a, S, E> Turn<'a, S, E> {
     /// Gives the turn up, or gives it back if `finish` would have had more to do.
     #[inline(always)]
     pub(super) fn try_finish(self) -> Result<(), Self> {
-        if self.try_release(self.holder.bits()) { Ok(()) } else { Err(self) }
+        if self.try_release(self.word) { Ok(()) } else { Err(self) }
     }
 
     #[inline(always)]
@@ -239,7 +318,7 @@ impl<'a, S, E> Turn<'a, S, E> {
     /// What `finish` does once `try_finish` has failed.
     #[inline(never)]
     pub(super) fn drain(mut self, mut run: impl FnMut(&mut S, Option<E>)) {
-        let mut batch = VecDeque::new();
+        let mut batch = Queue::new();
         loop {
             let word = self.serializer.word.load(Ordering::Relaxed);
             if word & (NUDGED | QUEUED) == 0 && self.try_release(word) {
@@ -259,26 +338,29 @@ impl<'a, S, E> Turn<'a, S, E> {
         }
     }
 
-    /// Moves queued events into `batch`. Returns the turn, unless it had to be handed on.
-    fn refill(self, batch: &mut VecDeque<E>) -> Option<Self> {
+    /// Moves queued events into `batch`. Returns the turn, unless it is over or was handed on.
+    fn refill(self, batch: &mut Queue<E>) -> Option<Self> {
         let serializer = self.serializer;
         let mut backlog = serializer.backlog.lock();
-        match backlog.refill(batch) {
-            Refill::Filled => Some(self),
-            Refill::Empty => {
-                serializer.word.fetch_and(!QUEUED, Ordering::Relaxed);
-                serializer.wake_senders(&mut backlog);
-                Some(self)
-            }
+        let change = |change: &dyn Fn(usize) -> Option<usize>| {
+            serializer.word.fetch_update(Ordering::Release, Ordering::Relaxed, change).is_ok()
+        };
+        let is_over = match backlog.refill(batch) {
+            Refill::Filled => false,
+            // Given up under the lock, or the senders that it wakes could keep it for ever.
+            Refill::Empty => change(&|word| (word & NUDGED == 0).then_some(word & CLOSED)),
+            // The heir takes the backlog's lock before it touches the state.
             Refill::Reserved(heir) => {
-                // The heir takes the backlog's lock before it touches the state.
-                let hand_on = |word| Some((word & ThreadToken::SPARE_BITS) | heir.bits());
-                _ = serializer.word.fetch_update(Ordering::Relaxed, Ordering::Relaxed, hand_on);
-                // Those who wait now wait for another thread, and must check for a cycle again.
-                serializer.wake_senders(&mut backlog);
-                None
+                change(&|word| Some(word & (CLOSED | QUEUED | NUDGED) | heir))
             }
+        };
+        if !is_over {
+            return Some(self);
         }
+        backlog.reset_load();
+        // Those who go on waiting do so for another thread, and must check for a cycle again.
+        serializer.wake_senders(&mut backlog);
+        None
     }
 }
 
@@ -294,14 +376,16 @@ pub(super) enum Reservation<'a, S, E> {
 pub(super) struct Place<'a, S, E> {
     serializer: &'a Serializer<S, E>,
     number: u64,
+    flags: usize,
 }
 
 impl<'a, S, E> Place<'a, S, E> {
     /// Supplies the event. If the line has reached it, the caller has the turn.
     pub(super) fn fill(self, event: E) -> Posted<'a, S, E> {
         let due = self.serializer.backlog.lock().fill(self.number, event);
+        let word = ThreadToken::current().bits() | self.flags;
         match due {
-            Some(event) => Posted::Mine(Turn::new(self.serializer, ThreadToken::current()), event),
+            Some(event) => Posted::Mine(Turn::new(self.serializer, word), event),
             None => Posted::Queued { crowded: false },
         }
     }

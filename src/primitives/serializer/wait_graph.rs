@@ -17,7 +17,11 @@ global! {
 }
 
 /// Records that `waiter` waits for `holder`, or returns `false` if that would deadlock.
-pub(super) fn start_waiting(waiter: ThreadToken, holder: ThreadToken, at: usize) -> bool {
+pub(in crate::primitives) fn start_waiting(
+    waiter: ThreadToken,
+    holder: ThreadToken,
+    at: usize,
+) -> bool {
     let mut waits = WAITS.lock();
     // A thread that woke for no reason is still on record.
     waits.retain(|wait| wait.waiter != waiter);
@@ -32,6 +36,6 @@ pub(super) fn start_waiting(waiter: ThreadToken, holder: ThreadToken, at: usize)
 }
 
 /// Forgets those who wait at a serializer. The waker does this, so no stale wait is ever seen.
-pub(super) fn stop_waiting_at(at: usize) {
+pub(in crate::primitives) fn stop_waiting_at(at: usize) {
     WAITS.lock().retain(|wait| wait.at != at);
 }

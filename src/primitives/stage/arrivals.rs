@@ -5,14 +5,14 @@ use super::outlet::Controls;
 use super::{Downstream, Input, Machine};
 use crate::Demand;
 use crate::primitives::errands::Cause;
-use crate::primitives::serializer::Posted;
+use crate::primitives::serializer::{Manner, Posted};
 use crate::primitives::unwind::shielded;
 
 /// Events are passed as closures and made where they are handled, so that each port's copy of this
 /// code knows their kind.
 impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     /// Returns the demand that handling `event` added for `input`, or `None` if it had to queue.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn value(&self, input: Input, event: impl FnOnce() -> M::Event) -> Option<Demand> {
         let Some(mut turn) = self.serializer.try_turn() else {
             return self.value_contended(input, event());
@@ -32,16 +32,21 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     /// The last word from `input`. With no event, it has been lost.
     #[inline(always)]
     pub(super) fn last(&self, input: Input, event: Option<M::Event>) {
+        self.last_as(Manner::Open, input, event);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn last_as(&self, manner: Manner, input: Input, event: Option<M::Event>) {
         let mail = &mut Some(Mail::Last(input, event));
-        match self.serializer.try_turn() {
+        match self.serializer.try_turn_as(manner) {
             Some(turn) => _ = self.visit_apart(turn, Cause::end(input), mail),
-            None => self.last_contended(input, mail),
+            None => self.last_contended(manner, input, mail),
         }
     }
 
     /// Does what `value` and `last` would, in one turn if the value can pass and nothing is
     /// queued behind it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn value_and_finish(
         &self,
         input: Input,
@@ -84,7 +89,8 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
 
     #[inline(always)]
     fn pass(&self, state: &mut State<M, S>, event: M::Event) {
-        if let Some(Running { machine, outlet, .. }) = state {
+        if let Some(Running { machine, outlet, inputs }) = state {
+            inputs.heard += 1;
             machine.pass(event, |value| outlet.pass(value, self));
         }
     }
@@ -103,7 +109,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
 
     #[cold]
     fn value_contended(&self, input: Input, event: M::Event) -> Option<Demand> {
-        match self.serializer.post_contended(Mail::Value(input, event)) {
+        match self.serializer.post_here(Manner::Open, Mail::Value(input, event), ()) {
             Posted::Mine(turn, mail) => {
                 Some(self.visit_apart(turn, Cause::value(input), &mut Some(mail)))
             }
@@ -117,9 +123,9 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     }
 
     #[cold]
-    fn last_contended(&self, input: Input, mail: &mut Option<Mail<M::Event>>) {
+    fn last_contended(&self, manner: Manner, input: Input, mail: &mut Option<Mail<M::Event>>) {
         if let Some(mail) = mail.take_if(|_| !self.is_cancelled())
-            && let Posted::Mine(turn, mail) = self.serializer.post_contended(mail)
+            && let Posted::Mine(turn, mail) = self.serializer.post_here(manner, mail, ())
         {
             self.visit_apart(turn, Cause::end(input), &mut Some(mail));
         }

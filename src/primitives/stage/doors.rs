@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::driver::Stage;
 use super::{Downstream, Input, Machine};
+use crate::primitives::serializer::Manner;
 use crate::protocol::Scheduler;
 use crate::{AnyCancellable, AnySubscription, Cancellable, Demand, Subscription};
 
@@ -13,20 +14,20 @@ pub(super) trait Inbox<V>: Send + Sync {
 
     fn value(&self, input: Input, event: V);
 
-    fn last(&self, input: Input, event: Option<V>);
+    fn last(&self, input: Input, event: Option<V>, manner: Manner);
 }
 
 impl<M: Machine, S: Downstream<M>> Inbox<M::Event> for Stage<M, S> {
     fn attach(&self, input: Input, work: AnySubscription) {
-        self.upstreams.attach(input, work);
+        self.upstreams.attach(input, work, None);
     }
 
     fn value(&self, input: Input, event: M::Event) {
         Stage::value(self, input, || event);
     }
 
-    fn last(&self, input: Input, event: Option<M::Event>) {
-        Stage::last(self, input, event);
+    fn last(&self, input: Input, event: Option<M::Event>, manner: Manner) {
+        self.last_as(manner, input, event);
     }
 }
 
@@ -57,14 +58,14 @@ pub(super) struct Bell<V> {
 
 impl<V> Bell<V> {
     pub(super) fn ring(mut self) {
-        self.inbox.last(self.input, self.event.take());
+        self.inbox.last(self.input, self.event.take(), Manner::Silent);
     }
 }
 
 impl<V> Drop for Bell<V> {
     fn drop(&mut self) {
         if self.event.is_some() {
-            self.inbox.last(self.input, None);
+            self.inbox.last(self.input, None, Manner::Open);
         }
     }
 }
@@ -83,6 +84,10 @@ impl<C> Cancellable for TimerLine<C> {
 
 impl<C: Scheduler> Subscription for TimerLine<C> {
     fn request(&self, _demand: Demand) {}
+
+    fn is_pushed(&self) -> bool {
+        true
+    }
 
     fn needs_current_thread(&self) -> bool {
         self.scheduler.runs_only_on_current_thread()

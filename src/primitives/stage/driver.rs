@@ -2,17 +2,21 @@
 
 use std::sync::{Arc, Weak};
 
+use super::calls::AnyStage;
 use super::inputs::{Inputs, Terms};
 use super::outlet::{Controls, Outlet};
 use super::upstreams::Upstreams;
 use super::{Context, Downstream, Input, Machine};
-use crate::primitives::errands::{self, Call, Cause, Errand, Errands};
+use crate::primitives::closing::{self, Cancelled};
+use crate::primitives::errands::{Call, Cause, Errand, Errands};
+use crate::primitives::fairness::TURN;
+use crate::primitives::hints::{SharedIntent, SharedScope};
 use crate::primitives::requested::Requested;
-use crate::primitives::serializer::{Serializer, Turn};
+use crate::primitives::serializer::{Manner, Serializer, Turn};
 use crate::primitives::unwind::{Shield, shielded};
-use crate::protocol::{End, RequestTiming};
-use crate::sync::ThreadToken;
-use crate::{AnySubscription, Cancellable, Demand, Subscription};
+use crate::protocol::{End, RequestTiming, Scope};
+use crate::sync::{AtomicBool, Ordering};
+use crate::{AnySubscription, Cancellable, Demand, Hint, Subscription};
 
 /// How many queued events may overtake an errand before it is run inside the turn after all.
 ///
@@ -30,17 +34,23 @@ pub(crate) fn launch<M: Machine, S: Downstream<M>>(
         this: this.clone(),
         serializer: Serializer::new(None),
         requested: Requested::new(),
+        intent: SharedIntent::default(),
+        scope: SharedScope::default(),
         upstreams: Upstreams::default(),
+        is_greeted: AtomicBool::new(false),
     });
     let turn = stage.serializer.nudge().expect("nobody else has seen the stage");
     stage.visit(turn, Cause::default(), |state, visit| {
         let demand = S::greet(&mut subscriber, AnySubscription::shared(stage.clone()));
+        stage.is_greeted.store(true, Ordering::Relaxed);
         if stage.is_cancelled() {
             return;
         }
-        let (mut outlet, mut inputs) = (Outlet::new(subscriber, demand), Inputs::new());
-        let machine =
-            start(&mut Context { stage: &stage, outlet: &mut outlet, inputs: &mut inputs, visit });
+        let mut outlet = Outlet::new(subscriber, demand, stage.intent.get());
+        let mut inputs = Inputs::new();
+        let cx = &mut Context { stage: &stage, outlet: &mut outlet, inputs: &mut inputs, visit };
+        cx.note_first_intent();
+        let machine = start(cx);
         *state = Some(Running { machine, outlet, inputs });
         stage.step_apart(state, visit, &mut None);
     });
@@ -51,7 +61,12 @@ pub(super) struct Stage<M: Machine, S: Downstream<M>> {
     /// Closed by a cancel or a panic. The state is `None` once everything has been released.
     pub(super) serializer: Serializer<State<M, S>, Mail<M::Event>>,
     requested: Requested,
+    intent: SharedIntent,
+    /// Where the stage may give up its turn.
+    pub(super) scope: SharedScope,
     pub(super) upstreams: Upstreams,
+    /// Read only by the thread that has the turn.
+    is_greeted: AtomicBool,
 }
 
 pub(super) type State<M, S> = Option<Running<M, S>>;
@@ -74,10 +89,18 @@ pub(super) struct Visit {
     pub(super) cause: Cause,
     /// Demand for the input whose value is the cause. It is returned, not requested.
     pub(super) reply: Demand,
+    /// Those of the input that is the cause.
+    terms: Terms,
+    /// What the errands have to wait for.
+    pub(super) cancelled: Cancelled,
     errands: Option<Errands>,
 }
 
 impl Visit {
+    pub(super) fn has_errands(&self) -> bool {
+        self.errands.is_some()
+    }
+
     #[inline(always)]
     pub(super) fn add_errand(&mut self, input: Input, call: Call) {
         Errands::push(&mut self.errands, Errand { input, call });
@@ -91,12 +114,12 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     }
 
     #[inline]
-    pub(super) fn address(&self) -> usize {
-        self.serializer.address()
+    pub(super) fn any(&self) -> &(dyn AnyStage + 'static) {
+        self
     }
 
     /// Does `first` and whatever others queue meanwhile, leaves the turn, and runs the errands.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn visit(
         &self,
         mut turn: StageTurn<'_, M, S>,
@@ -104,13 +127,25 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         first: impl FnOnce(&mut State<M, S>, &mut Visit),
     ) -> Demand {
         shielded(|shield| {
-            let mut visit = Visit { cause, reply: Demand::NONE, errands: None };
+            let mut visit = Visit {
+                cause,
+                reply: Demand::NONE,
+                terms: Terms::Return,
+                cancelled: Cancelled::NOTHING,
+                errands: None,
+            };
             turn.with(|state| self.guard(state, shield, |state| first(state, &mut visit)));
             if let Err(turn) = turn.try_finish() {
                 self.drain(turn, &mut visit, shield);
             }
-            let Visit { reply, errands, .. } = visit;
-            errands.map_or(reply, |errands| reply + self.run_errands(cause, errands, shield))
+            let Visit { reply, terms, cancelled, errands, .. } = visit;
+            let Some(errands) = errands else { return reply };
+            if cancelled.is_released() {
+                return reply
+                    + self.any().run_errands(self.address(), cause, terms, errands, shield);
+            }
+            self.any().run_errands_after(cancelled, errands, shield);
+            reply
         })
     }
 
@@ -124,7 +159,13 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
                 && let Some(errands) = visit.errands.take()
             {
                 overtakers = 0;
-                self.run_errands(Cause::default(), errands, shield);
+                self.any().run_errands(
+                    self.address(),
+                    Cause::default(),
+                    Terms::Prompt,
+                    errands,
+                    shield,
+                );
             }
         });
     }
@@ -145,23 +186,8 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         self.visit_apart(turn, Cause::default(), &mut None);
     }
 
-    /// An input whose `subscribe` or `request` panics may have kept its subscriber. So it is
-    /// cancelled, and the machine sees it as abandoned.
-    #[inline(never)]
-    fn run_errands(&self, cause: Cause, errands: Errands, shield: &mut Shield) -> Demand {
-        errands::run(self.address(), cause, errands, shield, &|input, shield| {
-            self.give_up_on(input, shield)
-        })
-    }
-
-    #[cold]
-    fn give_up_on(&self, input: Input, shield: &mut Shield) {
-        shield.clean_up(|| self.upstreams.cancel(input));
-        shield.clean_up(|| self.last(input, None));
-    }
-
     /// Runs `work`, and tears the stage down if it panics (rule 11).
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn guard(
         &self,
         state: &mut State<M, S>,
@@ -176,8 +202,10 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     #[cold]
     fn tear_down(&self, state: &mut State<M, S>, shield: &mut Shield) {
         self.serializer.close();
-        shield.clean_up(|| self.upstreams.cancel_all());
-        shield.clean_up(|| drop(state.take()));
+        self.serializer.break_silence();
+        shield.clean_up(|| self.any().cancel_inputs());
+        shield.clean_up(|| drop(state.take_if(|_| self.upstreams.are_released())));
+        shield.attempt(|| closing::end(&self.upstreams));
     }
 
     /// The one copy of `step` for all but the values that find the turn free.
@@ -191,14 +219,19 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         self.step(state, visit, mail.take());
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn step(
         &self,
         state: &mut State<M, S>,
         visit: &mut Visit,
         mail: Option<Mail<M::Event>>,
     ) {
-        let Some(Running { machine, outlet, inputs }) = state else { return };
+        let Some(Running { machine, outlet, inputs }) = state else {
+            return closing::end(&self.upstreams);
+        };
+        // Before the demand is taken: an intent is withdrawn only after the last request.
+        let is_withdrawn =
+            !matches!(mail, Some(Mail::Value(..))) && outlet.note_intent(self.intent.get());
         outlet.flush(self);
         let cx = &mut Context { stage: self, outlet, inputs, visit };
         if let Some(mail) = mail
@@ -209,6 +242,12 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         }
         if !cx.is_over() {
             machine.advance(cx);
+            if cx.is_failing() {
+                cx.check_failing();
+            }
+            if is_withdrawn || !cx.inputs.are_read_on {
+                cx.sync_intent();
+            }
         }
         if self.is_cancelled() || outlet.is_done() {
             self.release(state);
@@ -216,24 +255,38 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     }
 
     /// Does the bookkeeping for `mail`, and returns its event unless the sender is stale.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn accept(&self, mail: Mail<M::Event>, cx: &mut Context<M, S>) -> Option<M::Event> {
         match mail {
             Mail::Value(input, event) => {
                 let record = cx.inputs.record(input)?;
-                let was_renewed =
-                    record.terms == Terms::Renewing && cx.visit.cause != Cause::value(input);
-                record.outstanding -= usize::from(!was_renewed);
+                let is_cause = cx.visit.cause == Cause::value(input);
+                record.outstanding -= usize::from(is_cause || record.terms != Terms::Renewing);
+                if is_cause {
+                    cx.visit.terms = record.terms;
+                }
+                cx.inputs.heard += 1;
                 Some(event)
             }
             Mail::Last(input, event) => {
                 let record = cx.inputs.close(input)?;
                 self.upstreams.release(input);
-                let event = event.or(record.if_lost);
-                if event.is_none() {
-                    cx.end(End::Abandoned);
+                if cx.visit.cause == Cause::end(input) {
+                    cx.visit.terms = record.terms;
                 }
-                event
+                let event = event.or(record.if_lost);
+                match (record.terms, event) {
+                    (Terms::Idle, event) if record.outstanding != cx.inputs.stamp() => {
+                        cx.look_when_idle(event);
+                    }
+                    (Terms::Idle, None) => cx.note_idle(),
+                    (_, None) => cx.end(End::Abandoned),
+                    (terms, event) => {
+                        cx.inputs.heard += if terms == Terms::NextTurn { TURN as u64 } else { 0 };
+                        return event;
+                    }
+                }
+                None
             }
         }
     }
@@ -241,14 +294,47 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     /// The machine goes first, so that whoever sees the completion finds it released (rule 7).
     #[inline(never)]
     fn release(&self, state: &mut State<M, S>) {
-        if let Some(Running { machine, outlet, .. }) = state.take() {
+        self.serializer.break_silence();
+        if self.upstreams.are_released()
+            && let Some(Running { machine, outlet, .. }) = state.take()
+        {
             drop(machine);
             outlet.conclude(self);
         }
+        closing::end(&self.upstreams);
     }
 
-    fn wake(&self) {
-        if let Some(turn) = self.serializer.nudge() {
+    /// A stage with no inputs has no sender to keep waiting, and may be about to run its source.
+    #[inline]
+    fn wake_for_subscriber(&self) {
+        self.wake(if self.upstreams.were_ever_opened() { Manner::Silent } else { Manner::Open });
+    }
+}
+
+impl<M: Machine, S: Downstream<M>> AnyStage for Stage<M, S> {
+    fn share_any(&self) -> Arc<dyn AnyStage> {
+        self.share()
+    }
+
+    #[inline]
+    fn address(&self) -> usize {
+        self.serializer.address()
+    }
+
+    fn upstreams(&self) -> &Upstreams {
+        &self.upstreams
+    }
+
+    fn outer_scope(&self) -> Option<Scope> {
+        self.scope.get()
+    }
+
+    fn conclude(&self, manner: Manner, input: Input) {
+        self.last_as(manner, input, None);
+    }
+
+    fn wake(&self, manner: Manner) {
+        if let Some(turn) = self.serializer.nudge_as(manner) {
             self.look_again(turn);
         }
     }
@@ -266,6 +352,11 @@ impl<M: Machine, S: Downstream<M>> Controls for Stage<M, S> {
     }
 
     #[inline(always)]
+    fn may_deliver(&self) -> bool {
+        self.serializer.break_silence()
+    }
+
+    #[inline(always)]
     fn is_interrupted(&self) -> bool {
         self.serializer.is_interrupted()
     }
@@ -274,10 +365,7 @@ impl<M: Machine, S: Downstream<M>> Controls for Stage<M, S> {
 impl<M: Machine, S: Downstream<M>> Cancellable for Stage<M, S> {
     fn cancel(&self) {
         if self.serializer.close() {
-            shielded(|shield| {
-                shield.attempt(|| self.upstreams.cancel_all());
-                shield.attempt(|| self.wake());
-            });
+            self.any().cancel(self.serializer.is_held_here());
         }
     }
 }
@@ -285,7 +373,21 @@ impl<M: Machine, S: Downstream<M>> Cancellable for Stage<M, S> {
 impl<M: Machine, S: Downstream<M>> Subscription for Stage<M, S> {
     fn request(&self, demand: Demand) {
         self.requested.add(demand);
-        self.wake();
+        self.wake_for_subscriber();
+    }
+
+    fn hint(&self, hint: Hint) {
+        self.scope.note(hint);
+        // The launch looks for itself once the subscriber has been greeted.
+        let is_greeting =
+            || self.serializer.is_held_here() && !self.is_greeted.load(Ordering::Relaxed);
+        if self.intent.note(hint) && !is_greeting() {
+            self.wake_for_subscriber();
+        }
+    }
+
+    fn is_pushed(&self) -> bool {
+        self.upstreams.are_all_pushed()
     }
 
     fn request_timing(&self) -> RequestTiming {
@@ -294,7 +396,7 @@ impl<M: Machine, S: Downstream<M>> Subscription for Stage<M, S> {
     }
 
     fn needs_current_thread(&self) -> bool {
-        self.serializer.holder() == Some(ThreadToken::current())
+        self.serializer.is_held_here()
             || self.upstreams.all_need_current_thread(|| self.serializer.holder().is_none())
     }
 }

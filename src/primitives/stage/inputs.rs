@@ -1,13 +1,18 @@
 //! What a stage knows of its inputs during a turn, with no lock.
 
-use slab::Slab;
-
 use super::Input;
 use crate::Demand;
+use crate::primitives::table::Table;
 
 pub(super) struct Inputs<V> {
-    records: Slab<Record<V>>,
+    records: Table<Record<V>>,
     opened: u64,
+    /// How many values they have sent. A turn of reading in place counts as a whole turn.
+    pub(super) heard: u64,
+    /// What `heard` was when the stage last made way for others.
+    pub(super) heard_at_pause: u64,
+    /// Whether they have been told that the stage reads on.
+    pub(super) are_read_on: bool,
 }
 
 pub(super) struct Record<V> {
@@ -15,11 +20,13 @@ pub(super) struct Record<V> {
     /// What it has been asked for and has not yet sent.
     pub(super) outstanding: Demand,
     pub(super) terms: Terms,
-    /// The event that stands for its end, if it is lost without a word.
+    /// Whether it has been told that the demand is capped.
+    pub(super) is_capped: bool,
+    /// The event that stands for its end, if that comes without one.
     pub(super) if_lost: Option<V>,
 }
 
-/// How an input may be given its demand.
+/// How an input may be given its demand, or what it stands for if it takes none.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Terms {
     /// As the machine asks for it.
@@ -28,31 +35,55 @@ pub(super) enum Terms {
     Patient,
     /// A value that has to queue for the turn gets its demand back at once.
     Renewing,
+    /// The return of the stage's own calls.
+    Return,
+    /// The machine's next turn.
+    NextTurn,
+    /// A look at whether the other inputs have run dry. `outstanding` is what had been heard.
+    Idle,
 }
 
 impl<V> Inputs<V> {
     pub(super) fn new() -> Self {
-        Self { records: Slab::new(), opened: 0 }
+        Self { records: Table::new(), opened: 0, heard: 0, heard_at_pause: 0, are_read_on: false }
     }
 
     #[inline]
     pub(super) fn open(&mut self, outstanding: Demand, terms: Terms, if_lost: Option<V>) -> Input {
         self.opened += 1;
         let serial = self.opened;
-        Input::new(self.records.insert(Record { serial, outstanding, terms, if_lost }), serial)
+        let record = Record { serial, outstanding, terms, is_capped: false, if_lost };
+        Input::new(self.records.insert(record), serial)
     }
 
     /// `None` if `input` is stale.
     #[inline(always)]
     pub(super) fn record(&mut self, input: Input) -> Option<&mut Record<V>> {
-        self.records.get_mut(input.index).filter(|record| record.serial == input.serial)
+        self.records.get_mut(input.key).filter(|record| record.serial == input.serial)
     }
 
     /// `None` if `input` was stale.
     #[inline]
     pub(super) fn close(&mut self, input: Input) -> Option<Record<V>> {
         self.record(input)?;
-        self.records.try_remove(input.index)
+        self.records.remove(input.key)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.records.len()
+    }
+
+    /// The publishers that have been asked for a value and have not sent it.
+    pub(super) fn owing(&self) -> Vec<Input> {
+        let owes =
+            |record: &Record<V>| record.terms != Terms::Idle && !record.outstanding.is_none();
+        let records = self.records.iter().filter(|(_, record)| owes(record));
+        records.map(|(key, record)| Input::new(key, record.serial)).collect()
+    }
+
+    /// `heard`, in a form that a record can keep.
+    pub(super) fn stamp(&self) -> Demand {
+        Demand::max(self.heard as usize)
     }
 
     #[inline]

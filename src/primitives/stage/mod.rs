@@ -6,9 +6,12 @@
 //! once it has been cancelled.
 
 mod arrivals;
+mod calls;
 mod context;
 mod doors;
 mod driver;
+mod failing;
+mod forward;
 mod inputs;
 mod outlet;
 mod port;
@@ -18,6 +21,7 @@ mod upstreams;
 pub(crate) use context::Context;
 pub(crate) use doors::Door;
 pub(crate) use driver::launch;
+pub(crate) use forward::Stop;
 
 pub(crate) use super::input::Input;
 use crate::Subscriber;
@@ -50,6 +54,23 @@ pub(crate) trait Machine: Sized + Send + 'static {
     fn pass(&mut self, _event: Self::Event, _send: impl FnOnce(Self::Output)) {
         unreachable!("a machine that lets a value pass says how")
     }
+}
+
+/// What one publisher is among a machine's inputs. It decides how they take turns (rule 15).
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    /// No other runs beside it.
+    Only,
+    /// Its values start the others. It is cancelled last.
+    Outer,
+    /// One of several, which keep their order if they are short.
+    Peer,
+    /// The same, for a machine that stops it after a turn's worth of values by itself.
+    Counted,
+    /// The others are paired with its latest value, so it runs to its end if it knows that.
+    Latest,
+    /// Any other would cut it short, so it never makes way.
+    Uninterrupted,
 }
 
 /// A subscriber that fits the machine `M`.

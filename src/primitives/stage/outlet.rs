@@ -1,29 +1,51 @@
 //! A stage's downstream side: the subscriber, its demand, and what waits for that demand.
 
-use std::collections::VecDeque;
-use std::hint;
-
-use crate::protocol::{End, Pull, Pulled};
-use crate::{Completion, Demand, Subscriber};
+use crate::primitives::Queue;
+use crate::protocol::{End, Intent};
+use crate::{Demand, Subscriber};
 
 /// What other threads can tell an outlet while it is delivering.
 pub(super) trait Controls {
     fn take_requested(&self) -> Demand;
     fn is_cancelled(&self) -> bool;
+    /// Whether it is not cancelled. Called just before the subscriber is.
+    fn may_deliver(&self) -> bool;
     /// Cancelled, or an event is waiting for the turn.
     fn is_interrupted(&self) -> bool;
 }
 
 pub(super) struct Outlet<S: Subscriber> {
-    subscriber: S,
-    demand: Demand,
-    pub(super) held: VecDeque<S::Input>,
+    pub(super) subscriber: S,
+    pub(super) demand: Demand,
+    pub(super) intent: Intent,
+    pub(super) held: Queue<S::Input>,
     pub(super) ending: Option<End<S::Failure>>,
+    pub(super) failing: Option<Box<Failing<S::Failure>>>,
+}
+
+/// A failure that waits while other inputs hand over what they have ready.
+pub(super) struct Failing<E> {
+    pub(super) end: End<E>,
+    /// How many values may have been heard in all before it stops waiting.
+    pub(super) deadline: u64,
+    pub(super) is_looking: bool,
 }
 
 impl<S: Subscriber> Outlet<S> {
-    pub(super) fn new(subscriber: S, demand: Demand) -> Self {
-        Self { subscriber, demand, held: VecDeque::new(), ending: None }
+    pub(super) fn new(subscriber: S, demand: Demand, intent: Intent) -> Self {
+        Self { subscriber, demand, intent, held: Queue::new(), ending: None, failing: None }
+    }
+
+    /// Returns whether the subscriber has stopped reading on.
+    #[inline]
+    pub(super) fn note_intent(&mut self, intent: Intent) -> bool {
+        std::mem::replace(&mut self.intent, intent).reads_on() && !intent.reads_on()
+    }
+
+    /// Whether the subscriber will take every value, however little it has asked for so far.
+    #[inline]
+    pub(super) fn reads_on(&self) -> bool {
+        self.demand.is_unlimited() || self.intent.reads_on()
     }
 
     #[inline]
@@ -36,7 +58,7 @@ impl<S: Subscriber> Outlet<S> {
 
     #[inline]
     fn can_deliver(&mut self, controls: &impl Controls) -> bool {
-        !self.demand(controls).is_none() && !controls.is_cancelled()
+        !self.demand(controls).is_none() && controls.may_deliver()
     }
 
     #[inline]
@@ -47,7 +69,7 @@ impl<S: Subscriber> Outlet<S> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn send(&mut self, value: S::Input, controls: &impl Controls) {
         if self.held.is_empty() && self.can_deliver(controls) {
             self.deliver(value);
@@ -94,68 +116,14 @@ impl<S: Subscriber> Outlet<S> {
         }
     }
 
-    /// Pulls from `source` straight into the subscriber. Returns the completion, or `None` if it
-    /// stopped for want of demand or was interrupted.
-    ///
-    /// This is the loop that has to match an `Iterator`. The inner loops run for as long as the
-    /// demand stays the same, because it is unlimited or each value is replaced, so in those cases
-    /// the compiler drops the counting. They are counted because it unrolls no endless loop.
-    #[inline(always)]
-    pub(super) fn forward(
-        &mut self,
-        source: &mut impl Pull<S::Input, S::Failure>,
-        controls: &impl Controls,
-    ) -> Option<Completion<S::Failure>> {
-        if self.demand(controls).is_unlimited() {
-            loop {
-                for _ in 0..4 {
-                    if let Err(stop) = self.forward_one(source, controls) {
-                        return stop;
-                    }
-                }
-            }
-        }
-        while !self.demand.is_none() || !self.demand(controls).is_none() {
-            let more = 'steady: loop {
-                for _ in 0..4 {
-                    match self.forward_one(source, controls) {
-                        Ok(None | Some(Demand::ONE)) => {}
-                        Ok(Some(more)) => break 'steady more,
-                        Err(stop) => return stop,
-                    }
-                }
-            };
-            self.demand = self.demand - 1 + more;
-        }
-        source.known_end()
-    }
-
-    /// `Ok` holds the demand returned for a value, if one was delivered.
-    #[inline(always)]
-    fn forward_one<P: Pull<S::Input, S::Failure>>(
-        &mut self,
-        source: &mut P,
-        controls: &impl Controls,
-    ) -> Result<Option<Demand>, Option<Completion<S::Failure>>> {
-        if controls.is_interrupted() {
-            hint::cold_path();
-            return Err(None);
-        }
-        match source.pull() {
-            Pulled::Value(_) if P::CALLS_BACK && controls.is_cancelled() => Err(None),
-            Pulled::Value(value) => Ok(Some(self.subscriber.receive(value))),
-            Pulled::Skipped => Ok(None),
-            Pulled::Ended(completion) => Err(Some(completion)),
-        }
-    }
-
-    /// Whether it has an end to deliver now. Only a finish waits for held values (rule 3).
+    /// Whether it has an end to deliver now. A failure waits for held values only if the subscriber
+    /// reads on (rules 3 and 14).
     #[inline]
     pub(super) fn is_done(&self) -> bool {
         match self.ending {
             None => false,
             Some(End::Finished) => self.held.is_empty(),
-            Some(_) => true,
+            Some(_) => self.held.is_empty() || !self.reads_on(),
         }
     }
 

@@ -7,7 +7,7 @@ use super::ties::Ties;
 use super::{Downstream, Input, Machine};
 use crate::primitives::errands::Job;
 use crate::primitives::unwind::shielded;
-use crate::protocol::{BoxSubscriber, DynSubscriber, End, Promisee, Signal};
+use crate::protocol::{BoxSubscriber, DynSubscriber, End, Promisee, Scope, Signal};
 use crate::sync::Mutex;
 use crate::{AnySubscription, Completion, Demand, Publisher, Subscription};
 
@@ -35,6 +35,7 @@ pub(super) struct Port<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M:
     demand: Demand,
     /// What it returns for a value that has to queue.
     renewal: Demand,
+    scope: Option<Scope>,
     ties: Ties,
     has_ended: bool,
 }
@@ -48,9 +49,10 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>> Port<M, S
         wrap: W,
         demand: Demand,
         renewal: Demand,
+        scope: Option<Scope>,
     ) -> Self {
         let (publisher, ties) = (Mutex::new(Some(publisher)), Ties::default());
-        Self { stage, input, publisher, wrap, demand, renewal, ties, has_ended: false }
+        Self { stage, input, publisher, wrap, demand, renewal, scope, ties, has_ended: false }
     }
 
     #[inline]
@@ -60,7 +62,7 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>> Port<M, S
     }
 
     /// Lets go of a promise's tied work, then runs `conclude` unless the input was cancelled.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn settle(mut self: Box<Self>, conclude: impl FnOnce(&mut Self)) {
         shielded(|shield| {
             // Tied work is attached, so it is the one to have heard of a cancel.
@@ -88,8 +90,12 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>>
     }
 
     fn greeting(&mut self, subscription: AnySubscription) -> Demand {
-        let kept = self.stage.upstreams.attach(self.input, subscription);
+        let kept = self.stage.upstreams.attach(self.input, subscription, self.scope);
         kept.map_or(Demand::NONE, |kept| self.demand + kept)
+    }
+
+    fn is_bare(&self) -> bool {
+        true
     }
 
     fn value(&mut self, value: P::Output) -> Demand {
@@ -133,7 +139,7 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>>
     }
 
     fn tie(&self, work: AnySubscription) {
-        self.ties.add(work, |all| _ = self.stage.upstreams.attach(self.input, all));
+        self.ties.add(work, |all| _ = self.stage.upstreams.attach(self.input, all, None));
     }
 }
 

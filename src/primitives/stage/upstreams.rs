@@ -3,17 +3,20 @@
 //! Opening an input takes no lock: it enters the table when there is first something to note, which
 //! is most often its subscription. Serials only grow, so a place can tell an input that has yet to
 //! enter from one that has left. Any look at an input enters it, and so does its end or its cancel.
+//! The inputs of a burst, whose keys are never used again, enter at once and leave no place behind.
 
+use std::collections::BTreeMap;
 use std::mem;
 
 use smallvec::SmallVec;
 
 use super::Input;
+use crate::primitives::hints::SharedIntent;
 use crate::primitives::link::Line;
-use crate::primitives::unwind::shielded;
-use crate::protocol::RequestTiming;
-use crate::sync::{AtomicBool, AtomicUsize, Mutex, Ordering};
-use crate::{AnySubscription, Cancellable, Demand, Subscription};
+use crate::primitives::table::DENSE;
+use crate::protocol::{Intent, RequestTiming, Scope};
+use crate::sync::{AtomicBool, AtomicUsize, Mutex, MutexGuard, Ordering};
+use crate::{AnySubscription, Cancellable, Demand, Hint, Subscription};
 
 #[derive(Default)]
 pub(super) struct Upstreams {
@@ -22,11 +25,22 @@ pub(super) struct Upstreams {
     opened: AtomicUsize,
     /// Whether one may have been cancelled before its subscription came. It publishes nothing.
     has_dismissed: AtomicBool,
+    /// What every input is told. Written only during a turn, before the table is looked at.
+    intent: SharedIntent,
+    /// Set once they have all been cancelled and released, which comes before the stage's own
+    /// release (rule 16). Whoever sets it has the turn, or nudges afterwards.
+    are_released: AtomicBool,
 }
 
 #[derive(Default)]
 struct Table {
     places: SmallVec<[Place; 2]>,
+    /// By serial.
+    overflow: BTreeMap<u64, Option<Line>>,
+    /// The serials of those that have to be told of a cap when their subscription comes.
+    capped: Vec<u64>,
+    /// The serial of the input that is cancelled last, or zero.
+    outer: u64,
     /// How many inputs have entered, wrapping.
     entered: usize,
     is_closed: bool,
@@ -42,19 +56,27 @@ struct Place {
     line: Option<Line>,
 }
 
+const WAITING: Option<Line> = Some(Line::Waiting(Demand::NONE));
+
 impl Table {
     /// The place of `input`, unless it is stale.
     #[inline(always)]
     fn place(&mut self, input: Input) -> Option<&mut Option<Line>> {
-        if self.places.len() <= input.index {
-            self.make_room(input.index)?;
+        let Some(index) = input.key.dense_index() else { return self.place_beyond(input) };
+        if self.places.len() <= index {
+            self.make_room(index)?;
         }
-        let place = &mut self.places[input.index];
+        let place = &mut self.places[index];
         if place.serial < input.serial {
-            *place = Place { serial: input.serial, line: Some(Line::Waiting(Demand::NONE)) };
+            *place = Place { serial: input.serial, line: WAITING };
             self.entered = self.entered.wrapping_add(1);
         }
         (place.serial == input.serial).then_some(&mut place.line)
+    }
+
+    #[cold]
+    fn place_beyond(&mut self, input: Input) -> Option<&mut Option<Line>> {
+        self.overflow.get_mut(&input.serial)
     }
 
     #[inline(never)]
@@ -66,6 +88,43 @@ impl Table {
     fn line(&mut self, input: Input) -> Option<&mut Line> {
         self.place(input)?.as_mut()
     }
+
+    #[inline(always)]
+    fn remove(&mut self, input: Input) -> Option<Line> {
+        match input.key.dense_index() {
+            Some(_) => self.place(input)?.take(),
+            None => self.remove_beyond(input),
+        }
+    }
+
+    #[cold]
+    fn remove_beyond(&mut self, input: Input) -> Option<Line> {
+        self.overflow.remove(&input.serial)?
+    }
+
+    fn lines(&self) -> impl Iterator<Item = &Line> {
+        self.places.iter().map(|place| &place.line).chain(self.overflow.values()).flatten()
+    }
+
+    fn take_subscriptions(&mut self) -> Vec<AnySubscription> {
+        let dense = self.places.iter_mut().map(|place| (place.serial, place.line.take()));
+        let (mut subscriptions, mut outer) = (Vec::new(), None);
+        for (serial, line) in dense.chain(mem::take(&mut self.overflow)) {
+            match line {
+                Some(Line::Live(subscription)) if serial == self.outer => {
+                    outer = Some(subscription)
+                }
+                Some(Line::Live(subscription)) => subscriptions.push(subscription),
+                _ => {}
+            }
+        }
+        subscriptions.extend(outer);
+        subscriptions
+    }
+
+    fn subscriptions(&self) -> Vec<AnySubscription> {
+        self.lines().filter_map(Line::subscription).collect()
+    }
 }
 
 impl Upstreams {
@@ -73,6 +132,38 @@ impl Upstreams {
     #[inline]
     pub(super) fn note_opened(&self, input: Input) {
         self.opened.store(input.serial as usize, Ordering::Relaxed);
+        if input.key.dense_index().is_none() {
+            self.enter_beyond(input);
+        }
+    }
+
+    #[cold]
+    fn enter_beyond(&self, input: Input) {
+        let mut table = self.table.lock();
+        if !table.is_closed {
+            table.overflow.insert(input.serial, WAITING);
+            table.entered = table.entered.wrapping_add(1);
+        }
+    }
+
+    /// Has `input` cancelled after all the others, which may be using what it holds (rule 16).
+    pub(super) fn note_outer(&self, input: Input) {
+        self.table.lock().outer = input.serial;
+    }
+
+    #[inline]
+    pub(super) fn note_released(&self) {
+        self.are_released.store(true, Ordering::Relaxed);
+    }
+
+    #[inline]
+    pub(super) fn are_released(&self) -> bool {
+        self.are_released.load(Ordering::Relaxed)
+    }
+
+    #[inline]
+    pub(super) fn were_ever_opened(&self) -> bool {
+        self.opened.load(Ordering::Relaxed) != 0
     }
 
     pub(super) fn contains(&self, input: Input) -> bool {
@@ -86,14 +177,27 @@ impl Upstreams {
         !self.has_dismissed.load(Ordering::Relaxed) || self.contains(input)
     }
 
-    /// Keeps `subscription` and returns what `route` kept for it, or cancels it if it is not wanted.
+    /// Tells `subscription` the hints that are due and keeps it, or cancels it if it is not wanted.
+    /// Returns what `route` kept for it.
     #[inline]
-    pub(super) fn attach(&self, input: Input, subscription: AnySubscription) -> Option<Demand> {
+    pub(super) fn attach(
+        &self,
+        input: Input,
+        subscription: AnySubscription,
+        scope: Option<Scope>,
+    ) -> Option<Demand> {
+        // Before the lock, which spares it a clone unless something has changed by then.
+        let intent = self.intent.get();
+        subscription.hint(Hint { intent: intent.reads_on().then_some(intent), scope });
         let mut table = self.table.lock();
+        let may_have_missed = !table.capped.is_empty() || self.intent.get() != intent;
         if let Some(line) = table.line(input)
             && let Line::Waiting(kept) = *line
         {
             *line = Line::Live(subscription);
+            if may_have_missed {
+                self.catch_up(table, input);
+            }
             return Some(kept);
         }
         drop(table);
@@ -101,21 +205,69 @@ impl Upstreams {
         None
     }
 
+    #[cold]
+    fn catch_up(&self, mut table: MutexGuard<'_, Table>, input: Input) {
+        let is_capped = table.capped.extract_if(.., |serial| *serial == input.serial).count() > 0;
+        let subscription = table.line(input).and_then(|line| line.subscription());
+        let intent = if is_capped { Intent::Capped } else { self.intent.get() };
+        drop(table);
+        subscription.inspect(|subscription| subscription.hint(Hint::of(intent)));
+    }
+
     /// Keeps `demand` if the subscription has not arrived, or returns it to be asked.
     pub(super) fn route(&self, input: Input, demand: Demand) -> Option<AnySubscription> {
         self.table.lock().line(input)?.request(demand)
     }
 
+    /// Tells one input that its demand is capped, now or when its subscription comes.
+    pub(super) fn announce_cap(&self, input: Input) {
+        let mut table = self.table.lock();
+        match table.line(input).map(|line| line.subscription()) {
+            Some(Some(subscription)) => {
+                drop(table);
+                subscription.hint(Hint::of(Intent::Capped));
+            }
+            Some(None) => {
+                // A promise never brings a subscription, so only the newest few are kept.
+                let stale = table.capped.len().saturating_sub(DENSE);
+                table.capped.drain(..stale);
+                table.capped.push(input.serial);
+            }
+            None => {}
+        }
+    }
+
+    /// Sets what every input is told. Those that are here already hear of it in `announce_to_all`.
+    #[inline]
+    pub(super) fn set_intent(&self, intent: Intent) {
+        self.intent.set(intent);
+    }
+
+    /// Calls on two threads may cross, so each goes on until what it said is still true.
+    pub(super) fn announce_to_all(&self) {
+        let mut announced = None;
+        loop {
+            let table = self.table.lock();
+            let intent = self.intent.get();
+            if announced.replace(intent) == Some(intent) {
+                return;
+            }
+            let subscriptions = table.subscriptions();
+            drop(table);
+            subscriptions.iter().for_each(|subscription| subscription.hint(Hint::of(intent)));
+        }
+    }
+
     /// Lets go of an input that has ended.
     #[inline]
     pub(super) fn release(&self, input: Input) {
-        let line = self.table.lock().place(input).and_then(Option::take);
+        let line = self.table.lock().remove(input);
         drop(line);
     }
 
     /// Cancels the subscription of `input`, now or when it comes.
     pub(super) fn cancel(&self, input: Input) {
-        let line = self.table.lock().place(input).and_then(Option::take);
+        let line = self.table.lock().remove(input);
         match line {
             Some(Line::Live(subscription)) => subscription.cancel(),
             Some(_) => self.has_dismissed.store(true, Ordering::Relaxed),
@@ -123,19 +275,23 @@ impl Upstreams {
         }
     }
 
-    pub(super) fn cancel_all(&self) {
+    /// Turns away every input. The first call returns their subscriptions, in the order to cancel.
+    #[inline]
+    pub(super) fn close(&self) -> Option<Vec<AnySubscription>> {
         self.has_dismissed.store(true, Ordering::Relaxed);
-        let places = {
-            let mut table = self.table.lock();
-            table.is_closed = true;
-            mem::take(&mut table.places)
-        };
-        // One upstream's panicking destructor must not keep the cancel from the others.
-        shielded(|shield| {
-            for subscription in places.into_iter().filter_map(|place| place.line?.close()) {
-                shield.attempt(move || subscription.cancel());
-            }
-        });
+        let mut table = self.table.lock();
+        if mem::replace(&mut table.is_closed, true) {
+            return None;
+        }
+        let is_in_use = table.lines().next().is_some();
+        let subscriptions = if is_in_use { table.take_subscriptions() } else { Vec::new() };
+        table.places.clear();
+        Some(subscriptions)
+    }
+
+    /// Whether there are inputs, and a request starts none of them.
+    pub(super) fn are_all_pushed(&self) -> bool {
+        self.all_are(AnySubscription::is_pushed, || true)
     }
 
     pub(super) fn note_hidden_losses(&self) {
@@ -145,8 +301,7 @@ impl Upstreams {
     /// Whether values are lost without demand, here or further up, and the pacing does not say so.
     pub(super) fn lose_values(&self) -> bool {
         let table = self.table.lock();
-        let lines = table.places.iter().filter_map(|place| place.line.as_ref());
-        let subscriptions: SmallVec<[_; 2]> = lines.filter_map(Line::subscription).collect();
+        let subscriptions = table.subscriptions();
         let hides_losses = table.hides_losses;
         drop(table);
         hides_losses || subscriptions.iter().any(|it| it.request_timing() == RequestTiming::Early)
@@ -156,17 +311,17 @@ impl Upstreams {
     ///
     /// Signals only move downstream, so asking in that order cannot miss one in flight.
     pub(super) fn all_need_current_thread(&self, is_idle: impl FnOnce() -> bool) -> bool {
+        self.all_are(AnySubscription::needs_current_thread, is_idle)
+    }
+
+    fn all_are(&self, test: fn(&AnySubscription) -> bool, then: impl FnOnce() -> bool) -> bool {
         let (entered, subscriptions): (usize, Vec<Option<AnySubscription>>) = {
             let table = self.table.lock();
-            let lines = table.places.iter().filter_map(|place| place.line.as_ref());
-            (table.entered, lines.map(Line::subscription).collect())
-        };
-        let is_stuck = |subscription: &Option<AnySubscription>| {
-            subscription.as_ref().is_some_and(Subscription::needs_current_thread)
+            (table.entered, table.lines().map(Line::subscription).collect())
         };
         !subscriptions.is_empty()
-            && subscriptions.iter().all(is_stuck)
-            && is_idle()
+            && subscriptions.iter().all(|subscription| subscription.as_ref().is_some_and(test))
+            && then()
             && self.opened.load(Ordering::Relaxed) == entered
     }
 }

@@ -4,11 +4,12 @@ use std::task::{Context, Wake, Waker};
 
 use super::waking::Waking;
 use super::{Executor, Place, Polled, Source};
-use crate::primitives::errands;
+use crate::primitives::fairness::{self, Meter, Work};
 use crate::primitives::unwind::shielded;
-use crate::protocol::RequestTiming;
+use crate::primitives::{closing, errands};
+use crate::protocol::{Intent, RequestTiming};
 use crate::sync::{Mutex, MutexGuard, ThreadToken};
-use crate::{AnySubscription, Cancellable, Demand, Subscriber, Subscription};
+use crate::{AnySubscription, Cancellable, Demand, Hint, Subscriber, Subscription};
 
 /// How many values one run delivers before it makes way for other work. A model needs a budget
 /// that it can use up.
@@ -31,6 +32,7 @@ pub(crate) fn launch<R, S>(
         subscriber: None,
         executor: Some(executor),
         demand: Demand::NONE,
+        hint: Hint::NONE,
         is_woken: true,
         needs_demand: false,
         run: Run::On(ThreadToken::current()),
@@ -61,6 +63,8 @@ struct State<R, S> {
     /// Absent once the task is over.
     executor: Option<Arc<dyn Executor>>,
     demand: Demand,
+    /// All that the subscriber has said.
+    hint: Hint,
     is_woken: bool,
     needs_demand: bool,
     run: Run,
@@ -82,6 +86,10 @@ impl<R, S> State<R, S> {
 
     fn take_parts(&mut self) -> (Option<R>, Option<S>, Option<Arc<dyn Executor>>) {
         (self.source.take(), self.subscriber.take(), self.executor.take())
+    }
+
+    fn wants_nothing(&self) -> bool {
+        self.demand.is_none() && !self.hint.intent.is_some_and(Intent::reads_on)
     }
 
     fn has_demand_to_serve(&self) -> bool {
@@ -109,6 +117,7 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
             if shield.attempt(work).is_none() {
                 shield.clean_up(|| self.cancel());
             }
+            shield.attempt(|| closing::end(self));
         });
     }
 
@@ -144,13 +153,22 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
             source.begin_run(place);
         }
 
-        for _ in 0..BUDGET {
+        let (scope, mut gives_up) = (state.hint.scope, false);
+        let mut meter = Meter::start(scope);
+        // With an executor that makes way for nothing, only a scope can use the thread.
+        let budget = if R::DELIVERS_IN_PLACE && scope.is_some() { usize::MAX } else { BUDGET };
+
+        for _ in (0..budget).take_while(|_| meter.take()) {
             let Some(mut source) = state.source.take() else { break };
             let has_demand = !state.demand.is_none();
             state.is_woken = false;
             drop(state);
 
-            let polled = match source.poll(&mut Context::from_waker(&waker), has_demand) {
+            let polled = match gives_up {
+                true => Polled::End(source.take_failure()),
+                false => source.poll(&mut Context::from_waker(&waker), has_demand),
+            };
+            let polled = match polled {
                 Polled::End(end) => {
                     drop(source);
                     if self.release() {
@@ -165,10 +183,12 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
                 return drop(state);
             }
             state.source = Some(source);
-            state.needs_demand = matches!(polled, Polled::NeedsDemand);
+            state.needs_demand = matches!(polled, Polled::NeedsDemand | Polled::Failing);
+            gives_up = matches!(polled, Polled::Failing) && state.wants_nothing();
+            state.is_woken |= gives_up;
             let Polled::Value(value) = polled else {
                 // A request made during the poll is served here, but a wake makes way for others.
-                if state.has_demand_to_serve() {
+                if gives_up || state.has_demand_to_serve() {
                     continue;
                 }
                 break;
@@ -186,11 +206,16 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
             return drop(state);
         }
         (state.subscriber, state.run) = (Some(subscriber), Run::None);
-        if let Some((ticket, executor)) = self.claim(state) {
-            // As an errand, this takes no stack on an executor that runs work in place.
-            let again = move || ticket.hand_to(&*executor);
-            shielded(|shield| errands::repeat(ptr::from_ref(self).addr(), again, shield));
+        let Some((ticket, executor)) = self.claim(state) else { return };
+        // Only a run that the scope's own call started is sure to return there.
+        let can_postpone = R::DELIVERS_IN_PLACE && place == Place::InPlace;
+        if let Some(scope) = scope.filter(|scope| can_postpone && fairness::is_open(*scope)) {
+            let run = Box::new(move || ticket.run(Place::InPlace));
+            return fairness::postpone(scope.owner(), Work { run, ends_turn: true });
         }
+        // As an errand, this takes no stack on an executor that runs work in place.
+        let again = move || ticket.hand_to(&*executor);
+        shielded(|shield| errands::repeat(ptr::from_ref(self).addr(), again, shield));
     }
 
     /// Drops whatever a run is not holding. Returns whether the task was still going.
@@ -227,7 +252,13 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Wake for
 
 impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Cancellable for Task<R, S> {
     fn cancel(&self) {
-        self.release();
+        let mut state = self.state.lock();
+        if !state.is_over() && state.run == Run::On(ThreadToken::current()) {
+            closing::begin(self);
+        }
+        let parts = state.take_parts();
+        drop(state);
+        drop(parts);
     }
 }
 
@@ -238,6 +269,16 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Subscrip
         let mut state = self.state.lock();
         state.demand += demand;
         self.start_if_due(state, self.requests);
+    }
+
+    fn hint(&self, hint: Hint) {
+        let mut state = self.state.lock();
+        state.hint = state.hint.then(hint);
+        // A failure may have been waiting.
+        if hint.intent == Some(Intent::Limited) && state.needs_demand {
+            state.is_woken = true;
+            self.start_if_due(state, self.requests);
+        }
     }
 
     fn needs_current_thread(&self) -> bool {

@@ -29,6 +29,9 @@ pub(crate) trait Source: Send + 'static {
     /// `None` if it calls and drops its wakers only outside every lock.
     const DISPOSAL: Option<Disposal> = None;
 
+    /// Whether its executor runs work inside the call, and so makes way for nothing.
+    const DELIVERS_IN_PLACE: bool = false;
+
     /// Tells where the polls that follow are made. It is called under the task's lock.
     fn begin_run(&mut self, _place: Place) {}
 
@@ -38,6 +41,11 @@ pub(crate) trait Source: Send + 'static {
         cx: &mut Context<'_>,
         has_demand: bool,
     ) -> Polled<Self::Output, Self::Failure>;
+
+    /// Called after [`Polled::Failing`], if nobody wants the values that the failure waits behind.
+    fn take_failure(&mut self) -> End<Self::Failure> {
+        End::Abandoned
+    }
 }
 
 /// Runs a closure, which drops things, on another thread.
@@ -50,6 +58,8 @@ pub(crate) enum Polled<T, E> {
     Pending,
     /// It must be polled again once there is demand.
     NeedsDemand,
+    /// The same, and a failure follows the values that it holds.
+    Failing,
 }
 
 /// A scheduler with its type hidden.

@@ -1,7 +1,9 @@
 //! The general path of `combine_latest`.
 
+use super::sweep::Sweep;
 use crate::operators::combine::members::{Heard, Members};
-use crate::primitives::stage::{Context, Downstream, Input, Machine};
+use crate::primitives::fairness::TURN;
+use crate::primitives::stage::{Context, Downstream, Input, Machine, Role};
 use crate::protocol::{End, Signal};
 use crate::{Demand, Pacing};
 
@@ -18,6 +20,20 @@ pub(super) struct Combining<M: Members> {
     resting: Vec<Input>,
     /// The demand at which they were last woken.
     woken_at: Demand,
+    /// The fast path, in place of all the above.
+    pub(super) sweep: Option<Sweep<M>>,
+}
+
+pub(super) enum Event<V, E> {
+    Member(Heard<V, E>),
+    NextTurn,
+}
+
+impl<V, E> From<Heard<V, E>> for Event<V, E> {
+    #[inline(always)]
+    fn from(heard: Heard<V, E>) -> Self {
+        Self::Member(heard)
+    }
 }
 
 struct Side {
@@ -46,13 +62,14 @@ impl<M: Members<Value: Clone>> Combining<M> {
             is_due: false,
             resting: Vec::new(),
             woken_at: Demand::NONE,
+            sweep: None,
         }
     }
 
     pub(super) fn subscribe(&mut self, members: M, cx: &mut Context<Self, impl Downstream<Self>>) {
         let demand = cx.demand();
         self.woken_at = demand;
-        for (input, pacing) in members.subscribe(cx, |pacing| quota(pacing, demand)) {
+        for (input, pacing) in members.subscribe(Role::Latest, cx, |pacing| quota(pacing, demand)) {
             self.sides.push(Side { input, early: 0 });
             if quota(pacing, demand).is_none() {
                 self.resting.push(input);
@@ -77,7 +94,8 @@ impl<M: Members<Value: Clone>> Combining<M> {
         // endless, and the next has yet to be heard.
         side.early += usize::from(!self.is_due);
         let demand = cx.demand();
-        if !self.is_due && Demand::max(side.early) < demand {
+        let lead = if cx.is_capped() { demand.max(Demand::max(TURN)) } else { demand };
+        if !self.is_due && Demand::max(side.early) < lead {
             cx.request(side.input, quota(Pacing::Waits, demand));
         } else {
             self.resting.push(side.input);
@@ -103,10 +121,13 @@ impl<M: Members<Value: Clone>> Combining<M> {
 impl<M: Members<Value: Clone>> Machine for Combining<M> {
     type Output = M::Row;
     type Failure = M::Failure;
-    type Event = Heard<M::Value, M::Failure>;
+    type Event = Event<M::Value, M::Failure>;
 
     #[inline(always)]
     fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+        let Event::Member(event) = event else {
+            return self.sweep.iter_mut().for_each(|sweep| sweep.is_paused = false);
+        };
         // A request from another thread may have come since the last event.
         self.flush(cx);
         match event {
@@ -114,12 +135,16 @@ impl<M: Members<Value: Clone>> Machine for Combining<M> {
             Heard(index, Signal::End(End::Finished)) if self.latest.as_mut()[index].is_some() => {
                 self.open -= 1;
             }
-            Heard(_, Signal::End(end)) => cx.end(end),
+            Heard(_, Signal::End(end)) if self.lacking > 0 => cx.end(end),
+            Heard(_, Signal::End(end)) => cx.fail(end),
         }
     }
 
     #[inline(always)]
     fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        if let Some(sweep) = self.sweep.take_if(|sweep| !sweep.is_paused) {
+            self.sweep = sweep.run(cx);
+        }
         self.flush(cx);
         if self.is_due {
             return;
@@ -143,7 +168,7 @@ impl<M: Members<Value: Clone>> Machine for Combining<M> {
 
     #[inline(always)]
     fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
-        if let Heard(index, Signal::Value(value)) = event {
+        if let Event::Member(Heard(index, Signal::Value(value))) = event {
             self.latest.as_mut()[index] = Some(value);
             send(self.row());
         }

@@ -2,6 +2,7 @@ mod combining;
 mod sweep;
 
 use self::combining::Combining;
+use self::sweep::Sweep;
 use super::members::{Members, pacing_of, tuple_join};
 use crate::primitives::stage;
 use crate::{Pacing, Publisher, Subscriber};
@@ -76,8 +77,8 @@ where
 {
     stage::launch(subscriber, |cx| {
         let mut machine = Combining::new(members.slots());
-        if cx.demand().is_unlimited() && members.can_pull() {
-            sweep::run(members, cx);
+        if (cx.demand().is_unlimited() || cx.is_capped()) && sweep::applies_to(&mut members) {
+            machine.sweep = Sweep::start(members, cx);
         } else {
             machine.subscribe(members, cx);
         }

@@ -1,38 +1,69 @@
-//! The fast path of `combine_latest`: every member is read in place, under unlimited demand.
+//! The fast path of `combine_latest`: every member is read in place, for a subscriber
+//! that wants everything.
 //!
 //! Each member then runs to its end before the next one starts, so only the last makes rows.
 
-use super::combining::Combining;
+use super::combining::{Combining, Event};
 use crate::Completion;
 use crate::operators::combine::members::Members;
-use crate::primitives::stage::{Context, Downstream};
+use crate::primitives::stage::{Context, Downstream, Stop};
 use crate::protocol::{Pull, Pulled};
 
-/// Returns once the stage has ended or been cancelled.
-#[inline(never)]
-pub(super) fn run<M: Members<Value: Clone>>(
-    members: M,
-    cx: &mut Context<Combining<M>, impl Downstream<Combining<M>>>,
-) {
-    let mut rows = Rows { latest: members.slots(), members };
-    let last = rows.latest.as_mut().len() - 1;
-    for (index, slot) in rows.latest.as_mut()[..last].iter_mut().enumerate() {
-        let completion = loop {
-            if cx.is_over() {
-                return;
+/// Whether every member can be read in place, and all but the last say that they end.
+pub(super) fn applies_to(members: &mut impl Members) -> bool {
+    members.can_pull() && (0..members.len() - 1).all(|index| members.is_finite(index))
+}
+
+pub(super) struct Sweep<M: Members> {
+    rows: Rows<M>,
+    takes_turns: bool,
+    pub(super) is_paused: bool,
+}
+
+impl<M: Members<Value: Clone>> Sweep<M> {
+    /// Reads all but the last member. Returns `None` if that ended the stage.
+    #[inline(never)]
+    pub(super) fn start(
+        members: M,
+        cx: &mut Context<Combining<M>, impl Downstream<Combining<M>>>,
+    ) -> Option<Self> {
+        let mut rows = Rows { latest: members.slots(), members };
+        let last = rows.latest.as_mut().len() - 1;
+        for (index, slot) in rows.latest.as_mut()[..last].iter_mut().enumerate() {
+            let completion = loop {
+                if cx.is_over() {
+                    return None;
+                }
+                match rows.members.pull(index) {
+                    Pulled::Value(value) => *slot = Some(value),
+                    Pulled::Skipped => {}
+                    Pulled::Ended(completion) => break completion,
+                }
+            };
+            if slot.is_none() || matches!(completion, Completion::Failure(_)) {
+                cx.end(completion.into());
+                return None;
             }
-            match rows.members.pull(index) {
-                Pulled::Value(value) => *slot = Some(value),
-                Pulled::Skipped => {}
-                Pulled::Ended(completion) => break completion,
-            }
-        };
-        if slot.is_none() || matches!(completion, Completion::Failure(_)) {
-            return cx.end(completion.into());
         }
+        Some(Self { takes_turns: cx.must_take_turns(&rows), rows, is_paused: false })
     }
-    if let Some(completion) = cx.forward(&mut rows) {
-        cx.end(completion.into());
+
+    /// Returns itself unless it has ended. By value, so that the compiler keeps it in registers.
+    #[inline(never)]
+    pub(super) fn run(
+        self,
+        cx: &mut Context<Combining<M>, impl Downstream<Combining<M>>>,
+    ) -> Option<Self> {
+        let Self { mut rows, takes_turns, .. } = self;
+        let stop = if takes_turns { cx.forward_metered(&mut rows) } else { cx.forward(&mut rows) };
+        let is_paused = matches!(stop, Stop::TurnOver);
+        if is_paused {
+            cx.next_turn(Event::NextTurn);
+        } else if let Stop::Ended(completion) = stop {
+            cx.end(completion.into());
+            return None;
+        }
+        Some(Self { rows, takes_turns, is_paused })
     }
 }
 

@@ -2,14 +2,15 @@
 //!
 //! A member that waits may send from inside `subscribe` and `request`, and may never stop. To get
 //! the later members subscribed to all the same, it is asked for one value at a time, and stopped
-//! after its head start. Members that were stopped then stand in a line, each with one value, and
-//! are called one after another, which keeps sequences in order at any demand.
+//! after a turn. Members that were stopped then stand in a line, each with one value, and are called
+//! one after another for a turn each, which keeps short sequences in order at any demand.
 
 use std::collections::VecDeque;
 use std::marker::PhantomData;
 
-use super::HEAD_START;
-use crate::primitives::stage::{Context, Downstream, Input, Machine};
+use crate::primitives::Queue;
+use crate::primitives::fairness::TURN;
+use crate::primitives::stage::{Context, Downstream, Input, Machine, Role};
 use crate::protocol::{End, Signal};
 use crate::{Demand, Pacing, Publisher};
 
@@ -18,24 +19,26 @@ pub(super) struct Merging<T, E> {
     /// How many members have yet to finish.
     open: usize,
     /// Values that wait for demand alone, each with its member's index. They go before the line.
-    held: VecDeque<(usize, T)>,
+    held: Queue<(usize, T)>,
     line: VecDeque<(usize, T)>,
     /// What the line is waiting for.
     call: Option<Call>,
+    /// The member that was last called, and how many values have been sent since its turn began.
+    turn: (usize, usize),
     /// Whether the members that cannot wait have been asked for everything.
     is_unlimited: bool,
-    /// Whether those that wait, and have yet to answer, have been too.
-    are_late_ones_unlimited: bool,
+    /// Whether those that wait, and have yet to answer, have been asked for their whole quota.
+    are_late_ones_asked: bool,
     failure: PhantomData<fn(E)>,
 }
 
 struct Side {
     input: Input,
     waits: bool,
-    head_start: usize,
+    is_open: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Call {
     Subscribing,
     Requesting(usize),
@@ -44,11 +47,6 @@ enum Call {
 pub(super) enum Event<T, E> {
     Member(usize, Signal<T, E>),
     Returned,
-}
-
-/// What a member should owe once its last value has been delivered.
-fn quota(demand: Demand) -> Demand {
-    if demand.is_unlimited() { demand } else { Demand::ONE }
 }
 
 impl<T: Send + 'static, E: Send + 'static> Merging<T, E> {
@@ -62,11 +60,11 @@ impl<T: Send + 'static, E: Send + 'static> Merging<T, E> {
             let waits = member.pacing() == Pacing::Waits;
             let wrap = move |signal| Event::Member(index, signal);
             let input = if waits {
-                cx.subscribe(member, Demand::ONE, wrap)
+                cx.subscribe_as(Role::Counted, member, Demand::ONE, wrap)
             } else {
                 cx.subscribe_one_by_one(member, wrap)
             };
-            sides.push(Side { input, waits, head_start: HEAD_START });
+            sides.push(Side { input, waits, is_open: true });
         }
         let call = sides.iter().any(|side| side.waits).then_some(Call::Subscribing);
         if call.is_some() {
@@ -75,11 +73,12 @@ impl<T: Send + 'static, E: Send + 'static> Merging<T, E> {
         Self {
             open: sides.len(),
             sides,
-            held: VecDeque::new(),
+            held: Queue::new(),
             line: VecDeque::new(),
             call,
+            turn: (0, 0),
             is_unlimited: demand.is_unlimited(),
-            are_late_ones_unlimited: false,
+            are_late_ones_asked: false,
             failure: PhantomData,
         }
     }
@@ -87,30 +86,85 @@ impl<T: Send + 'static, E: Send + 'static> Merging<T, E> {
     #[inline(always)]
     fn take(&mut self, index: usize, value: T, cx: &mut Context<Self, impl Downstream<Self>>) {
         let is_wanted = self.held.is_empty() && !cx.demand().is_none();
-        let side = &mut self.sides[index];
         match self.call {
-            Some(Call::Subscribing) if side.waits => {
-                if is_wanted && self.line.is_empty() && side.head_start > 0 {
-                    side.head_start -= 1;
+            Some(Call::Subscribing) if self.sides[index].waits && cx.is_inside_call() => {
+                if self.line.is_empty() && self.turn.0 != index {
+                    self.turn = (index, 0);
+                }
+                if is_wanted && self.line.is_empty() && !self.is_turn_over() {
+                    self.turn.1 += 1;
                     cx.send(value);
-                    cx.request_up_to(side.input, Demand::ONE);
+                    cx.request_up_to(self.sides[index].input, Demand::ONE);
                 } else {
                     self.line.push_back((index, value));
                 }
             }
-            _ if is_wanted => self.deliver(index, value, cx),
-            Some(Call::Requesting(called)) if called == index => {
+            Some(Call::Requesting(called))
+                if called == index
+                    && (!is_wanted || self.is_turn_over() && cx.is_inside_call()) =>
+            {
                 self.line.push_front((index, value));
             }
+            _ if is_wanted => self.deliver(index, value, cx),
             _ => self.held.push_back((index, value)),
         }
     }
 
+    fn is_turn_over(&self) -> bool {
+        self.turn.1 >= TURN
+    }
+
+    /// A member that others stand in line behind has to be stoppable after each value.
     #[inline(always)]
-    fn deliver(&self, index: usize, value: T, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn deliver(&mut self, index: usize, value: T, cx: &mut Context<Self, impl Downstream<Self>>) {
+        self.turn.1 = self.turn.1.saturating_add(1);
         cx.send(value);
-        let quota = quota(cx.demand());
+        let is_ahead = self.turn.0 == index && !self.line.is_empty();
+        let quota = if is_ahead { Demand::ONE } else { cx.quota() };
         cx.request_up_to(self.sides[index].input, quota);
+    }
+
+    fn call_next(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        if self.line.is_empty() || self.call.is_some() || cx.demand().is_none() {
+            return;
+        }
+        if self.is_turn_over() && self.line[0].0 == self.turn.0 {
+            self.line.rotate_left(1);
+        }
+        let Some((index, value)) = self.line.pop_front() else { return };
+        if self.is_turn_over() || self.turn.0 != index {
+            self.turn = (index, 0);
+        }
+        self.deliver(index, value, cx);
+        if !self.line.is_empty() {
+            self.call = Some(Call::Requesting(index));
+            cx.after_calls(Event::Returned);
+        }
+    }
+
+    fn close(&mut self, index: usize) {
+        self.open -= usize::from(self.sides[index].is_open);
+        self.sides[index].is_open = false;
+    }
+
+    #[cold]
+    fn fail(&mut self, index: usize, end: End<E>, cx: &mut Context<Self, impl Downstream<Self>>) {
+        self.close(index);
+        if !cx.is_held_back() {
+            self.held.drain(..).chain(self.line.drain(..)).for_each(|(_, value)| cx.send(value));
+        } else if self.call.is_some() && cx.is_inside_call() {
+            // Without pacing, the members that stand behind this one would not have started.
+            let mut later: Vec<_> = self.line.iter().map(|(member, _)| *member).collect();
+            if self.call == Some(Call::Subscribing) {
+                later.extend(index..self.sides.len());
+            }
+            for member in later.into_iter().filter(|member| *member > index) {
+                self.close(member);
+                cx.cancel(self.sides[member].input);
+            }
+            self.line.retain(|(member, _)| *member <= index);
+        }
+        cx.fail(end);
     }
 }
 
@@ -123,18 +177,17 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Merging<T, E> {
     fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
         match event {
             Event::Member(index, Signal::Value(value)) => self.take(index, value, cx),
-            Event::Member(_, Signal::End(End::Finished)) => self.open -= 1,
-            Event::Member(_, Signal::End(end)) => {
-                let waiting = self.held.drain(..).chain(self.line.drain(..));
-                waiting.for_each(|(_, value)| cx.send(value));
-                cx.end(end);
-            }
+            Event::Member(index, Signal::End(End::Finished)) => self.close(index),
+            Event::Member(index, Signal::End(end)) => self.fail(index, end, cx),
             Event::Returned => self.call = None,
         }
     }
 
     #[inline(always)]
     fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+        if self.is_turn_over() {
+            self.call_next(cx);
+        }
         while !self.held.is_empty()
             && !cx.demand().is_none()
             && let Some((index, value)) = self.held.pop_front()
@@ -143,29 +196,22 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Merging<T, E> {
         }
         if !self.is_unlimited && cx.demand().is_unlimited() {
             self.is_unlimited = true;
+            self.are_late_ones_asked = false;
             for side in self.sides.iter().filter(|side| !side.waits) {
                 cx.request(side.input, Demand::UNLIMITED);
             }
         }
         // A member that owes a value between calls is not synchronous, so it needs no pausing.
-        if !self.are_late_ones_unlimited && self.call.is_none() && cx.demand().is_unlimited() {
-            self.are_late_ones_unlimited = true;
+        if !self.are_late_ones_asked && self.call.is_none() && cx.quota() > Demand::ONE {
+            self.are_late_ones_asked = true;
             for side in &self.sides {
                 if !cx.outstanding(side.input).is_none() {
-                    cx.request(side.input, Demand::UNLIMITED);
+                    let quota = cx.quota();
+                    cx.request_up_to(side.input, quota);
                 }
             }
         }
-        if self.call.is_none()
-            && !cx.demand().is_none()
-            && let Some((index, value)) = self.line.pop_front()
-        {
-            self.deliver(index, value, cx);
-            if !self.line.is_empty() {
-                self.call = Some(Call::Requesting(index));
-                cx.after_calls(Event::Returned);
-            }
-        }
+        self.call_next(cx);
         if self.open == 0 && self.held.is_empty() && self.line.is_empty() {
             cx.end(End::Finished);
         }

@@ -7,11 +7,6 @@ use super::members::pacing_of;
 use crate::primitives::stage;
 use crate::{Either, Pacing, Publisher, Subscriber};
 
-/// How many values a synchronous member may send before the later ones are subscribed to.
-///
-/// It may be endless, so there has to be a limit. Below it, a merge is exactly Combine's.
-const HEAD_START: usize = 1024;
-
 /// The publisher of [`merge`](super::CombineExt::merge).
 #[derive(Clone, Debug)]
 #[must_use = "a publisher does nothing until it is subscribed to"]

@@ -5,99 +5,159 @@
 
 use std::collections::VecDeque;
 
-use super::HEAD_START;
 use crate::operators::combine::members::in_place;
-use crate::primitives::stage::{Context, Downstream, Machine};
+use crate::primitives::fairness::TURN;
+use crate::primitives::stage::{Context, Downstream, Machine, Stop};
 use crate::protocol::{End, Pull, Pulled};
-use crate::{Completion, Never, Publisher};
+use crate::{Completion, Publisher};
 
 pub(super) struct Reading<P: Publisher> {
-    /// The next value of each member, and the member unless that value is known to be its last.
-    line: VecDeque<(P::Output, Option<P>)>,
+    line: VecDeque<Member<P>>,
+    /// How much of its turn the first in line has had.
+    pulls: usize,
+    is_paused: bool,
 }
+
+struct Member<P: Publisher> {
+    /// Absent if it has skipped a whole turn of values.
+    next: Option<P::Output>,
+    /// Absent if `next` is known to be its last value.
+    rest: Option<P>,
+}
+
+pub(super) struct NextTurn;
 
 impl<P: Publisher> Reading<P> {
     pub(super) fn start(
         members: impl IntoIterator<Item = P>,
         cx: &mut Context<Self, impl Downstream<Self>>,
     ) -> Self {
-        let mut machine = Self { line: VecDeque::new() };
-        for member in members {
-            let head_start = if machine.line.is_empty() { HEAD_START } else { 0 };
-            machine.read(member, head_start, machine.line.len(), cx);
+        let mut machine = Self { line: VecDeque::new(), pulls: 0, is_paused: false };
+        for mut member in members {
+            if cx.is_over() || cx.is_failing() {
+                break;
+            }
+            let mut end = None;
+            if machine.line.is_empty() {
+                machine.pulls = 0;
+                end = (!cx.demand().is_none()).then(|| machine.forward(&mut member, cx)).flatten();
+            }
+            if end.is_none() {
+                end = machine.read_ahead(member, machine.line.len(), cx);
+            }
+            if let Some(Completion::Failure(failure)) = end {
+                machine.fail(failure, machine.line.len(), cx);
+            }
         }
         machine
     }
 
-    /// Sends up to `allowance` values, as demand lets it, and puts the next in line at `place`.
-    fn read(
+    /// Puts the next value of `member` in line at `place`. Returns its end, if it comes to that.
+    fn read_ahead(
         &mut self,
         mut member: P,
-        mut allowance: usize,
         place: usize,
         cx: &mut Context<Self, impl Downstream<Self>>,
-    ) {
-        while !cx.is_over() {
+    ) -> Option<Completion<P::Failure>> {
+        for _ in (0..TURN).take_while(|_| !cx.is_over()) {
             let pulled = in_place(&mut member).pull();
             match pulled {
-                Pulled::Value(value) if allowance > 0 && !cx.demand().is_none() => {
-                    allowance -= 1;
-                    cx.send(value);
-                }
                 Pulled::Value(value) => {
                     let end = in_place(&mut member).known_end();
-                    self.line.insert(place, (value, end.is_none().then_some(member)));
-                    return self.note(end, cx);
+                    let rest = end.is_none().then_some(member);
+                    self.line.insert(place, Member { next: Some(value), rest });
+                    return end;
                 }
                 Pulled::Skipped => {}
-                Pulled::Ended(completion) => return self.note(Some(completion), cx),
+                Pulled::Ended(completion) => {
+                    // First: Rust leaks a return value if a local's destructor panics.
+                    drop(member);
+                    return Some(completion);
+                }
             }
         }
+        self.line.insert(place, Member { next: None, rest: Some(member) });
+        if place == 0 {
+            self.pulls = TURN;
+        }
+        None
     }
 
-    /// Acts on the end of a member, if it has ended.
-    fn note(
+    /// The first `earlier` in line would have run to their ends by now, but for pacing.
+    fn fail(
         &mut self,
-        end: Option<Completion<P::Failure>>,
+        failure: P::Failure,
+        earlier: usize,
         cx: &mut Context<Self, impl Downstream<Self>>,
     ) {
-        if let Some(Completion::Failure(failure)) = end {
-            self.line.drain(..).for_each(|(value, _)| cx.send(value));
-            cx.end(End::Failure(failure));
+        if cx.is_held_back() {
+            self.line.truncate(earlier);
+        } else {
+            for Member { next, .. } in self.line.drain(..) {
+                next.into_iter().for_each(|value| cx.send(value));
+            }
         }
+        cx.fail(End::Failure(failure));
     }
 
     // Out of line, so that the compiler keeps the member in registers.
     #[inline(never)]
     fn forward(
+        &mut self,
         member: &mut P,
         cx: &mut Context<Self, impl Downstream<Self>>,
     ) -> Option<Completion<P::Failure>> {
-        cx.forward(in_place(member))
+        let mut pulls = self.pulls;
+        let stop = cx.forward_turn(in_place(member), &mut pulls);
+        cx.spend(pulls - self.pulls);
+        self.pulls = pulls;
+        if let Stop::Ended(completion) = stop { Some(completion) } else { None }
     }
 }
 
 impl<P: Publisher> Machine for Reading<P> {
     type Output = P::Output;
     type Failure = P::Failure;
-    type Event = Never;
+    type Event = NextTurn;
 
-    fn handle(&mut self, event: Never, _cx: &mut Context<Self, impl Downstream<Self>>) {
-        match event {}
+    fn handle(&mut self, _: NextTurn, _cx: &mut Context<Self, impl Downstream<Self>>) {
+        self.is_paused = false;
     }
 
     fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
-        while !cx.demand().is_none()
-            && let Some((value, member)) = self.line.pop_front()
-        {
-            cx.send(value);
-            if cx.is_over() {
-                return;
+        while !self.is_paused && !cx.is_over() {
+            if self.pulls >= TURN && !self.line.is_empty() {
+                self.pulls = 0;
+                self.line.rotate_left(1);
+                if cx.shares_thread() || cx.is_failing() {
+                    self.is_paused = true;
+                    cx.next_turn(NextTurn);
+                    return;
+                }
             }
-            let Some(mut member) = member else { continue };
-            match Self::forward(&mut member, cx) {
-                None => self.read(member, 0, 0, cx),
-                end => self.note(end, cx),
+            let has_demand = !cx.demand().is_none();
+            let Some(Member { next, rest }) =
+                self.line.pop_front_if(|it| has_demand || it.next.is_none())
+            else {
+                break;
+            };
+            if let Some(value) = next {
+                self.pulls += 1;
+                cx.send(value);
+            }
+            let others = self.line.len();
+            let mut end = None;
+            if let Some(mut member) = rest.filter(|_| !cx.is_over()) {
+                end = self.forward(&mut member, cx);
+                if end.is_none() {
+                    end = self.read_ahead(member, 0, cx);
+                }
+            }
+            if self.line.len() == others {
+                self.pulls = 0;
+            }
+            if let Some(Completion::Failure(failure)) = end {
+                self.fail(failure, self.line.len() - others, cx);
             }
         }
         if self.line.is_empty() {

@@ -12,13 +12,13 @@ pub(super) struct Lockstep<M: Members> {
     members: M,
     /// The row so far, and the member that skipped a value in it.
     unfinished: Option<(M::Slots, usize)>,
-    /// Whether a member has finished, so that no row follows the current one.
-    is_last: bool,
+    /// The end of a member, which follows the current row.
+    last: Option<Completion<M::Failure>>,
 }
 
 impl<M: Members> Lockstep<M> {
     pub(super) fn new(members: M) -> Self {
-        Self { members, unfinished: None, is_last: false }
+        Self { members, unfinished: None, last: None }
     }
 
     #[inline(always)]
@@ -31,25 +31,36 @@ impl<M: Members> Lockstep<M> {
                     self.unfinished = (index > 0).then_some((slots, index));
                     return Pulled::Skipped;
                 }
-                Pulled::Ended(completion) => return Self::end(completion, slots),
+                Pulled::Ended(completion) => return self.end(completion, slots),
             }
             // The last member completes the row before it can tell of its end.
-            if index + 1 < len {
-                match self.members.known_end(index) {
-                    None => {}
-                    Some(Completion::Finished) => self.is_last = true,
-                    Some(failure) => return Self::end(failure, slots),
-                }
+            if index + 1 < len
+                && let Some(end) = self.members.known_end(index)
+            {
+                self.note(end);
             }
         }
         Pulled::Value(M::into_row(slots))
     }
 
+    /// The first failure counts.
+    #[inline(always)]
+    fn note(&mut self, end: Completion<M::Failure>) {
+        if !matches!(self.last, Some(Completion::Failure(_))) {
+            self.last = Some(end);
+        }
+    }
+
     /// Drops `slots` first: Rust leaks a return value if a local's destructor panics after it is made.
     #[inline(always)]
-    fn end(completion: Completion<M::Failure>, slots: M::Slots) -> Pulled<M::Row, M::Failure> {
+    fn end(
+        &mut self,
+        completion: Completion<M::Failure>,
+        slots: M::Slots,
+    ) -> Pulled<M::Row, M::Failure> {
+        self.note(completion);
         drop(slots);
-        Pulled::Ended(completion)
+        Pulled::Ended(self.last.take().expect("it has just been noted"))
     }
 }
 
@@ -59,8 +70,8 @@ impl<M: Members> Pull<M::Row, M::Failure> for Lockstep<M> {
         if let Some((slots, from)) = self.unfinished.take() {
             hint::cold_path();
             self.fill_row(slots, from)
-        } else if self.is_last {
-            Pulled::Ended(Completion::Finished)
+        } else if let Some(end) = self.last.take() {
+            Pulled::Ended(end)
         } else {
             // A copy of its own, in which a tuple's loop unrolls and its slots are registers.
             self.fill_row(self.members.slots(), 0)
@@ -70,8 +81,8 @@ impl<M: Members> Pull<M::Row, M::Failure> for Lockstep<M> {
     fn known_end(&mut self) -> Option<Completion<M::Failure>> {
         if self.unfinished.is_some() {
             None
-        } else if self.is_last {
-            Some(Completion::Finished)
+        } else if self.last.is_some() {
+            self.last.take()
         } else {
             (0..self.members.len()).find_map(|index| self.members.known_end(index))
         }

@@ -1,9 +1,8 @@
 //! The general path of a zip: a queue for each member.
 
-use std::collections::VecDeque;
-
 use crate::operators::combine::members::{Heard, Members};
-use crate::primitives::stage::{Context, Downstream, Input, Machine};
+use crate::primitives::Queue;
+use crate::primitives::stage::{Context, Downstream, Input, Machine, Role};
 use crate::protocol::{End, Signal};
 use crate::{Demand, Pacing};
 
@@ -21,12 +20,16 @@ pub(super) struct Zipping<M: Members> {
     /// The demand that the members were last asked to meet, until a row changes what they owe.
     asked_for: Option<Demand>,
     has_asked: bool,
+    /// That of a member whose values are still being paired.
+    failure: Option<End<M::Failure>>,
 }
 
 struct Side<V> {
     input: Input,
     pacing: Pacing,
-    queue: VecDeque<V>,
+    queue: Queue<V>,
+    /// How many of its values have been waiting when it was stopped, up to about a window.
+    stops: usize,
     has_finished: bool,
 }
 
@@ -50,14 +53,26 @@ fn quota(pacing: Pacing, demand: Demand, window: usize) -> Demand {
 impl<M: Members> Zipping<M> {
     pub(super) fn start(members: M, cx: &mut Context<Self, impl Downstream<Self>>) -> Self {
         let (demand, window) = (cx.demand(), 1);
-        let inputs = members.subscribe(cx, |pacing| quota(pacing, demand, window));
-        let side =
-            |(input, pacing)| Side { input, pacing, queue: VecDeque::new(), has_finished: false };
+        let inputs = members.subscribe(Role::Peer, cx, |pacing| quota(pacing, demand, window));
+        let side = |(input, pacing)| Side {
+            input,
+            pacing,
+            queue: Queue::new(),
+            stops: 0,
+            has_finished: false,
+        };
         let sides: Vec<_> = inputs.into_iter().map(side).collect();
         if sides.is_empty() {
             cx.end(End::Finished);
         }
-        Self { lacking: sides.len(), sides, window, asked_for: None, has_asked: false }
+        Self {
+            lacking: sides.len(),
+            sides,
+            window,
+            asked_for: None,
+            has_asked: false,
+            failure: None,
+        }
     }
 
     fn send_row(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
@@ -74,7 +89,27 @@ impl<M: Members> Zipping<M> {
         self.asked_for = None;
         cx.send(row);
         if is_last {
-            cx.end(End::Finished);
+            cx.end(self.failure.take().unwrap_or(End::Finished));
+        }
+    }
+
+    /// Unpaired values are dropped, as an open batch is, unless the zip's own pacing may be why
+    /// they have no partner (rule 14).
+    fn end_member(
+        &mut self,
+        index: usize,
+        end: End<M::Failure>,
+        cx: &mut Context<Self, impl Downstream<Self>>,
+    ) {
+        let side = &mut self.sides[index];
+        side.has_finished = true;
+        let is_finish = matches!(end, End::Finished);
+        if side.queue.is_empty() || !is_finish && side.pacing != Pacing::Waits {
+            cx.end(self.failure.take().unwrap_or(end));
+        } else if !is_finish && side.stops >= WINDOW {
+            self.failure.get_or_insert(end);
+        } else if !is_finish {
+            cx.fail_when_idle(self.failure.take().unwrap_or(end));
         }
     }
 }
@@ -88,19 +123,17 @@ impl<M: Members> Machine for Zipping<M> {
     fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
         match event {
             Event::Member(Heard(index, Signal::Value(value))) => {
-                let queue = &mut self.sides[index].queue;
+                let Side { input, queue, stops, .. } = &mut self.sides[index];
                 self.lacking -= usize::from(queue.is_empty());
                 queue.push_back(value);
+                if *stops < WINDOW && cx.outstanding(*input).is_none() {
+                    *stops += queue.len();
+                }
                 if self.lacking == 0 {
                     self.send_row(cx);
                 }
             }
-            Event::Member(Heard(index, Signal::End(End::Finished)))
-                if !self.sides[index].queue.is_empty() =>
-            {
-                self.sides[index].has_finished = true;
-            }
-            Event::Member(Heard(_, Signal::End(end))) => cx.end(end),
+            Event::Member(Heard(index, Signal::End(end))) => self.end_member(index, end, cx),
             Event::Asked => {
                 if self.sides.iter().any(|side| !cx.outstanding(side.input).is_none()) {
                     self.window = WINDOW;
@@ -114,6 +147,9 @@ impl<M: Members> Machine for Zipping<M> {
     #[inline]
     fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
         let demand = cx.demand();
+        if let Some(failure) = self.failure.take_if(|_| !cx.is_read_on()) {
+            cx.fail_when_idle(failure);
+        }
         if demand.is_none() || self.asked_for.replace(demand) == Some(demand) {
             return;
         }
