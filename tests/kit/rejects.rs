@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use penstock::operators::{Prefetch, WhenFull};
 use penstock::prelude::*;
 use penstock::publishers::Empty;
 use penstock::schedulers::Scheduler;
@@ -171,4 +172,16 @@ fn a_failure_shows_the_setting_and_both_sides() {
          subscriber: values: 1, end: none, cancelled: false\n  \
          upstream:   [Subscribe, Request(max(1))]"
     );
+}
+
+#[test]
+fn a_failure_that_waits_behind_a_held_value() {
+    // As an event in a buffer, the failure needs demand like the values before it.
+    let message = panic_message(|| {
+        check_timed_operator(|upstream, clock| {
+            let events = upstream.delay(Duration::from_secs(1), clock).materialize();
+            events.buffer(8, Prefetch::Unlimited, WhenFull::DropNewest).dematerialize()
+        });
+    });
+    assert_names(&message, "a failure behind values that nobody asked for", 3, "2.10");
 }

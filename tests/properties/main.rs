@@ -3,6 +3,7 @@
 
 mod fast_path;
 mod inspector;
+mod lasting;
 mod model;
 mod pipeline;
 mod script;
@@ -10,9 +11,8 @@ mod strategy;
 
 use std::env;
 
-use inspector::Inspection;
-use model::{End, Stream};
-use penstock::testing::{Signal, TestScheduler};
+use model::{End, Reader, Stream};
+use penstock::testing::Signal;
 use pipeline::Rig;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -37,7 +37,7 @@ proptest! {
         pipeline in strategy::pipeline(),
         script in script::any_script(),
     ) {
-        let rig = Rig { clock: TestScheduler::new(), inspection: Inspection::default() };
+        let rig = Rig::inspected();
         let subscriber = script.subscribe_to(rig.build(&pipeline));
         for step in script.steps() {
             step.take(&subscriber);
@@ -50,7 +50,7 @@ proptest! {
         prop_assert_eq!(rig.inspection.breaches(), Vec::<String>::new());
         prop_assert_eq!(rig.inspection.unreleased(), None);
 
-        let allowed = model::outcomes(&pipeline).ok_or(TestCaseError::reject("too many outcomes"))?;
+        let allowed = model::outcomes(&pipeline, Reader::Limited).ok_or(TestCaseError::reject("too many outcomes"))?;
         let values = subscriber.values();
         let end = match subscriber.history().pop() {
             Some(Signal::Finished) => End::Finished,

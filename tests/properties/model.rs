@@ -2,6 +2,7 @@
 //!
 //! A pipeline that neither fails nor is abandoned has one outcome. Otherwise it may have several,
 //! because a failure discards the values that an operator holds for want of demand (rule 3).
+//! For a subscriber that reads to the end it discards none (rule 14).
 
 use std::collections::BTreeSet;
 
@@ -27,6 +28,12 @@ pub enum End {
     Finished,
     Failure(Failure),
     Abandoned,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reader {
+    Limited,
+    ToTheEnd,
 }
 
 type Outcomes = BTreeSet<Stream>;
@@ -98,30 +105,39 @@ fn nothing(end: End) -> Outcomes {
 }
 
 /// `None` if there may be too many to list, as when one retry of a failure is inside another.
-pub fn outcomes(pipeline: &Pipeline) -> Option<Outcomes> {
+pub fn outcomes(pipeline: &Pipeline, reader: Reader) -> Option<Outcomes> {
     let whole = pipeline.stream.clone();
     let source = match pipeline.source {
-        Source::Create | Source::Channel | Source::ReplaySubject if whole.has_failed() => {
+        Source::Create | Source::Channel | Source::ReplaySubject
+            if whole.has_failed() && reader == Reader::Limited =>
+        {
             whole.overtaken()
         }
         _ => [whole].into(),
     };
     pipeline.stages.iter().try_fold(source, |input, stage| match stage {
-        Stage::Unary(operator, n) => (input.len() <= MANY).then(|| unary(*operator, *n, &input)),
+        Stage::Unary(operator, n) => {
+            (input.len() <= MANY).then(|| unary(*operator, *n, &input, reader))
+        }
         Stage::Join(operator, other) => {
-            let other = outcomes(other)?;
-            (input.len().max(other.len()) <= MANY).then(|| join(*operator, &input, &other))
+            let other = outcomes(other, reader)?;
+            (input.len().max(other.len()) <= MANY).then(|| join(*operator, &input, &other, reader))
         }
     })
 }
 
-fn unary(operator: Unary, n: usize, input: &Outcomes) -> Outcomes {
+fn unary(operator: Unary, n: usize, input: &Outcomes, reader: Reader) -> Outcomes {
     use Unary::*;
     match operator {
         Retry | RetryWith | RetryWhen => {
             (0..n % 3).fold(input.clone(), |rest, _| followed(input, Stream::has_failed, &rest))
         }
         Repeat => (0..n % 3).fold(nothing(End::Finished), |rest, _| appended(input, &rest)),
+        Buffer | ShareReplay | SharePaced | FlatMapOfJust | Materialize
+            if reader == Reader::ToTheEnd =>
+        {
+            input.clone()
+        }
         Buffer | ShareReplay | SharePaced | MapAsync | FlatMapOfJust => {
             each(input, Stream::overtaken)
         }
@@ -197,7 +213,7 @@ fn windows(values: &[Value], size: usize, step: usize, end: End) -> Stream {
     stream(digests, end)
 }
 
-fn join(operator: Join, left: &Outcomes, right: &Outcomes) -> Outcomes {
+fn join(operator: Join, left: &Outcomes, right: &Outcomes, reader: Reader) -> Outcomes {
     use Join::*;
     let pairs = |step: &dyn Fn(Stream, Stream) -> Outcomes| {
         each(left, |a| each(right, |b| step(a.clone(), b)))
@@ -231,8 +247,10 @@ fn join(operator: Join, left: &Outcomes, right: &Outcomes) -> Outcomes {
             }
             outcomes
         }),
-        ConcatMap | FlatMapSerial | FlatMapOrdered => flattened(left, right),
-        FlatMapSorted => sorted(&flattened(left, right)),
+        ConcatMap | FlatMapSerial => flattened(left, right, reader),
+        // A later inner's failure may cancel an earlier one that is still running.
+        FlatMapOrdered => flattened(left, right, Reader::Limited),
+        FlatMapSorted => sorted(&flattened(left, right, Reader::Limited)),
     }
 }
 
@@ -247,7 +265,7 @@ fn merged(values: &[Value], inputs: [&Stream; 2]) -> Outcomes {
     if outcomes.is_empty() { [stream(values.to_vec(), End::Finished)].into() } else { outcomes }
 }
 
-fn flattened(outers: &Outcomes, inners: &Outcomes) -> Outcomes {
+fn flattened(outers: &Outcomes, inners: &Outcomes, reader: Reader) -> Outcomes {
     each(outers, |outer| {
         let outer = outer.prefix(3);
         let mut outcomes = nothing(End::Finished);
@@ -263,7 +281,8 @@ fn flattened(outers: &Outcomes, inners: &Outcomes) -> Outcomes {
                 first.into_iter().chain([stream(inner.values, outer.end)]).collect()
             });
         }
-        each(&outcomes, Stream::overtaken)
+        let is_whole = reader == Reader::ToTheEnd && outer.end == End::Finished;
+        if is_whole { outcomes } else { each(&outcomes, Stream::overtaken) }
     })
 }
 

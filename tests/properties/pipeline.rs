@@ -15,7 +15,7 @@ use penstock::testing::TestScheduler;
 use crate::inspector::Inspection;
 use crate::model::{End, Failure, MARK, REFUSED, Stream, Value, digest, mix, refuse};
 
-type Flow = AnyPublisher<Value, Failure>;
+pub type Flow = AnyPublisher<Value, Failure>;
 
 #[derive(Clone, Debug)]
 pub struct Pipeline {
@@ -58,28 +58,44 @@ choices! {
     ConcatMap FlatMapSerial FlatMapOrdered FlatMapSorted
 }
 
-const TICK: Duration = Duration::from_millis(1);
-
+#[derive(Clone)]
 pub struct Rig {
     pub clock: TestScheduler,
     pub inspection: Inspection,
+    /// An inspector is a wrapper that passes no hint on.
+    is_inspected: bool,
+    /// The unit of the delays.
+    pub tick: Duration,
 }
 
 impl Rig {
+    pub fn inspected() -> Self {
+        Self { is_inspected: true, ..Self::bare() }
+    }
+
+    pub fn bare() -> Self {
+        let (clock, inspection) = Default::default();
+        Self { clock, inspection, is_inspected: false, tick: Duration::from_millis(1) }
+    }
+
     /// With an inspector after the source and after each stage.
     pub fn build(&self, pipeline: &Pipeline) -> Flow {
         let Pipeline { source: kind, stream, stages } = pipeline;
-        let first = self.inspection.after(format!("{kind:?}"), source(*kind, stream.clone()));
+        let first = self.after(format!("{kind:?}"), source(*kind, stream.clone()));
         stages.iter().fold(first, |flow, stage| match stage {
             Stage::Unary(operator, n) => {
-                let flow = unary(*operator, *n, flow, self.clock.clone());
-                self.inspection.after(format!("{operator:?}"), flow)
+                let flow = unary(*operator, *n, flow, self);
+                self.after(format!("{operator:?}"), flow)
             }
             Stage::Join(operator, other) => {
                 let flow = join(*operator, flow, self.build(other));
-                self.inspection.after(format!("{operator:?}"), flow)
+                self.after(format!("{operator:?}"), flow)
             }
         })
+    }
+
+    fn after(&self, stage: String, flow: Flow) -> Flow {
+        if self.is_inspected { self.inspection.after(stage, flow) } else { flow }
     }
 }
 
@@ -87,7 +103,7 @@ fn just(value: Value) -> impl Publisher<Output = Value, Failure = Failure> + Clo
     Just::new(value).set_failure_type()
 }
 
-fn source(kind: Source, Stream { values, end }: Stream) -> Flow {
+pub fn source(kind: Source, Stream { values, end }: Stream) -> Flow {
     let completion = match end {
         End::Finished => Completion::Finished,
         End::Failure(failure) => Completion::Failure(failure),
@@ -131,7 +147,8 @@ fn source(kind: Source, Stream { values, end }: Stream) -> Flow {
     }
 }
 
-fn unary(operator: Unary, n: usize, flow: Flow, clock: TestScheduler) -> Flow {
+pub fn unary(operator: Unary, n: usize, flow: Flow, rig: &Rig) -> Flow {
+    let (clock, tick) = (rig.clock.clone(), rig.tick);
     let key = n as Value;
     let at_least_one = Demand::max(n + 1);
     match operator {
@@ -164,7 +181,7 @@ fn unary(operator: Unary, n: usize, flow: Flow, clock: TestScheduler) -> Flow {
         Unary::FailIfEmpty => flow.fail_if_empty(|| REFUSED).erase(),
         Unary::FailIfAbandoned => flow.fail_if_abandoned(|| REFUSED).erase(),
         Unary::Retry => flow.retry(n % 3).erase(),
-        Unary::RetryWith => flow.retry_with(RetryPolicy::new(n % 3).delay(TICK), clock).erase(),
+        Unary::RetryWith => flow.retry_with(RetryPolicy::new(n % 3).delay(tick), clock).erase(),
         Unary::RetryWhen => {
             flow.retry_when(move |_, count| just(0).prefix((count <= n % 3).into())).erase()
         }
@@ -183,7 +200,7 @@ fn unary(operator: Unary, n: usize, flow: Flow, clock: TestScheduler) -> Flow {
         Unary::LimitRate => flow.limit_rate(n + 1).erase(),
         Unary::ReceiveOn => flow.receive_on(clock).erase(),
         Unary::SubscribeOn => flow.subscribe_on(clock).erase(),
-        Unary::Delay => flow.delay(TICK * key, clock).erase(),
+        Unary::Delay => flow.delay(tick * key, clock).erase(),
         Unary::Timeout => {
             flow.timeout_with(Duration::from_secs(3600), clock, || Failure::MAX).erase()
         }
@@ -199,7 +216,7 @@ fn unary(operator: Unary, n: usize, flow: Flow, clock: TestScheduler) -> Flow {
     }
 }
 
-fn join(operator: Join, flow: Flow, other: Flow) -> Flow {
+pub fn join(operator: Join, flow: Flow, other: Flow) -> Flow {
     let marked = other.clone().map(|v| v + MARK);
     let template = other.clone();
     let inner = move |outer| template.clone().map(move |v| mix(outer, v));

@@ -30,6 +30,11 @@ pub fn traffic(work: impl FnOnce()) -> Traffic {
     TRAFFIC.replace(before)
 }
 
+/// The bytes that the whole process has in use.
+pub fn live() -> usize {
+    LIVE.load(Ordering::SeqCst)
+}
+
 /// The most bytes that the whole process has in use during `work`, beyond those it had before.
 pub fn peak(work: impl FnOnce()) -> usize {
     let before = LIVE.load(Ordering::SeqCst);

@@ -14,6 +14,7 @@ mod kit;
 mod promises;
 mod protocol;
 mod recover;
+mod rules;
 mod schedulers;
 mod share;
 mod sources;

@@ -62,6 +62,9 @@ pub struct Conformance {
     handles_abandonment: bool,
     outlives_upstream: bool,
     stays_connected: bool,
+    /// An operator with no scheduler may read one value ahead to find an end that comes as a value,
+    /// as `dematerialize` does. It cannot see past that one.
+    may_look_ahead: bool,
 }
 
 impl Conformance {
@@ -114,7 +117,7 @@ impl Conformance {
         self,
         mut apply: impl FnMut(TestPublisher<i32, &'static str>) -> P,
     ) {
-        self.timed_operator(|upstream, _| apply(upstream));
+        Self { may_look_ahead: true, ..self }.timed_operator(|upstream, _| apply(upstream));
     }
 
     /// Runs [`check_timed_operator`] with these options.

@@ -78,3 +78,8 @@ pub async fn the_page_paints_during_a_long_queue_of_slow_work() {
     }
     assert!(done.load(Relaxed) < PIECES);
 }
+
+#[wasm_bindgen]
+pub async fn the_page_paints_during_subscribe_on() {
+    shares_the_page((0_u64..).publisher().subscribe_on(Browser)).await;
+}

@@ -5,11 +5,11 @@ use std::panic;
 use super::{FINISHING, ONE, UNFINISHED};
 use crate::Demand;
 use crate::protocol::End;
-use crate::testing::Signal;
 use crate::testing::conformance::rig::{Probe, Rig, Verdict};
 use crate::testing::conformance::upstream::{Plan, Supply};
 use crate::testing::rule::Rule;
 use crate::testing::subscriber::Ledger;
+use crate::testing::{Call, Signal};
 
 pub(super) fn empty(rig: &mut Rig<'_>) -> Verdict {
     rig.subscribe(Probe::new(Demand::UNLIMITED), Plan { values: 0, ..FINISHING });
@@ -42,6 +42,28 @@ pub(super) fn late_failure(rig: &mut Rig<'_>) -> Verdict {
     rig.subscribe(Probe::new(Demand::UNLIMITED), UNFINISHED);
     rig.follow_plan();
     fail(rig, Rule::FAILURE_ARRIVES)
+}
+
+pub(super) fn failure_without_demand(rig: &mut Rig<'_>) -> Verdict {
+    fail_behind_values(rig, Demand::NONE)
+}
+
+/// For an operator that asks for nothing until it is asked itself.
+pub(super) fn failure_after_demand(rig: &mut Rig<'_>) -> Verdict {
+    fail_behind_values(rig, ONE)
+}
+
+fn fail_behind_values(rig: &mut Rig<'_>, demand: Demand) -> Verdict {
+    rig.subscribe(Probe::new(demand), UNFINISHED);
+    rig.follow_plan();
+    let asked = rig.upstream.history().into_iter().fold(Demand::NONE, |sum, call| match call {
+        Call::Request(more) | Call::Returned(more) => sum + more,
+        _ => sum,
+    });
+    if rig.options.may_look_ahead && asked == demand + 1 {
+        return Ok(());
+    }
+    fail(rig, Rule::FAILURE_NEEDS_NO_DEMAND)
 }
 
 fn fail(rig: &mut Rig<'_>, rule: Rule) -> Verdict {

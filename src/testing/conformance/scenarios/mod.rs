@@ -43,6 +43,8 @@ pub(super) const SCENARIOS: &[Scenario] = &[
     scenario("an empty upstream", Rule::FINISH_ARRIVES, faults::empty),
     scenario("the upstream fails at once", Rule::FAILURE_NEEDS_NO_DEMAND, faults::early_failure),
     scenario("the upstream fails after values", Rule::FAILURE_ARRIVES, faults::late_failure),
+    scenario("a failure behind values that nobody asked for", Rule::FAILURE_NEEDS_NO_DEMAND, faults::failure_without_demand),
+    scenario("a failure after demand has run out", Rule::FAILURE_NEEDS_NO_DEMAND, faults::failure_after_demand),
     scenario("the upstream is abandoned at once", Rule::LOST_WORK, faults::early_abandonment),
     scenario("the upstream is abandoned after values", Rule::LOST_WORK, faults::late_abandonment),
     scenario("the upstream sends more than was asked", Rule::WITHIN_DEMAND, faults::excess),
