@@ -66,7 +66,6 @@
 #[macro_use]
 mod macros;
 
-mod bridges;
 mod primitives;
 mod protocol;
 mod sync;
@@ -74,6 +73,7 @@ mod sync;
 #[cfg(doc)]
 #[doc = include_str!("../docs/cookbook.md")]
 pub mod cookbook {}
+pub mod machine;
 #[cfg(doc)]
 pub mod manual;
 pub mod operators;
@@ -84,7 +84,6 @@ pub mod subjects;
 pub mod subscribers;
 pub mod testing;
 
-pub use bridges::{SendError, SendToError, TrySendError};
 pub use operators::CodecError;
 #[cfg(feature = "serde")]
 pub use operators::JsonError;
@@ -94,6 +93,8 @@ pub use protocol::{
     Completion, Demand, Either, FailsWith, Hint, Never, Pacing, Publisher, Resubscribable,
     Subscriber, Subscription,
 };
+pub use publishers::channel::{SendError, TrySendError};
+pub use subscribers::send_to::SendToError;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -19,7 +19,6 @@ mod step;
 mod time;
 mod transform;
 
-pub use crate::bridges::{MapAsync, TryMapAsync};
 pub use codec::*;
 pub use combine::*;
 pub use debug::*;

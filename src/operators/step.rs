@@ -45,8 +45,8 @@ where
     }
 
     #[inline]
-    fn greet(this: &mut Self, subscription: AnySubscription) -> Demand {
-        S::greet(&mut this.downstream, subscription)
+    fn subscribed(this: &mut Self, subscription: AnySubscription) -> Demand {
+        S::subscribed(&mut this.downstream, subscription)
     }
 
     #[inline]

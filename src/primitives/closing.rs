@@ -100,7 +100,7 @@ pub(crate) fn cancel<T>(canceller: &T, cancel: impl FnOnce()) -> Cancelled {
 ///
 /// `cancel_each` must not unwind.
 #[inline]
-pub(super) fn cancel_in_order<T>(canceller: &T, cancel_each: impl FnOnce()) -> Cancelled {
+pub(crate) fn cancel_in_order<T>(canceller: &T, cancel_each: impl FnOnce()) -> Cancelled {
     let outer = ORDER_START.with(Cell::get);
     let start = outer.unwrap_or_else(|| now());
     ORDER_START.with(|cell| cell.set(Some(start)));
@@ -153,14 +153,14 @@ impl InUse {
 
 /// Notes that `part` has been cancelled while this thread is using it. It must [`end`].
 #[cold]
-pub(super) fn begin<T>(part: &T) {
+pub(crate) fn begin<T>(part: &T) {
     let part = Part { address: address(part), time: tick(), canceller: 0, sequels: Vec::new() };
     with_parts(|parts| parts.push(part));
 }
 
 /// Runs what was waiting for `part`, if it was closing.
 #[inline]
-pub(super) fn end<T>(part: &T) {
+pub(crate) fn end<T>(part: &T) {
     if now() != 0 {
         end_at(address(part));
     }
@@ -201,7 +201,7 @@ fn leave(time: u64, run: Box<dyn FnOnce()>) {
 }
 
 #[inline]
-pub(super) fn is_any() -> bool {
+pub(crate) fn is_any() -> bool {
     now() != 0
 }
 

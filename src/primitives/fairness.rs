@@ -23,10 +23,10 @@ const MAX_DEPTH: usize = 128;
 const CROWD: usize = 8;
 
 /// The rest of a source's work.
-pub(super) struct Work {
-    pub(super) run: Box<dyn FnOnce() + Send>,
+pub(crate) struct Work {
+    pub(crate) run: Box<dyn FnOnce() + Send>,
     /// Whether a turn was used up before it. If not, it only wants to come after the others.
-    pub(super) ends_turn: bool,
+    pub(crate) ends_turn: bool,
 }
 
 /// The owners of the scopes on this thread's stack.
@@ -105,7 +105,7 @@ fn is_anyone_waiting() -> bool {
 }
 
 /// Whether a loop that has had its turn should now leave its thread to `scope`.
-pub(super) fn should_yield(scope: Option<Scope>) -> bool {
+pub(crate) fn should_yield(scope: Option<Scope>) -> bool {
     scope.is_some_and(|scope| scope.turn_length() != TurnLength::Inclusive || is_anyone_waiting())
 }
 
@@ -118,7 +118,7 @@ pub(crate) fn spend(values: usize) {
 /// Opens the scope of `owner` around `calls`, which must not unwind. Before the outermost such call
 /// returns, it must have taken all that was postponed there.
 #[inline]
-pub(super) fn within<R>(owner: usize, calls: impl FnOnce() -> R) -> R {
+pub(crate) fn within<R>(owner: usize, calls: impl FnOnce() -> R) -> R {
     let depth = open(owner);
     let result = calls();
     close(depth);
@@ -142,7 +142,7 @@ fn close(depth: usize) {
 }
 
 /// Like [`within`], for a task of `subscribe_on`.
-pub(super) fn on_scheduler<R>(owner: usize, calls: impl FnOnce() -> R) -> R {
+pub(crate) fn on_scheduler<R>(owner: usize, calls: impl FnOnce() -> R) -> R {
     let outer = MAY_BLOCK.with(|cell| cell.replace(true));
     let result = within(owner, calls);
     MAY_BLOCK.with(|cell| cell.set(outer));
@@ -155,33 +155,33 @@ pub(crate) fn may_block() -> bool {
 }
 
 /// How many calls on this thread's stack have the scope of `owner` open.
-pub(super) fn depth_of(owner: usize) -> usize {
+pub(crate) fn depth_of(owner: usize) -> usize {
     OPEN.with(|open| {
         open.owners.iter().take(open.depth.get()).filter(|it| it.get() == owner).count()
     })
 }
 
-pub(super) fn is_open(scope: Scope) -> bool {
+pub(crate) fn is_open(scope: Scope) -> bool {
     depth_of(scope.owner()) > 0
 }
 
 /// Leaves `work` to the scope of `owner`, which must be open on this thread.
-pub(super) fn postpone(owner: usize, work: Work) {
+pub(crate) fn postpone(owner: usize, work: Work) {
     with_postponed(|all| all.push_back(Postponed { owner, skips: 0, work }));
 }
 
 /// Whether any scope has work.
 #[inline]
-pub(super) fn is_anything_postponed() -> bool {
+pub(crate) fn is_anything_postponed() -> bool {
     with_postponed(|all| !all.is_empty())
 }
 
-pub(super) fn has_work(owner: usize) -> bool {
+pub(crate) fn has_work(owner: usize) -> bool {
     with_postponed(|all| all.iter().any(|postponed| postponed.owner == owner))
 }
 
 /// The oldest work of a scope.
-pub(super) fn take(owner: usize) -> Option<Work> {
+pub(crate) fn take(owner: usize) -> Option<Work> {
     with_postponed(|all| {
         let oldest = all.remove(all.iter().position(|postponed| postponed.owner == owner)?)?;
         if all.is_empty() {
@@ -192,13 +192,13 @@ pub(super) fn take(owner: usize) -> Option<Work> {
 }
 
 /// All the work of a scope, oldest first.
-pub(super) fn take_all(owner: usize) -> VecDeque<Work> {
+pub(crate) fn take_all(owner: usize) -> VecDeque<Work> {
     std::iter::from_fn(|| take(owner)).collect()
 }
 
 /// For a nested call that would leave the work to an outer one. Returns how much of it has to run
 /// now all the same, because the source in between is in no hurry to return.
-pub(super) fn overdue(owner: usize) -> usize {
+pub(crate) fn overdue(owner: usize) -> usize {
     with_postponed(|all| {
         let mut own = all.iter_mut().filter(|postponed| postponed.owner == owner);
         let Some(oldest) = own.next() else { return 0 };

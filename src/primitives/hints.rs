@@ -8,23 +8,23 @@ use crate::sync::{AtomicUsize, Ordering};
 
 /// Whoever reads an intent sees the requests that were made before it was announced.
 #[derive(Default)]
-pub(super) struct SharedIntent(AtomicUsize);
+pub(crate) struct SharedIntent(AtomicUsize);
 
 impl SharedIntent {
     /// Returns whether `hint` changed it.
     #[inline]
-    pub(super) fn note(&self, hint: Hint) -> bool {
+    pub(crate) fn note(&self, hint: Hint) -> bool {
         let news = hint.intent.filter(|intent| *intent != self.get());
         news.map(|intent| self.set(intent)).is_some()
     }
 
     #[inline]
-    pub(super) fn set(&self, intent: Intent) {
+    pub(crate) fn set(&self, intent: Intent) {
         self.0.store(intent as usize, Ordering::Release);
     }
 
     #[inline]
-    pub(super) fn get(&self) -> Intent {
+    pub(crate) fn get(&self) -> Intent {
         match self.0.load(Ordering::Acquire) {
             0 => Intent::Limited,
             1 => Intent::ReadsOn,
@@ -35,18 +35,18 @@ impl SharedIntent {
 
 /// It publishes nothing: a scope is only ever compared with those on the reader's own stack.
 #[derive(Default)]
-pub(super) struct SharedScope(AtomicUsize);
+pub(crate) struct SharedScope(AtomicUsize);
 
 impl SharedScope {
     #[inline]
-    pub(super) fn note(&self, hint: Hint) {
+    pub(crate) fn note(&self, hint: Hint) {
         if let Some(Scope(address)) = hint.scope {
             self.0.store(address.get(), Ordering::Relaxed);
         }
     }
 
     #[inline]
-    pub(super) fn get(&self) -> Option<Scope> {
+    pub(crate) fn get(&self) -> Option<Scope> {
         NonZeroUsize::new(self.0.load(Ordering::Relaxed)).map(Scope)
     }
 }

@@ -2,21 +2,30 @@
 
 use super::table::Key;
 
-/// Names one subscribed publisher, or one timer. It goes stale when that ends or is cancelled.
+/// Names a publisher that a machine has subscribed to, or a timer that it has set.
+///
+/// It goes stale when that ends or is cancelled, and is ignored from then on. The default is stale
+/// from the start, which spares a machine an `Option`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Input {
+pub struct Input {
     /// Reused by later inputs.
-    pub(super) key: Key,
+    pub(crate) key: Key,
     /// Greater than that of any earlier input of its stage, and not zero.
-    pub(super) serial: u64,
+    pub(crate) serial: u64,
+}
+
+impl Default for Input {
+    fn default() -> Self {
+        Self::STALE
+    }
 }
 
 impl Input {
     /// Names nothing, in any stage.
-    pub(super) const STALE: Self = Self { key: Key::FIRST, serial: 0 };
+    pub(crate) const STALE: Self = Self { key: Key::FIRST, serial: 0 };
 
     #[inline]
-    pub(super) fn new(key: Key, serial: u64) -> Self {
+    pub(crate) fn new(key: Key, serial: u64) -> Self {
         Self { key, serial }
     }
 }

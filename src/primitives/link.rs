@@ -8,7 +8,7 @@ use crate::sync::{AtomicBool, Mutex, Ordering};
 use crate::{AnySubscription, Cancellable, Demand, Hint, Subscription};
 
 /// The state of a line. Its methods return what to call, or drop, once the lock is released.
-pub(super) enum Line {
+pub(crate) enum Line {
     /// Holds the demand to pass on.
     Waiting(Demand),
     Live(AnySubscription),
@@ -17,28 +17,28 @@ pub(super) enum Line {
 
 impl Line {
     /// Returns the demand that was waiting, or `None` if `subscription` is not wanted.
-    pub(super) fn attach(&mut self, subscription: &AnySubscription) -> Option<Demand> {
+    pub(crate) fn attach(&mut self, subscription: &AnySubscription) -> Option<Demand> {
         let Self::Waiting(demand) = *self else { return None };
         *self = Self::Live(subscription.clone());
         Some(demand)
     }
 
     /// Keeps `demand` for later, or returns the subscription to ask.
-    pub(super) fn request(&mut self, demand: Demand) -> Option<AnySubscription> {
+    pub(crate) fn request(&mut self, demand: Demand) -> Option<AnySubscription> {
         if let Self::Waiting(waiting) = self {
             *waiting += demand;
         }
         self.subscription()
     }
 
-    pub(super) fn subscription(&self) -> Option<AnySubscription> {
+    pub(crate) fn subscription(&self) -> Option<AnySubscription> {
         match self {
             Self::Live(subscription) => Some(subscription.clone()),
             _ => None,
         }
     }
 
-    pub(super) fn close(&mut self) -> Option<AnySubscription> {
+    pub(crate) fn close(&mut self) -> Option<AnySubscription> {
         match mem::replace(self, Self::Closed) {
             Self::Live(subscription) => Some(subscription),
             _ => None,
@@ -47,7 +47,7 @@ impl Line {
 }
 
 /// Acts on the outcome of [`Line::attach`].
-pub(super) fn answer(subscription: &AnySubscription, waiting: Option<(Demand, Hint)>) {
+pub(crate) fn answer(subscription: &AnySubscription, waiting: Option<(Demand, Hint)>) {
     match waiting {
         Some((demand, hint)) => {
             subscription.hint(hint);

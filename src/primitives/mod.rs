@@ -3,12 +3,11 @@
 //! | Primitive | Job |
 //! |---|---|
 //! | `serializer` | Runs events one at a time, on whichever thread finds it idle |
-//! | `stage` | Runs a state machine between any number of inputs and one subscriber |
-//! | `relay` | A stage that feeds one subscriber from one publisher after another |
+//! | `deferred` | Makes the calls to upstreams after a turn, in constant stack |
 //! | `tap` | Shows an observer the signals, requests and cancel that pass |
-//! | `tally` | Counts demand and values, for any thread to read |
+//! | `demand_counts` | Counts demand and values, for any thread to read |
 //! | `fanout` | Delivers one stream to many subscribers |
-//! | `census` | Numbers and counts its subscribers |
+//! | `subscriber_count` | Numbers and counts its subscribers |
 //! | `hub` | Runs one upstream into a fan-out while anyone holds the connection |
 //! | `fork` | Sends each value to one of two subscribers |
 //! | `claim` | Gives a value to the first of many callers |
@@ -22,34 +21,32 @@
 //! | `queue`, `table` | Collections that give their memory back after a burst |
 
 mod capped;
-mod census;
 mod claim;
 pub(crate) mod closing;
-mod errands;
+pub(crate) mod deferred;
+pub(crate) mod demand_counts;
 pub(crate) mod fairness;
 pub(crate) mod fanout;
 pub(crate) mod fork;
-mod hints;
+pub(crate) mod hints;
 pub(crate) mod hop;
 pub(crate) mod hub;
-mod input;
-mod link;
+pub(crate) mod input;
+pub(crate) mod link;
 pub(crate) mod oneshot;
 mod producer;
 mod queue;
 pub(crate) mod receipt;
-pub(crate) mod relay;
-mod requested;
-mod serializer;
-pub(crate) mod stage;
+pub(crate) mod requested;
+pub(crate) mod serializer;
+mod subscriber_count;
 pub(crate) mod table;
-pub(crate) mod tally;
 pub(crate) mod tap;
 pub(crate) mod task;
 pub(crate) mod unwind;
 
 #[cfg(all(test, loom))]
-mod models;
+pub(crate) mod models;
 
 pub(crate) use capped::CappedLink;
 pub(crate) use claim::Claim;

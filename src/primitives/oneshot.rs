@@ -25,7 +25,7 @@ pub(crate) trait Resolver<T, E>: Send + Sync {
     fn is_cancelled(&self) -> bool;
 
     /// Cancels `work` when the subscriber cancels, or now if it has. The result lets go of it.
-    fn tie(&self, work: AnySubscription);
+    fn attach_work(&self, work: AnySubscription);
 
     /// Where the work may give up its turn.
     fn scope(&self) -> Option<Scope> {
@@ -39,7 +39,7 @@ where
     S: Subscriber<Input: Send, Failure: Send>,
 {
     let oneshot = Arc::<Oneshot<S>>::default();
-    let demand = S::greet(&mut subscriber, AnySubscription::shared(oneshot.clone()));
+    let demand = S::subscribed(&mut subscriber, AnySubscription::shared(oneshot.clone()));
     let mut state = oneshot.state.lock();
     if oneshot.is_cancelled() {
         return None;
@@ -80,7 +80,7 @@ struct State<S: Subscriber> {
 }
 
 impl<S: Subscriber<Input: Send, Failure: Send>> Oneshot<S> {
-    /// Lets go of the tied work, then calls `conclude` with the lock held.
+    /// Lets go of the attached work, then calls `conclude` with the lock held.
     #[inline(always)]
     fn settle(&self, conclude: impl FnOnce(MutexGuard<'_, State<S>>)) {
         shielded(|shield| {
@@ -143,7 +143,7 @@ impl<S: Subscriber<Input: Send, Failure: Send>> Resolver<S::Input, S::Failure> f
         self.cancelled.load(Ordering::Relaxed)
     }
 
-    fn tie(&self, work: AnySubscription) {
+    fn attach_work(&self, work: AnySubscription) {
         let mut state = self.state.lock();
         if self.is_cancelled() {
             drop(state);

@@ -4,16 +4,16 @@ use crate::Demand;
 use crate::sync::{AtomicUsize, Ordering};
 
 /// What a thread wrote before it made a request is visible to the thread that takes it.
-pub(super) struct Requested(AtomicUsize);
+pub(crate) struct Requested(AtomicUsize);
 
 impl Requested {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self(AtomicUsize::new(0))
     }
 
     /// Adds `demand`, and returns what was already waiting to be taken.
     #[inline]
-    pub(super) fn add(&self, demand: Demand) -> Demand {
+    pub(crate) fn add(&self, demand: Demand) -> Demand {
         let sum = |waiting: usize| Some((demand + waiting).count());
         let (Ok(waiting) | Err(waiting)) =
             self.0.fetch_update(Ordering::Release, Ordering::Relaxed, sum);
@@ -21,7 +21,7 @@ impl Requested {
     }
 
     #[inline]
-    pub(super) fn take(&self) -> Demand {
+    pub(crate) fn take(&self) -> Demand {
         // A request that this load misses is followed by a wake-up, which looks again.
         if self.0.load(Ordering::Relaxed) == 0 {
             return Demand::NONE;

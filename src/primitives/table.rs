@@ -5,17 +5,17 @@
 use slab::Slab;
 
 /// How many entries the slab takes. A model needs a limit that it can reach.
-pub(super) const DENSE: usize = if cfg!(loom) { 2 } else { 256 };
+pub(crate) const DENSE: usize = if cfg!(loom) { 2 } else { 256 };
 
 /// An index into the slab, which is used again, or a greater number, which is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Key(u64);
 
 impl Key {
-    pub(super) const FIRST: Self = Self(0);
+    pub(crate) const FIRST: Self = Self(0);
 
     #[inline(always)]
-    pub(super) fn dense_index(self) -> Option<usize> {
+    pub(crate) fn dense_index(self) -> Option<usize> {
         (self.0 < DENSE as u64).then_some(self.0 as usize)
     }
 }

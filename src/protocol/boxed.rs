@@ -1,7 +1,9 @@
 use std::any::Any;
 
 use super::flat_drop::FlatDrop;
-use super::{AnySubscription, Completion, Demand, Never, Pacing, Promisee, Publisher, Subscriber};
+use super::{
+    AnySubscription, Completion, Demand, Never, Pacing, PromiseReceiver, Publisher, Subscriber,
+};
 
 /// A publisher of any type, behind one name. It need not be `Clone`.
 ///
@@ -70,8 +72,9 @@ impl<P: Publisher> DynPublisher<P::Output, P::Failure> for P {
     }
 }
 
-/// A subscriber of any type.
-pub(crate) struct BoxSubscriber<T, E>(Box<dyn DynSubscriber<T, E>>);
+/// A subscriber of any type. It is `pub` as the default of a type parameter; no path exports it.
+#[expect(missing_debug_implementations, reason = "nobody outside can get one")]
+pub struct BoxSubscriber<T, E>(Box<dyn DynSubscriber<T, E>>);
 
 impl<T: 'static, E: 'static> BoxSubscriber<T, E> {
     /// Boxes `subscriber`, unless it is such a box already.
@@ -88,17 +91,17 @@ impl<T: 'static, E: 'static> BoxSubscriber<T, E> {
         Self(subscriber)
     }
 
-    /// Turns `subscriber` into a promisee if it can be one, or else gives it back.
+    /// Turns `subscriber` into a promise receiver if it can be one, or else gives it back.
     #[inline]
-    pub(crate) fn promisee_of<S: Subscriber<Input = T, Failure = E>>(
+    pub(crate) fn promise_receiver_of<S: Subscriber<Input = T, Failure = E>>(
         subscriber: S,
-    ) -> Result<Box<dyn Promisee<T, E>>, S> {
+    ) -> Result<Box<dyn PromiseReceiver<T, E>>, S> {
         let mut slot = Some(subscriber);
         if let Some(within) = Self::within(&mut slot)
             && let Some(boxed) = within.take()
         {
-            match boxed.0.promisee() {
-                Ok(promisee) => return Ok(promisee),
+            match boxed.0.promise_receiver() {
+                Ok(promise_receiver) => return Ok(promise_receiver),
                 Err(boxed) => *within = Some(boxed),
             }
         }
@@ -121,8 +124,8 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
     }
 
     #[inline]
-    fn greet(this: &mut Self, subscription: AnySubscription) -> Demand {
-        this.0.greeting(subscription)
+    fn subscribed(this: &mut Self, subscription: AnySubscription) -> Demand {
+        this.0.subscribed(subscription)
     }
 
     #[inline]
@@ -142,11 +145,13 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
 
 pub(crate) trait DynSubscriber<T, E>: Send {
     fn subscription(&mut self, subscription: AnySubscription);
-    fn greeting(&mut self, subscription: AnySubscription) -> Demand;
+    fn subscribed(&mut self, subscription: AnySubscription) -> Demand;
     fn is_bare(&self) -> bool;
     fn value(&mut self, input: T) -> Demand;
     fn completion(self: Box<Self>, completion: Completion<E>);
-    fn promisee(self: Box<Self>) -> Result<Box<dyn Promisee<T, E>>, BoxSubscriber<T, E>>;
+    fn promise_receiver(
+        self: Box<Self>,
+    ) -> Result<Box<dyn PromiseReceiver<T, E>>, BoxSubscriber<T, E>>;
 }
 
 impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
@@ -154,8 +159,8 @@ impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
         self.receive_subscription(subscription);
     }
 
-    fn greeting(&mut self, subscription: AnySubscription) -> Demand {
-        S::greet(self, subscription)
+    fn subscribed(&mut self, subscription: AnySubscription) -> Demand {
+        S::subscribed(self, subscription)
     }
 
     fn is_bare(&self) -> bool {
@@ -170,9 +175,10 @@ impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
         (*self).receive_completion(completion);
     }
 
-    fn promisee(
+    fn promise_receiver(
         self: Box<Self>,
-    ) -> Result<Box<dyn Promisee<S::Input, S::Failure>>, BoxSubscriber<S::Input, S::Failure>> {
+    ) -> Result<Box<dyn PromiseReceiver<S::Input, S::Failure>>, BoxSubscriber<S::Input, S::Failure>>
+    {
         Err(BoxSubscriber(self))
     }
 }

@@ -2,16 +2,23 @@
 
 use super::{Completion, Subscriber};
 
-pub(crate) enum Signal<T, E> {
+/// What a publisher tells the machine that has subscribed to it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Signal<T, E> {
+    /// A value that was asked for.
     Value(T),
+    /// Nothing follows it.
     End(End<E>),
 }
 
 /// Every way an upstream can end: a completion, or dropping its subscriber without one.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum End<E> {
+pub enum End<E> {
+    /// All of its values have been sent.
     Finished,
+    /// It failed.
     Failure(E),
+    /// Its work was lost, to a panic or a dropped promise. Pass this on, and never as a finish.
     Abandoned,
 }
 
@@ -25,7 +32,14 @@ impl<E> End<E> {
         }
     }
 
-    pub(crate) fn map_failure<F>(self, transform: impl FnOnce(E) -> F) -> End<F> {
+    /// Changes the failure, if it is one.
+    ///
+    /// ```
+    /// use penstock::machine::End;
+    ///
+    /// assert_eq!(End::Failure("lost").map_failure(str::len), End::Failure(4));
+    /// ```
+    pub fn map_failure<F>(self, transform: impl FnOnce(E) -> F) -> End<F> {
         match self {
             Self::Finished => End::Finished,
             Self::Failure(failure) => End::Failure(transform(failure)),

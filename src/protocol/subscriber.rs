@@ -27,7 +27,7 @@ pub trait Subscriber: Send + 'static {
     /// Not public API. It takes no `self`, so that it cannot collide with a user's methods.
     #[doc(hidden)]
     #[inline]
-    fn greet(this: &mut Self, subscription: AnySubscription) -> Demand
+    fn subscribed(this: &mut Self, subscription: AnySubscription) -> Demand
     where
         Self: Sized,
     {

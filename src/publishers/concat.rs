@@ -1,5 +1,5 @@
-use crate::primitives::relay::{self, Baton, Route};
 use crate::protocol::End;
+use crate::publishers::relay::{self, Baton, Route};
 use crate::{Pacing, Publisher, Subscriber};
 
 /// Runs publishers one after another. With none, it finishes.

@@ -104,7 +104,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Resolver<T, E> for Se
         false
     }
 
-    fn tie(&self, _work: AnySubscription) {}
+    fn attach_work(&self, _work: AnySubscription) {}
 }
 
 /// The publisher of [`Future::lazy`].

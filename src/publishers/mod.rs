@@ -21,36 +21,47 @@
 //! [`merge_many()`], [`zip_many()`] and [`combine_latest_many()`] join any number of them. To send
 //! by hand to many subscribers, use a [subject](crate::subjects).
 
+pub(crate) mod channel;
 mod concat;
+mod create;
 mod deferred;
+mod emitter;
 mod empty;
 mod fail;
+mod from_receiver;
 mod future;
+pub(crate) mod join;
 mod just;
 mod paginate;
+pub(crate) mod polled;
 mod promise;
 mod record;
+pub(crate) mod relay;
 mod sequence;
 pub(crate) mod synchronous;
 mod timer;
 mod using;
 
-pub use crate::bridges::{
-    Channel, Create, Emitter, FromFuture, FromReceiver, FromStream, Overflow, Sender,
-    TryFromFuture, TryFromStream, channel, create, from_future, from_receiver, from_stream,
-    try_from_future, try_from_stream,
-};
+pub use channel::{Channel, Sender, channel};
 pub use concat::{Concat, concat};
+pub use create::{Create, Overflow, create};
 pub use deferred::Deferred;
+pub use emitter::Emitter;
 pub use empty::Empty;
 pub use fail::Fail;
+pub use from_receiver::{FromReceiver, from_receiver};
 pub use future::{Future, LazyFuture};
+pub use join::combine_latest::{CombineLatestMany, combine_latest_many};
+pub use join::merge::{MergeMany, merge_many};
+pub use join::zip::{ZipMany, zip_many};
 pub use just::Just;
 pub use paginate::{Paginate, paginate};
+pub use polled::{
+    FromFuture, FromStream, TryFromFuture, TryFromStream, from_future, from_stream,
+    try_from_future, try_from_stream,
+};
 pub use promise::Promise;
 pub use record::{Record, Recording};
 pub use sequence::{IntoPublisher, IteratorPublisher, ResultPublisher, Sequence};
 pub use timer::Timer;
 pub use using::{Using, using};
-
-pub use crate::operators::many::*;

@@ -1,7 +1,6 @@
 use std::marker::PhantomData;
 
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
-use crate::protocol::{End, Signal};
+use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::{Pacing, Publisher, Subscriber};
 
 /// Publishes page after page, fetching each only when it is demanded.
@@ -70,7 +69,7 @@ where
 
     fn subscribe<S: Subscriber<Input = T, Failure = Q::Failure>>(self, subscriber: S) {
         let Self { first, fetch } = self;
-        stage::launch(subscriber, |_| Paging {
+        machine::launch(subscriber, |_| Paging {
             fetch,
             cursor: Some(first),
             running: None,
@@ -98,7 +97,7 @@ where
     type Failure = Q::Failure;
     type Event = Signal<Q::Output, Q::Failure>;
 
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Signal::Value((page, next)) => {
                 self.cursor = next;
@@ -109,7 +108,7 @@ where
         }
     }
 
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         let demand = cx.demand();
         if let Some(running) = self.running {
             cx.request_up_to(running, demand);

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::primitives::oneshot::{self, Resolver};
-use crate::protocol::{BoxSubscriber, End, OnCancel, Promisee};
+use crate::protocol::{BoxSubscriber, End, OnCancel, PromiseReceiver};
 use crate::{AnySubscription, Never, Subscriber};
 
 /// Supplies the result of a [`Future`](super::Future), once, from any thread.
@@ -28,7 +28,7 @@ pub struct Promise<T, E = Never> {
 enum Recipient<T, E> {
     /// It has state that its subscriptions share.
     Shared(Arc<dyn Resolver<T, E>>),
-    Own(Box<dyn Promisee<T, E>>),
+    Own(Box<dyn PromiseReceiver<T, E>>),
 }
 
 debug_fields!(Promise < T, E > {});
@@ -44,7 +44,7 @@ impl<T, E> Promise<T, E> {
         T: Send + 'static,
         E: Send + 'static,
     {
-        match BoxSubscriber::promisee_of(subscriber) {
+        match BoxSubscriber::promise_receiver_of(subscriber) {
             Ok(own) => Some(Self { resolver: Some(Recipient::Own(own)) }),
             Err(subscriber) => Some(Self::new(oneshot::launch(subscriber)?)),
         }
@@ -54,7 +54,7 @@ impl<T, E> Promise<T, E> {
     pub fn succeed(mut self, value: T) {
         match self.resolver.take() {
             Some(Recipient::Shared(resolver)) => resolver.succeed(value),
-            Some(Recipient::Own(promisee)) => promisee.succeed(value),
+            Some(Recipient::Own(promise_receiver)) => promise_receiver.succeed(value),
             None => {}
         }
     }
@@ -82,7 +82,7 @@ impl<T, E> Promise<T, E> {
     pub fn is_cancelled(&self) -> bool {
         match &self.resolver {
             Some(Recipient::Shared(resolver)) => resolver.is_cancelled(),
-            Some(Recipient::Own(promisee)) => promisee.is_cancelled(),
+            Some(Recipient::Own(promise_receiver)) => promise_receiver.is_cancelled(),
             None => false,
         }
     }
@@ -94,14 +94,14 @@ impl<T, E> Promise<T, E> {
     /// A call that takes the promise and only then returns the handle that stops it is better
     /// wrapped with [`create`](super::create()) and [`Emitter::resolve`](super::Emitter::resolve).
     pub fn on_cancel(&self, stop: impl FnOnce() + Send + 'static) {
-        self.tie(AnySubscription::new(OnCancel::new(stop)));
+        self.attach_work(AnySubscription::new(OnCancel::new(stop)));
     }
 
     /// Makes the subscriber's cancel reach `upstream`.
-    pub(crate) fn tie(&self, upstream: AnySubscription) {
+    pub(crate) fn attach_work(&self, upstream: AnySubscription) {
         match &self.resolver {
-            Some(Recipient::Shared(resolver)) => resolver.tie(upstream),
-            Some(Recipient::Own(promisee)) => promisee.tie(upstream),
+            Some(Recipient::Shared(resolver)) => resolver.attach_work(upstream),
+            Some(Recipient::Own(promise_receiver)) => promise_receiver.attach_work(upstream),
             None => {}
         }
     }
@@ -110,7 +110,7 @@ impl<T, E> Promise<T, E> {
     fn end(&mut self, end: End<E>) {
         match self.resolver.take() {
             Some(Recipient::Shared(resolver)) => resolver.end(end),
-            Some(Recipient::Own(promisee)) => promisee.end(end),
+            Some(Recipient::Own(promise_receiver)) => promise_receiver.end(end),
             None => {}
         }
     }

@@ -1,6 +1,6 @@
 //! Subscribes to a source that always has its next signal ready.
 
-use crate::primitives::stage::{self, Context, Downstream, Machine, Stop};
+use crate::machine::{self, Context, Machine, Stop};
 use crate::protocol::Pull;
 use crate::{Publisher, Subscriber};
 
@@ -10,7 +10,7 @@ where
     P: Publisher,
     S: Subscriber<Input = P::Output, Failure = P::Failure>,
 {
-    stage::launch(subscriber, |cx| {
+    machine::launch(subscriber, |cx| {
         let takes_turns = P::as_pull(&mut source).is_some_and(|source| cx.must_take_turns(&source));
         Reader { source: Some(source), takes_turns, is_paused: false }
     });
@@ -33,12 +33,12 @@ impl<P: Publisher> Machine for Reader<P> {
     type Failure = P::Failure;
     type Event = NextTurn;
 
-    fn handle(&mut self, _: NextTurn, _cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, _: NextTurn, _cx: &mut impl Context<Self>) {
         self.is_paused = false;
     }
 
     #[inline]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         if !self.takes_turns {
             self.read(cx);
         } else if !self.is_paused {
@@ -50,13 +50,13 @@ impl<P: Publisher> Machine for Reader<P> {
 // Out of line, so that the compiler knows that nothing else reaches the source.
 impl<P: Publisher> Reader<P> {
     #[inline(never)]
-    fn read(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn read(&mut self, cx: &mut impl Context<Self>) {
         let stop = if size_of::<P>() <= SMALL {
-            cx.forward(view(
+            cx.internals().forward(view(
                 &mut Loan { source: self.source.take(), home: &mut self.source }.source,
             ))
         } else {
-            cx.forward(view(&mut self.source))
+            cx.internals().forward(view(&mut self.source))
         };
         if let Stop::Ended(completion) = stop {
             cx.end(completion.into());
@@ -64,13 +64,13 @@ impl<P: Publisher> Reader<P> {
     }
 
     #[inline(never)]
-    fn read_turn(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
-        match cx.forward_metered(view(&mut self.source)) {
+    fn read_turn(&mut self, cx: &mut impl Context<Self>) {
+        match cx.internals().forward_metered(view(&mut self.source)) {
             Stop::Ended(completion) => cx.end(completion.into()),
             Stop::Interrupted => {}
             Stop::TurnOver => {
                 self.is_paused = true;
-                cx.next_turn(NextTurn);
+                cx.internals().next_turn(NextTurn);
             }
         }
     }

@@ -2,11 +2,11 @@ use std::convert::identity;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::machine::{self, Context, End, Machine, Signal};
 use crate::primitives::Link;
 use crate::primitives::hop::{self, Window};
 use crate::primitives::receipt::Receipt;
-use crate::primitives::stage::{self, Context, Downstream, Machine};
-use crate::protocol::{End, OnCancel, Scheduler, Signal};
+use crate::protocol::{OnCancel, Scheduler};
 use crate::{AnySubscription, Completion, Demand, Never, Pacing, Publisher, Subscriber};
 
 /// Sends the reading of a scheduler's clock, on that scheduler: regularly, or once.
@@ -110,7 +110,7 @@ impl<C: Scheduler> Publisher for Timer<C> {
         let window = Window::sized(1, Pacing::Waits);
         let subscriber = Attentive { last_tick: Receipt::default(), downstream: subscriber };
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
-        stage::launch(inlet, |cx| {
+        machine::launch(inlet, |cx| {
             let scheduler = self.scheduler.clone();
             match self.schedule {
                 Schedule::Every(period) => {
@@ -157,7 +157,7 @@ impl<C: Scheduler> Machine for Ticker<C> {
     type Failure = Never;
     type Event = Signal<(), Never>;
 
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match (event, self.0.schedule) {
             (Signal::Value(()), Schedule::Every(_)) if cx.demand().is_none() => {}
             (Signal::Value(()), Schedule::Every(_)) => cx.send(self.0.scheduler.now()),

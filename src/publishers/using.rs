@@ -1,6 +1,6 @@
-use crate::primitives::relay::{self, Baton, Route};
 use crate::primitives::unwind::shielded;
 use crate::protocol::End;
+use crate::publishers::relay::{self, Baton, Route};
 use crate::{Pacing, Publisher, Subscriber};
 
 /// Holds a resource for the length of each subscription.

@@ -14,6 +14,7 @@ mod timer;
 mod timetable;
 #[cfg(feature = "tokio")]
 mod tokio;
+pub(crate) mod waiter;
 mod workers;
 
 #[cfg(feature = "tokio")]

@@ -17,14 +17,18 @@
 //! [`Publisher::subscribe`].
 
 mod assign;
+mod bridge;
 mod eventual;
-pub(crate) mod lost;
+mod lost;
 pub(crate) mod mailbox;
+pub(crate) mod send_to;
 mod sink;
+mod values;
 
-pub use crate::bridges::{BlockingIter, BridgeExt, Values};
 pub use assign::AssignExt;
+pub use bridge::BridgeExt;
 pub use eventual::Eventual;
+pub use values::{BlockingIter, Values};
 
 use crate::operators::ReduceExt;
 use crate::{AnyCancellable, CannotFail, Completion, Publisher};

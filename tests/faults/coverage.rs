@@ -58,9 +58,7 @@ fn key(name: &str) -> String {
 #[test]
 fn every_operator_and_source_has_a_row() {
     let everything = source("src");
-    let combine = source("src/operators/combine/mod.rs");
-    let (_, joins) = combine.split_once("mod many").unwrap();
-    let modules = source("src/publishers/mod.rs") + &source("src/subjects/mod.rs") + joins;
+    let modules = source("src/publishers/mod.rs") + &source("src/subjects/mod.rs");
 
     let methods: BTreeSet<_> = extension_methods(&everything).map(key).collect();
     let sources: BTreeSet<_> =

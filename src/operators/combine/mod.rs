@@ -1,33 +1,23 @@
 mod append;
 mod beside;
-mod combine_latest;
-mod members;
 mod merge;
 mod race;
 mod sample;
 mod steer;
+mod tuples;
 mod until_output;
 mod with_latest_from;
-mod zip;
 
 pub use append::Append;
-pub use combine_latest::{CombineLatest, CombineLatest3, CombineLatest4};
 pub use merge::Merge;
 pub use race::Race;
 pub use sample::Sample;
 pub use steer::SteerExt;
+pub use tuples::{CombineLatest, CombineLatest3, CombineLatest4, Zip, Zip3, Zip4};
 pub use until_output::{DropUntilOutput, PrefixUntilOutput};
 pub use with_latest_from::WithLatestFrom;
-pub use zip::{Zip, Zip3, Zip4};
 
 use crate::{FailsWith, Publisher};
-
-/// The joins of any number of publishers, which are exported among the sources.
-pub(crate) mod many {
-    pub use super::combine_latest::{CombineLatestMany, combine_latest_many};
-    pub use super::merge::{MergeMany, merge_many};
-    pub use super::zip::{ZipMany, zip_many};
-}
 
 /// Operators that join publishers.
 ///

@@ -1,7 +1,6 @@
 use std::marker::PhantomData;
 
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Role};
-use crate::protocol::Signal;
+use crate::machine::{self, Context, Input, Machine, Signal};
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`race`](super::CombineExt::race).
@@ -23,10 +22,9 @@ where
     inherit_pacing!(first: A, second: B);
 
     fn subscribe<S: Subscriber<Input = A::Output, Failure = A::Failure>>(self, subscriber: S) {
-        stage::launch(subscriber, |cx| {
-            let first = cx.subscribe_as(Role::Peer, self.first, Demand::NONE, |signal| (0, signal));
-            let second =
-                cx.subscribe_as(Role::Peer, self.second, Demand::NONE, |signal| (1, signal));
+        machine::launch(subscriber, |cx| {
+            let first = cx.subscribe(self.first, Demand::NONE, |signal| (0, signal));
+            let second = cx.subscribe(self.second, Demand::NONE, |signal| (1, signal));
             Racing { runners: [first, second], signals: PhantomData }
         });
     }
@@ -44,7 +42,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Racing<T, E> {
     type Event = (usize, Signal<T, E>);
 
     #[inline]
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             (winner, Signal::Value(value)) => {
                 cx.cancel(self.runners[1 - winner]);
@@ -55,7 +53,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Racing<T, E> {
     }
 
     #[inline]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         let demand = cx.demand();
         for runner in self.runners {
             cx.request_up_to(runner, demand);

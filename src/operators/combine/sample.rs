@@ -1,8 +1,7 @@
 use std::marker::PhantomData;
 
 use super::beside::{Event, steered};
-use crate::primitives::stage::{self, Context, Downstream, Machine, Role};
-use crate::protocol::Signal;
+use crate::machine::{self, Context, Machine, Role, Signal};
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 steered! {
@@ -17,7 +16,7 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for Sample<P, Q
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        stage::launch(subscriber, |cx| {
+        machine::launch(subscriber, |cx| {
             // A sequence keeps the thread until it ends, so the ticks must be coming by then.
             // Anything else goes first, so that an immediate tick finds its current value.
             if self.upstream.pacing() == Pacing::Waits {
@@ -43,12 +42,12 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Machine for Sampli
     type Event = Event<T, U, E>;
 
     #[inline]
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Event::Upstream(Signal::Value(value)) => self.unsampled = Some(value),
             Event::Other(Signal::Value(_)) => {
                 if let Some(value) = self.unsampled.take() {
-                    cx.held().clear();
+                    cx.take_held();
                     cx.send(value);
                 }
             }

@@ -1,8 +1,7 @@
 use std::marker::PhantomData;
 
 use super::beside::{Event, steered};
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Role};
-use crate::protocol::{End, Signal};
+use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::{Demand, Publisher, Subscriber};
 
 steered! {
@@ -23,7 +22,7 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for DropUntilOu
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        stage::launch(subscriber, |cx| Valve::start(self.upstream, self.other, false, cx));
+        machine::launch(subscriber, |cx| Valve::start(self.upstream, self.other, false, cx));
     }
 }
 
@@ -34,7 +33,7 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for PrefixUntil
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        stage::launch(subscriber, |cx| Valve::start(self.upstream, self.other, true, cx));
+        machine::launch(subscriber, |cx| Valve::start(self.upstream, self.other, true, cx));
     }
 }
 
@@ -51,10 +50,10 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Valve<T, U, E> {
         upstream: impl Publisher<Output = T, Failure = E>,
         trigger: impl Publisher<Output = U, Failure = E>,
         is_open: bool,
-        cx: &mut Context<Self, impl Downstream<Self>>,
+        cx: &mut impl Context<Self>,
     ) -> Self {
-        let trigger = cx.subscribe_as(Role::Peer, trigger, Demand::ONE, Event::Other);
-        let upstream = cx.subscribe_as(Role::Peer, upstream, Demand::NONE, Event::Upstream);
+        let trigger = cx.subscribe(trigger, Demand::ONE, Event::Other);
+        let upstream = cx.subscribe(upstream, Demand::NONE, Event::Upstream);
         Self { upstream, trigger, is_open, signals: PhantomData }
     }
 }
@@ -65,7 +64,7 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Machine for Valve<
     type Event = Event<T, U, E>;
 
     #[inline]
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Event::Upstream(Signal::Value(value)) if self.is_open => cx.send(value),
             Event::Upstream(Signal::Value(_)) => {}
@@ -81,8 +80,7 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Machine for Valve<
     }
 
     #[inline]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
-        let demand = cx.demand();
-        cx.request_up_to(self.upstream, demand);
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
+        cx.pass_demand(self.upstream);
     }
 }

@@ -1,8 +1,7 @@
 use std::marker::PhantomData;
 
 use super::beside::{Event, steered};
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Role};
-use crate::protocol::{End, Signal};
+use crate::machine::{self, Context, End, Input, Machine, Role, Signal};
 use crate::{Demand, Publisher, Subscriber};
 
 steered! {
@@ -22,10 +21,9 @@ where
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        stage::launch(subscriber, |cx| {
+        machine::launch(subscriber, |cx| {
             cx.subscribe_as(Role::Latest, self.other, Demand::UNLIMITED, Event::Other);
-            let upstream =
-                cx.subscribe_as(Role::Peer, self.upstream, Demand::NONE, Event::Upstream);
+            let upstream = cx.subscribe(self.upstream, Demand::NONE, Event::Upstream);
             Pairing { upstream, latest: None, signals: PhantomData }
         });
     }
@@ -43,7 +41,7 @@ impl<T: Send + 'static, U: Clone + Send + 'static, E: Send + 'static> Machine fo
     type Event = Event<T, U, E>;
 
     #[inline]
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Event::Upstream(Signal::Value(value)) => {
                 if let Some(latest) = &self.latest {
@@ -54,13 +52,12 @@ impl<T: Send + 'static, U: Clone + Send + 'static, E: Send + 'static> Machine fo
             Event::Other(Signal::End(End::Finished)) => {}
             Event::Upstream(Signal::End(end)) => cx.end(end),
             Event::Other(Signal::End(end)) if self.latest.is_none() => cx.end(end),
-            Event::Other(Signal::End(end)) => cx.fail(end),
+            Event::Other(Signal::End(end)) => cx.wind_down(end),
         }
     }
 
     #[inline]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
-        let demand = cx.demand();
-        cx.request_up_to(self.upstream, demand);
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
+        cx.pass_demand(self.upstream);
     }
 }

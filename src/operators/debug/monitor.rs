@@ -2,7 +2,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::report::{self, Event, Reporter};
-use crate::primitives::tally::{Account, Tally};
+use crate::primitives::demand_counts::{Account, DemandCounts};
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`monitor`](super::DebugExt::monitor).
@@ -27,8 +27,8 @@ impl<P: Publisher> Publisher for Monitored<P> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let tally = self.monitor.0;
-        report::subscribe(self.upstream, Counter { account: tally.open(), tally }, subscriber);
+        let totals = self.monitor.0;
+        report::subscribe(self.upstream, Counter { account: totals.open(), totals }, subscriber);
     }
 }
 
@@ -38,7 +38,7 @@ impl<P: Publisher> Publisher for Monitored<P> {
 /// subscriptions, as when the publisher is cloned or retried.
 #[derive(Clone)]
 #[must_use]
-pub struct Monitor(Arc<Tally>);
+pub struct Monitor(Arc<DemandCounts>);
 
 impl Monitor {
     /// All the demand so far, whether requested or returned from `receive`.
@@ -79,7 +79,7 @@ impl fmt::Debug for Monitor {
 
 #[derive(Clone)]
 struct Counter {
-    tally: Arc<Tally>,
+    totals: Arc<DemandCounts>,
     account: Account,
 }
 
@@ -87,9 +87,9 @@ impl<T, E> Reporter<T, E> for Counter {
     fn report(&self, event: Event<T, E>) {
         match event {
             Event::Subscribed => {}
-            Event::Requested(demand) => self.tally.add(self.account, demand, 0),
-            Event::Value(_) => self.tally.add(self.account, Demand::NONE, 1),
-            Event::Ended(_) => self.tally.close(self.account),
+            Event::Requested(demand) => self.totals.add(self.account, demand, 0),
+            Event::Value(_) => self.totals.add(self.account, Demand::NONE, 1),
+            Event::Ended(_) => self.totals.close(self.account),
         }
     }
 }

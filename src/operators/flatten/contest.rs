@@ -4,8 +4,7 @@
 use std::marker::PhantomData;
 
 use super::in_place::{self, Flattener, Outer};
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Role, Stop};
-use crate::protocol::{End, Signal};
+use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
 use crate::{Completion, Demand, Publisher, Subscriber};
 
 #[derive(Clone, Copy)]
@@ -23,7 +22,7 @@ where
     Q: Publisher<Failure = P::Failure>,
     S: Subscriber<Input = Q::Output, Failure = P::Failure>,
 {
-    stage::launch(subscriber, |cx| {
+    machine::launch(subscriber, |cx| {
         let mut machine =
             Contest { transform, winner, inner: None, outer: Outer::Ended, maps: PhantomData };
         in_place::start_outer(&mut machine, outer, cx);
@@ -70,20 +69,20 @@ where
     /// A turn for a synchronous outer would cost the inner its values, or the outer its own. So an
     /// inner keeps the thread for as long as it has values ready.
     #[inline(always)]
-    fn open(
-        &mut self,
-        value: P::Output,
-        cx: &mut Context<Self, impl Downstream<Self>>,
-    ) -> Option<usize> {
+    fn open(&mut self, value: P::Output, cx: &mut impl Context<Self>) -> Option<usize> {
         let mut inner = (self.transform)(value);
-        let source = Q::as_pull(&mut inner).filter(|_| cx.held().is_empty());
-        match source.map_or(Stop::Interrupted, |source| cx.forward(source)) {
+        let source = Q::as_pull(&mut inner).filter(|_| cx.held() == 0);
+        match source.map_or(Stop::Interrupted, |source| cx.internals().forward(source)) {
             Stop::Ended(Completion::Finished) => return Some(0),
             Stop::Ended(failure) => cx.end(failure.into()),
             Stop::Interrupted | Stop::TurnOver => {
                 let demand = cx.demand();
-                self.inner =
-                    Some(cx.subscribe_as(Role::Uninterrupted, inner, demand, Event::Inner));
+                self.inner = Some(cx.internals().subscribe_as(
+                    Role::Uninterrupted,
+                    inner,
+                    demand,
+                    Event::Inner,
+                ));
             }
         }
         None
@@ -101,7 +100,7 @@ where
     type Event = Event<P::Output, Q::Output, Q::Failure>;
 
     #[inline(always)]
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Event::Outer(Signal::Value(value)) => {
                 if let Winner::Newcomer = self.winner
@@ -118,7 +117,7 @@ where
             Event::Outer(Signal::End(End::Finished)) => self.outer = Outer::Ended,
             Event::Outer(Signal::End(end)) => {
                 self.outer = Outer::Ended;
-                cx.fail(end);
+                cx.wind_down(end);
             }
             Event::Inner(Signal::Value(value)) => cx.send(value),
             Event::Inner(Signal::End(End::Finished)) => self.inner = None,
@@ -127,10 +126,9 @@ where
     }
 
     #[inline(always)]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         if let Some(inner) = self.inner {
-            let demand = cx.demand();
-            cx.request_up_to(inner, demand);
+            cx.pass_demand(inner);
         } else if self.outer.has_ended() {
             cx.end(End::Finished);
         }

@@ -1,7 +1,6 @@
+use crate::machine::{self, Context, End, Input, Machine, Role, Signal};
 use crate::primitives::Queue;
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Role};
 use crate::primitives::table::{Key, Table};
-use crate::protocol::{End, Signal};
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`expand`](super::FlattenExt::expand).
@@ -34,7 +33,7 @@ where
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         let Self { upstream, max_publishers, children } = self;
-        stage::launch(subscriber, |cx| Expanding::<Q, F> {
+        machine::launch(subscriber, |cx| Expanding::<Q, F> {
             children,
             max_publishers,
             outer_waits: upstream.pacing() == Pacing::Waits,
@@ -74,7 +73,7 @@ where
     Q: Publisher<Output: Clone>,
     F: FnMut(Q::Output) -> Q + Send + 'static,
 {
-    fn flush(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn flush(&mut self, cx: &mut impl Context<Self>) {
         while !cx.demand().is_none()
             && !cx.is_over()
             && let Some((sender, value)) = self.undelivered.pop_front()
@@ -92,12 +91,12 @@ where
         Demand::max(self.inners.len() + self.undelivered.len()) < self.max_publishers
     }
 
-    fn open(&mut self, value: Q::Output, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn open(&mut self, value: Q::Output, cx: &mut impl Context<Self>) {
         let inner = (self.children)(value);
         let demand = if self.is_unlimited { Demand::UNLIMITED } else { Demand::ONE };
         let key = self.inners.next_key();
         let wrap = move |signal| Event::Inner(key, signal);
-        self.inners.insert(cx.subscribe_as(Role::Peer, inner, demand, wrap));
+        self.inners.insert(cx.internals().subscribe_as(Role::Peer, inner, demand, wrap));
     }
 
     /// How many roots the outer should owe, when the subscriber's demand is `demand`.
@@ -125,7 +124,7 @@ where
     type Failure = Q::Failure;
     type Event = Event<Q::Output, Q::Failure>;
 
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Event::Outer(Signal::Value(root)) => self.undelivered.push_back((None, root)),
             Event::Outer(Signal::End(End::Finished)) => self.outer = None,
@@ -135,20 +134,20 @@ where
             Event::Inner(key, Signal::End(End::Finished)) => _ = self.inners.remove(key),
             Event::Outer(Signal::End(end)) | Event::Inner(_, Signal::End(end)) => {
                 self.flush(cx);
-                cx.fail(end);
+                cx.wind_down(end);
                 self.outer.take().into_iter().for_each(|outer| cx.cancel(outer));
             }
         }
     }
 
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         self.flush(cx);
         let demand = cx.demand();
         if !self.is_unlimited && demand.is_unlimited() {
             self.is_unlimited = true;
             self.inners.iter().for_each(|(_, &inner)| cx.request(inner, demand));
         }
-        if cx.is_failing() {
+        if cx.is_winding_down() {
             self.unexpanded.clear();
         }
         while self.has_free_slot()

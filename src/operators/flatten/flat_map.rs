@@ -1,9 +1,8 @@
 use super::in_place::{self, Flattener, Outer};
+use crate::machine::{self, Context, End, Input, Machine, Signal, Stop};
 use crate::primitives::Queue;
 use crate::primitives::fairness;
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Stop};
 use crate::primitives::table::{Key, Table};
-use crate::protocol::{End, Signal};
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// With no limit on inners, an outer that can wait does so while this many results are held.
@@ -40,7 +39,7 @@ where
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
         let Self { upstream, max_publishers, transform } = self;
-        stage::launch(subscriber, |cx| {
+        machine::launch(subscriber, |cx| {
             let mut machine = Flattening {
                 transform,
                 max_publishers,
@@ -98,11 +97,7 @@ where
 {
     /// Gives `inner` a turn, in place if it can be. Returns what `Flattener::open` does.
     #[inline(always)]
-    fn run(
-        &mut self,
-        mut inner: Q,
-        cx: &mut Context<Self, impl Downstream<Self>>,
-    ) -> Option<usize> {
+    fn run(&mut self, mut inner: Q, cx: &mut impl Context<Self>) -> Option<usize> {
         let mut pulls = 0;
         let stop = if self.inners.is_empty() {
             in_place::read_inner(&mut inner, &mut pulls, cx)
@@ -132,7 +127,7 @@ where
     }
 
     #[inline(never)]
-    fn resume_inner(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn resume_inner(&mut self, cx: &mut impl Context<Self>) {
         if let Some(inner) = self.paused.pop_front() {
             let pulls = self.run(inner, cx);
             fairness::spend(pulls.unwrap_or(0));
@@ -140,21 +135,22 @@ where
     }
 
     #[cold]
-    fn fail(&mut self, end: End<Q::Failure>, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn fail(&mut self, end: End<Q::Failure>, cx: &mut impl Context<Self>) {
         self.flush(cx);
-        cx.fail(end);
+        cx.wind_down(end);
         self.outer.cancel(cx);
     }
 
     #[inline(never)]
-    fn subscribe_to(&mut self, inner: Q, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn subscribe_to(&mut self, inner: Q, cx: &mut impl Context<Self>) {
         let key = self.inners.next_key();
-        let input = cx.subscribe_one_by_one(inner, move |signal| Event::Inner(key, signal));
+        let input =
+            cx.internals().subscribe_one_by_one(inner, move |signal| Event::Inner(key, signal));
         self.inners.insert(Inner { input: Some(input), held: 0 });
     }
 
     #[inline(never)]
-    fn flush(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn flush(&mut self, cx: &mut impl Context<Self>) {
         while !self.results.is_empty()
             && !cx.demand().is_none()
             && let Some((key, value)) = self.results.pop_front()
@@ -167,10 +163,10 @@ where
 
     /// Once an inner's values are delivered, asks it for another, or frees its slot.
     #[inline]
-    fn attend(&mut self, key: Key, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn attend(&mut self, key: Key, cx: &mut impl Context<Self>) {
         match *self.inners.at(key) {
             Inner { held: 0, input: Some(input) } => {
-                let quota = cx.quota();
+                let quota = cx.internals().quota();
                 cx.request_up_to(input, quota);
             }
             Inner { held: 0, input: None } => drop(self.inners.remove(key)),
@@ -180,13 +176,13 @@ where
 
     /// How many values the outer should owe.
     #[inline(always)]
-    fn outer_demand(&self, cx: &mut Context<Self, impl Downstream<Self>>) -> Demand {
+    fn outer_demand(&self, cx: &mut impl Context<Self>) -> Demand {
         let slots = self.max_publishers - (self.inners.len() + self.paused.len());
         if self.is_unlimited || !self.outer_waits { slots } else { self.paced_demand(slots, cx) }
     }
 
-    fn paced_demand(&self, slots: Demand, cx: &mut Context<Self, impl Downstream<Self>>) -> Demand {
-        if cx.is_capped() && (slots.is_unlimited() || cx.demand().is_none()) {
+    fn paced_demand(&self, slots: Demand, cx: &mut impl Context<Self>) -> Demand {
+        if cx.internals().is_capped() && (slots.is_unlimited() || cx.demand().is_none()) {
             // What can still be used, which for inners that take their time is ever more of them.
             let running = self.inners.len().saturating_sub(1);
             if cx.demand().is_none() { Demand::NONE } else { cx.demand() + running }
@@ -229,11 +225,7 @@ where
     }
 
     #[inline(always)]
-    fn open(
-        &mut self,
-        value: P::Output,
-        cx: &mut Context<Self, impl Downstream<Self>>,
-    ) -> Option<usize> {
+    fn open(&mut self, value: P::Output, cx: &mut impl Context<Self>) -> Option<usize> {
         let inner = (self.transform)(value);
         self.run(inner, cx)
     }
@@ -250,11 +242,11 @@ where
     type Event = Event<P::Output, Q::Output, Q::Failure>;
 
     #[inline(always)]
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Event::Outer(Signal::Value(value)) => {
                 if let Some(pulls) = self.open(value, cx) {
-                    cx.spend(pulls);
+                    cx.internals().spend(pulls);
                 }
             }
             Event::OuterTurn => in_place::take_turn(self, cx),
@@ -281,10 +273,10 @@ where
     }
 
     #[inline(always)]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         if self.needs_turn {
             self.needs_turn = false;
-            cx.next_turn(Event::InnerTurn);
+            cx.internals().next_turn(Event::InnerTurn);
         }
         if !self.is_unlimited && cx.demand().is_unlimited() {
             self.is_unlimited = true;

@@ -2,9 +2,9 @@
 
 use std::mem;
 
+use crate::machine::{Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::fairness::TURN;
-use crate::primitives::stage::{Context, Downstream, Input, Machine, Role, Stop};
-use crate::protocol::{End, Pull, Pulled, Signal};
+use crate::protocol::{Pull, Pulled};
 use crate::{Completion, Demand, Publisher};
 
 /// A machine that runs an inner publisher for each value of `P`.
@@ -34,11 +34,7 @@ pub(super) trait Flattener<P: Publisher>: Machine<Failure = P::Failure> {
 
     /// Starts the inner for `value`. Returns about how many values it read in place, or `None` if
     /// it was subscribed to or failed.
-    fn open(
-        &mut self,
-        value: P::Output,
-        cx: &mut Context<Self, impl Downstream<Self>>,
-    ) -> Option<usize>;
+    fn open(&mut self, value: P::Output, cx: &mut impl Context<Self>) -> Option<usize>;
 }
 
 pub(super) enum Outer<P> {
@@ -60,7 +56,7 @@ impl<P> Outer<P> {
         matches!(self, Self::Ended)
     }
 
-    pub(super) fn cancel<M: Machine>(&mut self, cx: &mut Context<M, impl Downstream<M>>) {
+    pub(super) fn cancel<M: Machine>(&mut self, cx: &mut impl Context<M>) {
         if let Self::Subscribed(input) = mem::replace(self, Self::Ended) {
             cx.cancel(input);
         }
@@ -71,36 +67,37 @@ impl<P> Outer<P> {
 pub(super) fn start_outer<P: Publisher, M: Flattener<P>>(
     machine: &mut M,
     mut outer: P,
-    cx: &mut Context<M, impl Downstream<M>>,
+    cx: &mut impl Context<M>,
 ) {
     let stop = loop {
         let source = P::as_pull(&mut outer).filter(|_| machine.has_room() && machine.is_idle());
         let stop = source.map_or(Stop::Interrupted, |source| pull_outer(machine, source, cx));
-        let makes_way = cx.shares_thread() || cx.is_failing() || machine.has_paused_inner();
+        let makes_way =
+            cx.internals().shares_thread() || cx.is_winding_down() || machine.has_paused_inner();
         if !matches!(stop, Stop::TurnOver) || makes_way {
             break stop;
         }
     };
     *machine.outer() = match stop {
-        _ if cx.is_failing() || cx.is_over() => Outer::Ended,
+        _ if cx.is_winding_down() || cx.is_over() => Outer::Ended,
         Stop::Ended(completion) => {
             note_end(completion, cx);
             Outer::Ended
         }
         Stop::TurnOver => {
-            cx.next_turn(M::OUTER_TURN);
+            cx.internals().next_turn(M::OUTER_TURN);
             Outer::Paused(outer)
         }
-        Stop::Interrupted => {
-            Outer::Subscribed(cx.subscribe_as(Role::Outer, outer, M::FIRST_DEMAND, M::outer_event))
-        }
+        Stop::Interrupted => Outer::Subscribed(cx.internals().subscribe_as(
+            Role::Outer,
+            outer,
+            M::FIRST_DEMAND,
+            M::outer_event,
+        )),
     };
 }
 
-pub(super) fn take_turn<P: Publisher, M: Flattener<P>>(
-    machine: &mut M,
-    cx: &mut Context<M, impl Downstream<M>>,
-) {
+pub(super) fn take_turn<P: Publisher, M: Flattener<P>>(machine: &mut M, cx: &mut impl Context<M>) {
     if let Outer::Paused(outer) = mem::replace(machine.outer(), Outer::Ended) {
         start_outer(machine, outer, cx);
     }
@@ -111,11 +108,11 @@ pub(super) fn take_turn<P: Publisher, M: Flattener<P>>(
 fn pull_outer<P: Publisher, M: Flattener<P>, V: Pull<P::Output, P::Failure>>(
     machine: &mut M,
     mut source: V,
-    cx: &mut Context<M, impl Downstream<M>>,
+    cx: &mut impl Context<M>,
 ) -> Stop<P::Failure> {
     let mut pulls = 0;
     let stop = loop {
-        if cx.has_mail() {
+        if cx.internals().has_mail() {
             break Stop::Interrupted;
         }
         match source.pull() {
@@ -132,7 +129,7 @@ fn pull_outer<P: Publisher, M: Flattener<P>, V: Pull<P::Output, P::Failure>>(
             break Stop::TurnOver;
         }
     };
-    cx.spend(pulls);
+    cx.internals().spend(pulls);
     stop
 }
 
@@ -141,22 +138,19 @@ fn pull_outer<P: Publisher, M: Flattener<P>, V: Pull<P::Output, P::Failure>>(
 pub(super) fn read_inner<Q, M>(
     inner: &mut Q,
     pulls: &mut usize,
-    cx: &mut Context<M, impl Downstream<M>>,
+    cx: &mut impl Context<M>,
 ) -> Stop<Q::Failure>
 where
     Q: Publisher,
     M: Machine<Output = Q::Output, Failure = Q::Failure>,
 {
     *pulls = 0;
-    Q::as_pull(inner).map_or(Stop::Interrupted, |source| cx.forward_turn(source, pulls))
+    Q::as_pull(inner).map_or(Stop::Interrupted, |source| cx.internals().forward_turn(source, pulls))
 }
 
 #[inline(always)]
-pub(super) fn note_end<M: Machine>(
-    completion: Completion<M::Failure>,
-    cx: &mut Context<M, impl Downstream<M>>,
-) {
+pub(super) fn note_end<M: Machine>(completion: Completion<M::Failure>, cx: &mut impl Context<M>) {
     if let Completion::Failure(failure) = completion {
-        cx.fail(End::Failure(failure));
+        cx.wind_down(End::Failure(failure));
     }
 }

@@ -3,12 +3,14 @@ mod exhaust_map;
 mod expand;
 mod flat_map;
 mod in_place;
+mod map_async;
 mod ordered;
 mod switch;
 
 pub use exhaust_map::ExhaustMap;
 pub use expand::Expand;
 pub use flat_map::FlatMap;
+pub use map_async::{MapAsync, TryMapAsync};
 pub use ordered::FlatMapOrdered;
 pub use switch::{SwitchMap, SwitchToLatest};
 

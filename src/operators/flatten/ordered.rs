@@ -1,8 +1,7 @@
 use super::in_place::{self, Flattener, Outer};
+use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::Queue;
 use crate::primitives::fairness::TURN;
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine, Role, Stop};
-use crate::protocol::{End, Signal};
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// How many results an inner may work ahead while it waits to be first.
@@ -42,7 +41,7 @@ where
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
         let Self { mut upstream, max_publishers, transform } = self;
-        stage::launch(subscriber, |cx| {
+        machine::launch(subscriber, |cx| {
             let mut machine = Sequencing {
                 transform,
                 max_publishers,
@@ -117,7 +116,7 @@ where
     F: FnMut(P::Output) -> Q + Send + 'static,
 {
     #[inline(never)]
-    fn subscribe_to(&mut self, inner: Q, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn subscribe_to(&mut self, inner: Q, cx: &mut impl Context<Self>) {
         let waits = inner.pacing() == Pacing::Waits;
         let demand = match cx.demand() {
             demand if self.inners.is_empty() => demand.max(Demand::ONE),
@@ -125,13 +124,14 @@ where
             _ => PREFETCH,
         };
         let ticket = self.first.wrapping_add(self.inners.len());
-        let input =
-            cx.subscribe_as(Role::Peer, inner, demand, move |signal| Event::Inner(ticket, signal));
+        let input = cx
+            .internals()
+            .subscribe_as(Role::Peer, inner, demand, move |signal| Event::Inner(ticket, signal));
         self.inners.push_back(Inner { input: Some(input), waits, results: Queue::new() });
     }
 
     /// Delivers the results that are next in order and demanded, and frees the slots it empties.
-    fn flush(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn flush(&mut self, cx: &mut impl Context<Self>) {
         while let Some(first) = self.inners.front_mut() {
             while !cx.demand().is_none()
                 && let Some(value) = first.results.pop_front()
@@ -151,12 +151,7 @@ where
     /// Ends the inner at `index`, or the outer, with a failure. What comes before it goes on for as
     /// long as the stage allows.
     #[cold]
-    fn fail(
-        &mut self,
-        index: Option<usize>,
-        end: End<Q::Failure>,
-        cx: &mut Context<Self, impl Downstream<Self>>,
-    ) {
+    fn fail(&mut self, index: Option<usize>, end: End<Q::Failure>, cx: &mut impl Context<Self>) {
         if let Some(index) = index {
             self.queue.clear();
             let kept = self.inners.len().min(index + 1);
@@ -167,20 +162,20 @@ where
             }
         }
         self.flush(cx);
-        cx.fail(end);
+        cx.wind_down(end);
         if index.is_none() && self.outer_is_sequence && self.max_publishers == Demand::ONE {
-            cx.let_inputs_finish();
+            cx.internals().let_inputs_finish();
         }
         self.outer.cancel(cx);
     }
 
-    fn ask_outer(&mut self, outer: Input, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn ask_outer(&mut self, outer: Input, cx: &mut impl Context<Self>) {
         let (target, near) = (self.outer_demand(cx), Demand::max(TURN) - self.queue.len());
         if self.read_ahead == ReadAhead::AtRisk {
             self.read_ahead = ReadAhead::Free;
             if cx.outstanding(outer).short_of(target) > Demand::max(TURN) {
                 self.read_ahead = ReadAhead::Limited;
-                cx.when_idle(Event::Idle);
+                cx.internals().when_idle(Event::Idle);
             }
         }
         let is_limited = self.read_ahead == ReadAhead::Limited;
@@ -188,11 +183,11 @@ where
     }
 
     /// How many values the outer should owe.
-    fn outer_demand(&self, cx: &mut Context<Self, impl Downstream<Self>>) -> Demand {
+    fn outer_demand(&self, cx: &mut impl Context<Self>) -> Demand {
         let (demand, taken) = (cx.demand(), self.inners.len() + self.queue.len());
         if self.outer_pacing != Pacing::Waits {
             self.max_publishers.max(demand) - taken
-        } else if demand.is_none() && cx.is_capped() {
+        } else if demand.is_none() && cx.internals().is_capped() {
             Demand::NONE
         } else if !self.max_publishers.is_unlimited() {
             self.max_publishers - taken
@@ -228,18 +223,14 @@ where
 
     /// No later inner may deliver before this one, so it makes way only for other pipelines.
     #[inline(always)]
-    fn open(
-        &mut self,
-        value: P::Output,
-        cx: &mut Context<Self, impl Downstream<Self>>,
-    ) -> Option<usize> {
+    fn open(&mut self, value: P::Output, cx: &mut impl Context<Self>) -> Option<usize> {
         let (mut inner, mut pulls) = ((self.transform)(value), 0);
         let stop = loop {
             if !self.is_idle() {
                 break Stop::Interrupted;
             }
             let stop = in_place::read_inner(&mut inner, &mut pulls, cx);
-            if !matches!(stop, Stop::TurnOver) || cx.shares_thread() {
+            if !matches!(stop, Stop::TurnOver) || cx.internals().shares_thread() {
                 break stop;
             }
         };
@@ -263,7 +254,7 @@ where
     type Event = Event<P::Output, Q::Output, Q::Failure>;
 
     #[inline]
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Event::Outer(Signal::Value(value)) => self.queue.push_back(value),
             Event::Outer(Signal::End(End::Finished)) => self.outer = Outer::Ended,
@@ -297,14 +288,14 @@ where
         }
     }
 
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         self.flush(cx);
         while Demand::max(self.inners.len()) < self.max_publishers
             && !cx.is_over()
             && let Some(value) = self.queue.pop_front()
         {
             let pulls = self.open(value, cx);
-            cx.spend(pulls.unwrap_or(0));
+            cx.internals().spend(pulls.unwrap_or(0));
         }
 
         let demand = cx.demand();

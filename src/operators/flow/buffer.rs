@@ -2,8 +2,7 @@ use std::convert::identity;
 use std::fmt;
 use std::marker::PhantomData;
 
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
-use crate::protocol::{End, Signal};
+use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::{Demand, Never, Pacing, Publisher, Subscriber};
 
 /// What a [`buffer`](super::FlowExt::buffer) asks its upstream for.
@@ -93,7 +92,7 @@ impl<P: Publisher> Publisher for Buffer<P> {
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         let Self { upstream, size, prefetch, when_full } = self;
         let waits = upstream.pacing() == Pacing::Waits;
-        stage::launch(subscriber, |cx| {
+        machine::launch(subscriber, |cx| {
             let upstream = cx.subscribe(upstream, Demand::NONE, identity);
             Buffering { upstream, waits, size, prefetch, when_full, values: PhantomData }
         });
@@ -116,17 +115,17 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Buffering<T, E> {
     type Event = Signal<T, E>;
 
     #[inline]
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
-            Signal::Value(value) if cx.held().len() < self.size => cx.send(value),
+            Signal::Value(value) if cx.held() < self.size => cx.send(value),
             Signal::Value(value) => match self.when_full {
                 WhenFull::DropNewest => {}
                 WhenFull::DropOldest => {
-                    cx.held().pop_front();
+                    cx.take_held();
                     cx.send(value);
                 }
                 WhenFull::Fail(failure) => {
-                    cx.held().clear();
+                    while cx.take_held().is_some() {}
                     cx.end(End::Failure(failure()));
                 }
             },
@@ -135,11 +134,11 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Buffering<T, E> {
     }
 
     #[inline]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         let takes_all =
             self.prefetch == Prefetch::Unlimited || (!self.waits && cx.demand().is_unlimited());
-        let room = Demand::max(self.size) - cx.held().len();
-        let room = if cx.is_capped() { room.min(cx.demand()) } else { room };
+        let room = Demand::max(self.size) - cx.held();
+        let room = if cx.internals().is_capped() { room.min(cx.demand()) } else { room };
         cx.request_up_to(self.upstream, if takes_all { Demand::UNLIMITED } else { room });
     }
 }

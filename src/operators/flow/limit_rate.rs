@@ -1,8 +1,7 @@
 use std::convert::identity;
 use std::marker::PhantomData;
 
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
-use crate::protocol::Signal;
+use crate::machine::{self, Context, Input, Machine, Signal};
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`limit_rate`](super::FlowExt::limit_rate).
@@ -20,7 +19,7 @@ impl<P: Publisher> Publisher for LimitRate<P> {
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        stage::launch(subscriber, |cx| {
+        machine::launch(subscriber, |cx| {
             if self.upstream.pacing() != Pacing::Waits {
                 cx.note_hidden_losses();
             }
@@ -45,7 +44,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Limiting<T, E> {
     type Event = Signal<T, E>;
 
     #[inline]
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Signal::Value(value) => cx.send(value),
             Signal::End(end) => cx.end(end),
@@ -53,7 +52,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Limiting<T, E> {
     }
 
     #[inline]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         if cx.outstanding(self.upstream).is_none() {
             let batch = cx.demand().min(self.limit);
             cx.request(self.upstream, batch);

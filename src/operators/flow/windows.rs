@@ -4,8 +4,7 @@ use std::convert::identity;
 use std::marker::PhantomData;
 use std::mem;
 
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
-use crate::protocol::{End, Signal};
+use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`collect_count`](super::FlowExt::collect_count).
@@ -56,7 +55,7 @@ where
     P: Publisher,
     S: Subscriber<Input = Vec<P::Output>, Failure = P::Failure>,
 {
-    stage::launch(subscriber, |cx| Windowing {
+    machine::launch(subscriber, |cx| Windowing {
         upstream: cx.subscribe(upstream, Demand::NONE, identity),
         size,
         step,
@@ -98,7 +97,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Windowing<T, E> {
     type Event = Signal<T, E>;
 
     #[inline]
-    fn handle(&mut self, event: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Signal::Value(_) if self.gap > 0 => self.gap -= 1,
             Signal::Value(value) => {
@@ -118,7 +117,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Windowing<T, E> {
     }
 
     #[inline]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         let windows = cx.demand();
         if !windows.is_none() {
             let for_the_next = Demand::max(self.gap) + (self.size - self.window.len());

@@ -1,7 +1,7 @@
 //! Two ends that are not failures, turned into failures.
 
-use crate::primitives::relay::{self, Baton, Route};
 use crate::protocol::End;
+use crate::publishers::relay::{self, Baton, Route};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`fail_if_empty`](super::RecoverExt::fail_if_empty).

@@ -1,7 +1,7 @@
 use crate::operators::TransformExt;
-use crate::primitives::relay::{self, Baton, Route};
 use crate::protocol::End;
 use crate::publishers::Just;
+use crate::publishers::relay::{self, Baton, Route};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`replace_empty`](super::RecoverExt::replace_empty).

@@ -26,13 +26,13 @@ impl<P: Publisher> Publisher for Count<P> {
         self,
         subscriber: S,
     ) {
-        reducer::subscribe(self.upstream, Tally(0), subscriber);
+        reducer::subscribe(self.upstream, Counter(0), subscriber);
     }
 }
 
-struct Tally(usize);
+struct Counter(usize);
 
-impl<T, E> Reducer<T, E> for Tally {
+impl<T, E> Reducer<T, E> for Counter {
     type Output = usize;
 
     #[inline]

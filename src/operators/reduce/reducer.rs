@@ -162,7 +162,7 @@ where
         let Some((_, promise)) = self.open.as_ref().filter(|_| self.upstream.is_none()) else {
             return subscription.cancel();
         };
-        promise.tie(subscription.clone());
+        promise.attach_work(subscription.clone());
         if !promise.is_cancelled() {
             subscription.hint(self.hint);
             subscription.request(self.hint.intent.map_or(Demand::UNLIMITED, |_| R::CAPACITY));

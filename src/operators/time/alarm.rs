@@ -6,8 +6,8 @@
 
 use std::time::Duration;
 
-use crate::primitives::stage::{Context, Downstream, Machine};
-use crate::protocol::{Scheduler, Signal};
+use crate::machine::{Context, Machine, Signal};
+use crate::protocol::Scheduler;
 
 /// What a timed operator hears.
 pub(super) enum Event<T, E> {
@@ -67,7 +67,7 @@ impl<C: Scheduler> Alarm<C> {
     pub(super) fn set_after<T, E, M: Machine<Event = Event<T, E>>>(
         &mut self,
         delay: Duration,
-        cx: &mut Context<M, impl Downstream<M>>,
+        cx: &mut impl Context<M>,
     ) {
         self.set(self.now().saturating_add(delay), cx);
     }
@@ -77,7 +77,7 @@ impl<C: Scheduler> Alarm<C> {
     pub(super) fn set<T, E, M: Machine<Event = Event<T, E>>>(
         &mut self,
         deadline: Duration,
-        cx: &mut Context<M, impl Downstream<M>>,
+        cx: &mut impl Context<M>,
     ) {
         self.deadline = Some(deadline);
         if self.armed_for.is_none() {
@@ -92,7 +92,7 @@ impl<C: Scheduler> Alarm<C> {
     /// that ignores delays.
     pub(super) fn rings_true<T, E, M: Machine<Event = Event<T, E>>>(
         &mut self,
-        cx: &mut Context<M, impl Downstream<M>>,
+        cx: &mut impl Context<M>,
     ) -> bool {
         let armed_for = self.armed_for.take();
         let Some(deadline) = self.deadline.take() else { return false };

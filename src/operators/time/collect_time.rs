@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use super::alarm::{self, Alarm, Event};
 use super::intake::{self, Intake};
+use crate::machine::{self, Context, End, Machine, Signal};
 use crate::primitives::hop;
-use crate::primitives::stage::{self, Context, Downstream, Machine};
-use crate::protocol::{End, Scheduler, Signal};
+use crate::protocol::Scheduler;
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`collect_time`](super::RateExt::collect_time) and
@@ -32,7 +32,7 @@ impl<P: Publisher, C: Scheduler> Publisher for CollectTime<P, C> {
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
         let window = intake::window(self.upstream.pacing());
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
-        stage::launch(inlet, |cx| Collector {
+        machine::launch(inlet, |cx| Collector {
             intake: Intake::open(self.upstream, cx),
             origin: self.scheduler.now(),
             period: self.period,
@@ -58,7 +58,7 @@ struct Collector<T, E, C> {
 
 impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Collector<T, E, C> {
     #[inline]
-    fn add(&mut self, value: T, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn add(&mut self, value: T, cx: &mut impl Context<Self>) {
         let now = self.alarm.now();
         // The clock decides which period a value is in, even if the timer has yet to ring.
         if self.alarm.deadline().is_none_or(|end| end <= now) {
@@ -73,7 +73,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Collector<T, E, C> {
         }
     }
 
-    fn send_batch(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn send_batch(&mut self, cx: &mut impl Context<Self>) {
         if !self.batch.is_empty() {
             cx.send(mem::take(&mut self.batch));
         }
@@ -86,7 +86,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Collector<T
     type Event = Event<T, E>;
 
     #[inline]
-    fn handle(&mut self, event: Event<T, E>, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Event<T, E>, cx: &mut impl Context<Self>) {
         match event {
             Event::Upstream(Signal::Value(value)) => self.add(value, cx),
             Event::Upstream(Signal::End(End::Finished)) => {
@@ -105,7 +105,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Collector<T
     }
 
     #[inline]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         match self.count {
             Some(count) => self.intake.ask_for(cx.demand() * count - self.batch.len(), cx),
             None => self.intake.ask_for_all(cx),

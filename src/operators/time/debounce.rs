@@ -2,9 +2,9 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use super::alarm::{Alarm, Event};
+use crate::machine::{self, Context, End, Machine, Signal};
 use crate::primitives::hop::{self, Window};
-use crate::primitives::stage::{self, Context, Downstream, Machine};
-use crate::protocol::{End, Scheduler, Signal};
+use crate::protocol::Scheduler;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`debounce`](super::RateExt::debounce).
@@ -27,7 +27,7 @@ impl<P: Publisher, C: Scheduler> Publisher for Debounce<P, C> {
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         let window = Window::new(Self::PACING);
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
-        stage::launch(inlet, |cx| {
+        machine::launch(inlet, |cx| {
             cx.subscribe(self.upstream, Demand::UNLIMITED, Event::Upstream);
             let alarm = Alarm::new(self.scheduler);
             Debouncer { quiet: self.quiet, alarm, pending: None, failure: PhantomData }
@@ -44,9 +44,9 @@ struct Debouncer<T, E, C> {
 }
 
 impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Debouncer<T, E, C> {
-    fn send_pending(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn send_pending(&mut self, cx: &mut impl Context<Self>) {
         if let Some(value) = self.pending.take() {
-            cx.held().clear();
+            cx.take_held();
             cx.send(value);
         }
     }
@@ -58,7 +58,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Debouncer<T
     type Event = Event<T, E>;
 
     #[inline]
-    fn handle(&mut self, event: Event<T, E>, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Event<T, E>, cx: &mut impl Context<Self>) {
         match event {
             Event::Upstream(Signal::Value(value)) => {
                 let now = self.alarm.now();

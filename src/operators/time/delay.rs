@@ -1,10 +1,10 @@
 use std::time::Duration;
 
 use super::alarm::{Alarm, Event};
+use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::primitives::Queue;
 use crate::primitives::hop::{self, Window};
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
-use crate::protocol::{End, Scheduler, Signal};
+use crate::protocol::Scheduler;
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`delay`](super::TimeExt::delay).
@@ -28,7 +28,7 @@ impl<P: Publisher, C: Scheduler> Publisher for Delay<P, C> {
         // The conveyor only relays demand, so the hop's window bounds its queue too.
         let window = Window::new(self.upstream.pacing());
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
-        stage::launch(inlet, |cx| Conveyor {
+        machine::launch(inlet, |cx| Conveyor {
             upstream: cx.subscribe(self.upstream, Demand::NONE, Event::Upstream),
             delay: self.delay,
             alarm: Alarm::new(self.scheduler),
@@ -48,7 +48,7 @@ struct Conveyor<T, E, C> {
 
 impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Conveyor<T, E, C> {
     /// Passes on the front, which the alarm says is due, and whatever else is.
-    fn release(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn release(&mut self, cx: &mut impl Context<Self>) {
         let Some(&(front, _)) = self.queue.front() else { return };
         let now = self.alarm.now().max(front);
         while let Some((_, signal)) = self.queue.pop_front_if(|(due, _)| *due <= now) {
@@ -66,7 +66,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Conveyor<T,
     type Failure = E;
     type Event = Event<T, E>;
 
-    fn handle(&mut self, event: Event<T, E>, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Event<T, E>, cx: &mut impl Context<Self>) {
         match event {
             // Not a signal that was sent at some time, so it waits only for the values before it.
             Event::Upstream(lost @ Signal::End(End::Abandoned)) => {
@@ -80,7 +80,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Conveyor<T,
         }
     }
 
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         if let Some(&(due, _)) = self.queue.front() {
             self.alarm.set(due, cx);
         }

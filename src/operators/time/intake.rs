@@ -1,8 +1,8 @@
 //! What the operators that gather by time ask of their upstream (rule 9).
 
 use super::alarm::Event;
+use crate::machine::{Context, Input, Machine};
 use crate::primitives::hop::Window;
-use crate::primitives::stage::{Context, Downstream, Input, Machine};
 use crate::{Demand, Pacing, Publisher};
 
 /// The most that an upstream which `Waits` is asked for at once. It is what can still arrive after
@@ -25,7 +25,7 @@ pub(super) struct Intake {
 impl Intake {
     pub(super) fn open<P: Publisher, M: Machine<Event = Event<P::Output, P::Failure>>>(
         upstream: P,
-        cx: &mut Context<M, impl Downstream<M>>,
+        cx: &mut impl Context<M>,
     ) -> Self {
         let waits = upstream.pacing() == Pacing::Waits;
         Self { upstream: cx.subscribe(upstream, Demand::NONE, Event::Upstream), waits }
@@ -33,17 +33,13 @@ impl Intake {
 
     /// Asks for what it takes to have `wanted` more values come.
     #[inline]
-    pub(super) fn ask_for<M: Machine>(
-        &self,
-        wanted: Demand,
-        cx: &mut Context<M, impl Downstream<M>>,
-    ) {
+    pub(super) fn ask_for<M: Machine>(&self, wanted: Demand, cx: &mut impl Context<M>) {
         cx.request_up_to(self.upstream, if self.waits { wanted.min(VALUES_AHEAD) } else { wanted });
     }
 
     /// Asks for batches of no known size. Only an upstream that loses nothing by it is paused.
     #[inline]
-    pub(super) fn ask_for_all<M: Machine>(&self, cx: &mut Context<M, impl Downstream<M>>) {
+    pub(super) fn ask_for_all<M: Machine>(&self, cx: &mut impl Context<M>) {
         if !self.waits || !cx.demand().is_none() {
             self.ask_for(Demand::UNLIMITED, cx);
         }

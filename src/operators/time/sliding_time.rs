@@ -2,9 +2,9 @@ use std::time::Duration;
 
 use super::alarm::{self, Alarm, Event};
 use super::intake::{self, Intake};
-use crate::primitives::stage::{self, Context, Downstream, Machine};
+use crate::machine::{self, Context, End, Machine, Signal};
 use crate::primitives::{Queue, hop};
-use crate::protocol::{End, Scheduler, Signal};
+use crate::protocol::Scheduler;
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`sliding_time`](super::RateExt::sliding_time).
@@ -29,7 +29,7 @@ impl<P: Publisher<Output: Clone>, C: Scheduler> Publisher for SlidingTime<P, C> 
         let window = intake::window(self.upstream.pacing());
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
         let now = self.scheduler.now().as_nanos();
-        stage::launch(inlet, |cx| Slider {
+        machine::launch(inlet, |cx| Slider {
             intake: Intake::open(self.upstream, cx),
             span: self.span.as_nanos(),
             shift: self.shift.as_nanos(),
@@ -90,7 +90,7 @@ impl<T: Clone + Send + 'static, E: Send + 'static, C: Scheduler> Machine for Sli
     type Failure = E;
     type Event = Event<T, E>;
 
-    fn handle(&mut self, event: Event<T, E>, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Event<T, E>, cx: &mut impl Context<Self>) {
         match event {
             Event::Upstream(Signal::Value(value)) => {
                 let now = self.read_clock();
@@ -113,7 +113,7 @@ impl<T: Clone + Send + 'static, E: Send + 'static, C: Scheduler> Machine for Sli
         }
     }
 
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         while let Some(end) = self.seek() {
             if end > self.reached && self.has_finished {
                 cx.send(self.values.drain(..).map(|(_, value)| value).collect());
@@ -131,7 +131,7 @@ impl<T: Clone + Send + 'static, E: Send + 'static, C: Scheduler> Machine for Sli
                 self.start += self.shift;
             }
         }
-        let is_owed = self.seek().is_some_and(|end| end <= self.reached) && cx.is_read_on();
+        let is_owed = self.seek().is_some_and(|end| end <= self.reached) && cx.reads_to_end();
         if let Some(end) = self.failure.take_if(|_| !is_owed) {
             cx.end(end);
         } else if self.has_finished && self.values.is_empty() {

@@ -2,9 +2,9 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use super::alarm::{Alarm, Event};
+use crate::machine::{self, Context, End, Machine, Signal};
 use crate::primitives::hop::{self, Window};
-use crate::primitives::stage::{self, Context, Downstream, Machine};
-use crate::protocol::{End, Scheduler, Signal};
+use crate::protocol::Scheduler;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// Which of an interval's values [`throttle`](super::RateExt::throttle) sends when it ends.
@@ -39,7 +39,7 @@ impl<P: Publisher, C: Scheduler> Publisher for Throttled<P, C> {
         // With one value in flight, the next waits here, where a newer one can replace it.
         let window = Window::sized(1, Pacing::Waits);
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
-        stage::launch(inlet, |cx| {
+        machine::launch(inlet, |cx| {
             cx.subscribe(self.upstream, Demand::UNLIMITED, Event::Upstream);
             Throttler {
                 interval: self.interval,
@@ -71,7 +71,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Throttler<T
     type Event = Event<T, E>;
 
     #[inline]
-    fn handle(&mut self, event: Event<T, E>, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Event<T, E>, cx: &mut impl Context<Self>) {
         match event {
             Event::Upstream(Signal::Value(value)) => {
                 if self.keep == Throttle::Latest || self.pending.is_none() {
@@ -85,7 +85,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Throttler<T
                 cx.end(End::Finished);
             }
             Event::Upstream(Signal::End(end)) => {
-                if let Some(due) = self.due.take_if(|_| cx.is_read_on()) {
+                if let Some(due) = self.due.take_if(|_| cx.reads_to_end()) {
                     cx.send(due);
                 }
                 cx.end(end);
@@ -95,14 +95,14 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Throttler<T
     }
 
     #[inline]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         let is_due = self.pending.is_some() && self.alarm.deadline().is_none();
         if is_due {
             self.due = self.pending.take();
         }
         let released = self.due.take_if(|_| !cx.demand().is_none());
         // A subscriber that was only busy has not chosen the older value.
-        let is_stale = released.is_some() && self.keep == Throttle::Latest && cx.is_read_on();
+        let is_stale = released.is_some() && self.keep == Throttle::Latest && cx.reads_to_end();
         let released = self.pending.take_if(|_| is_stale).or(released);
         // A value that waited for demand starts an interval too, or the next could be on its heels.
         let starts_interval = is_due || released.is_some();

@@ -4,8 +4,8 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use super::alarm::{Alarm, Event};
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
-use crate::protocol::{Scheduler, Signal};
+use crate::machine::{self, Context, Input, Machine, Signal};
+use crate::protocol::Scheduler;
 use crate::{Publisher, Subscriber};
 
 /// What tells `on_idle` and the forms of `timeout` apart.
@@ -25,7 +25,7 @@ pub(super) fn subscribe<P: Publisher, R: Response<P::Output, P::Failure>>(
     response: R,
     subscriber: impl Subscriber<Input = P::Output, Failure = R::Failure>,
 ) {
-    stage::launch(subscriber, |cx| {
+    machine::launch(subscriber, |cx| {
         let demand = cx.demand();
         Watchdog {
             upstream: cx.subscribe(upstream, demand, Event::Upstream),
@@ -56,7 +56,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler, R: Response<T, E>> Mach
     type Event = Event<T, E>;
 
     #[inline(always)]
-    fn handle(&mut self, event: Event<T, E>, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, event: Event<T, E>, cx: &mut impl Context<Self>) {
         match event {
             Event::Upstream(Signal::Value(value)) => {
                 self.alarm.clear();
@@ -78,7 +78,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler, R: Response<T, E>> Mach
     /// The clock starts here: after the subscriber has returned, so that its time does not count,
     /// and before the upstream is called, which may block.
     #[inline(always)]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
         let demand = cx.demand();
         cx.request_up_to(self.upstream, demand);
         if !demand.is_none() && !self.has_responded && self.alarm.deadline().is_none() {

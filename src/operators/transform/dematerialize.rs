@@ -2,8 +2,7 @@ use std::convert;
 use std::marker::PhantomData;
 
 use super::Event;
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
-use crate::protocol::{End, Signal};
+use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::{Demand, Never, Publisher, Subscriber};
 
 /// The publisher of [`dematerialize`](super::TransformExt::dematerialize).
@@ -34,7 +33,7 @@ where
         self,
         subscriber: S,
     ) {
-        stage::launch(subscriber, |cx| Enacting {
+        machine::launch(subscriber, |cx| Enacting {
             upstream: cx.subscribe(self.upstream, Demand::NONE, convert::identity),
             events: PhantomData,
         });
@@ -52,7 +51,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Enacting<T, E> {
     type Event = Signal<Event<T, E>, Never>;
 
     #[inline]
-    fn handle(&mut self, signal: Self::Event, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, signal: Self::Event, cx: &mut impl Context<Self>) {
         match signal {
             Signal::Value(Event::Value(value)) => cx.send(value),
             Signal::Value(Event::Finished) => cx.end(End::Finished),
@@ -63,8 +62,8 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Enacting<T, E> {
 
     /// Stays one event ahead, as the next may be a completion, which needs no demand (rule 3).
     #[inline]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
-        let target = cx.demand() + 1 - cx.held().len();
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
+        let target = cx.demand() + 1 - cx.held();
         cx.request_up_to(self.upstream, target);
     }
 }

@@ -2,8 +2,7 @@ use std::convert;
 use std::marker::PhantomData;
 
 use super::Event;
-use crate::primitives::stage::{self, Context, Downstream, Input, Machine};
-use crate::protocol::{End, Signal};
+use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::{Completion, Demand, Never, Publisher, Subscriber};
 
 /// The publisher of [`materialize`](super::TransformExt::materialize).
@@ -93,7 +92,7 @@ where
     P: Publisher,
     S: Subscriber<Input: Envelope<P::Output, P::Failure>, Failure = Never>,
 {
-    stage::launch(subscriber, |cx| Enveloping {
+    machine::launch(subscriber, |cx| Enveloping {
         upstream: cx.subscribe(upstream, Demand::NONE, convert::identity),
         types: PhantomData,
     });
@@ -111,7 +110,7 @@ impl<T: Send + 'static, E: Send + 'static, V: Envelope<T, E>> Machine for Envelo
     type Event = Signal<T, E>;
 
     #[inline]
-    fn handle(&mut self, signal: Signal<T, E>, cx: &mut Context<Self, impl Downstream<Self>>) {
+    fn handle(&mut self, signal: Signal<T, E>, cx: &mut impl Context<Self>) {
         let completion = match signal {
             Signal::Value(value) => return cx.send(V::of_value(value)),
             Signal::End(End::Abandoned) => return cx.end(End::Abandoned),
@@ -125,8 +124,7 @@ impl<T: Send + 'static, E: Send + 'static, V: Envelope<T, E>> Machine for Envelo
     }
 
     #[inline]
-    fn advance(&mut self, cx: &mut Context<Self, impl Downstream<Self>>) {
-        let demand = cx.demand();
-        cx.request_up_to(self.upstream, demand);
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
+        cx.pass_demand(self.upstream);
     }
 }

@@ -10,10 +10,10 @@
 use std::sync::Arc;
 
 use super::Fanout;
-use super::audience::{RosterTurn, run, serve};
-use super::roster::Event;
-use super::seat::Seat;
-use super::tap::Tap;
+use super::slot::Slot;
+use super::slots::Event;
+use super::subscribers::{SlotsTurn, run, serve};
+use super::subscription::SlotSubscription;
 use crate::primitives::serializer::{Manner, Reservation};
 use crate::primitives::unwind::shielded;
 use crate::protocol::BoxSubscriber;
@@ -21,54 +21,55 @@ use crate::{AnyCancellable, Subscriber};
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
     pub(crate) fn subscribe(&self, subscriber: impl Subscriber<Input = T, Failure = E>) {
-        self.join(BoxSubscriber::new(subscriber), |_| (), Seat::greet);
+        self.join(BoxSubscriber::new(subscriber), |_| (), Slot::hand_subscription);
     }
 
-    /// Subscribes `subscriber` to everything, and returns its subscription instead of greeting it.
+    /// Subscribes `subscriber` to everything, and returns its subscription instead of handing it over.
     pub(crate) fn subscribe_for_handle(
         &self,
         subscriber: impl Subscriber<Input = T, Failure = E>,
     ) -> AnyCancellable {
-        let handle = |tap: &Arc<Tap<T, E>>| AnyCancellable::shared(tap.clone());
-        self.join(BoxSubscriber::new(subscriber), handle, Seat::start_bare)
+        let handle =
+            |subscription: &Arc<SlotSubscription>| AnyCancellable::shared(subscription.clone());
+        self.join(BoxSubscriber::new(subscriber), handle, Slot::start_bare)
     }
 
-    /// Seats a newcomer and runs `start` on it. The handle is made first, so that a panic drops it.
+    /// Gives a newcomer a slot, and runs `start` on it. The handle is made first, so that a panic drops it.
     fn join<H>(
         &self,
         subscriber: BoxSubscriber<T, E>,
-        handle: impl FnOnce(&Arc<Tap<T, E>>) -> H,
-        start: impl FnOnce(&mut Seat<T, E>),
+        handle: impl FnOnce(&Arc<SlotSubscription>) -> H,
+        start: impl FnOnce(&mut Slot<T, E>),
     ) -> H {
         let (arrears, reservation) = match self.turn_with_nothing_stored() {
             Some(turn) => (None, Reservation::First(turn)),
             None => {
                 let store = self.store.lock();
-                (store.arrears(), self.audience.roster.reserve(Manner::Silent))
+                (store.arrears(), self.subscribers.slots.reserve(Manner::Silent))
             }
         };
-        let tap = Tap::new(&self.audience);
-        let handle = handle(&tap);
-        let mut seat = Seat::new(subscriber, tap, arrears);
+        let subscription = SlotSubscription::new(self.subscribers.clone());
+        let handle = handle(&subscription);
+        let mut slot = Slot::new(subscriber, subscription, arrears);
         match reservation {
-            Reservation::First(turn) => serve(turn, |roster, shield| {
-                roster.append(seat, |seat| seat.guard(shield, start));
+            Reservation::First(turn) => serve(turn, |slots, shield| {
+                slots.append(slot, |slot| slot.guard(shield, start));
             }),
             Reservation::InLine(place) => shielded(|shield| {
-                seat.guard(shield, start);
-                shield.attempt(|| run(place.fill(Event::Join(Box::new(seat)))));
+                slot.guard(shield, start);
+                shield.attempt(|| run(place.fill(Event::Join(Box::new(slot)))));
             }),
         }
         handle
     }
 
     #[inline(always)]
-    fn turn_with_nothing_stored(&self) -> Option<RosterTurn<'_, T, E>> {
-        if self.audience.memory.history > 0 {
+    fn turn_with_nothing_stored(&self) -> Option<SlotsTurn<'_, T, E>> {
+        if self.subscribers.memory.history > 0 {
             return None;
         }
-        let mut turn = self.audience.roster.try_turn_as(Manner::Silent)?;
-        if turn.with(|roster| roster.has_ended) {
+        let mut turn = self.subscribers.slots.try_turn_as(Manner::Silent)?;
+        if turn.with(|slots| slots.has_ended) {
             serve(turn, |_, _| {});
             return None;
         }

@@ -3,20 +3,20 @@
 //! The subscribers live inside a serializer, so a send costs one turn however many there are.
 //! What a newcomer needs to catch up lives outside it, in the store.
 
-mod audience;
 mod joining;
-mod roster;
-mod seat;
 mod sender;
+mod slot;
+mod slots;
 mod store;
-mod tap;
+mod subscribers;
+mod subscription;
 
 use std::sync::Arc;
 
-use self::audience::{Audience, broadcast, run};
-use self::roster::Event;
 pub(crate) use self::sender::Sender;
+use self::slots::Event;
 use self::store::{Store, StoreLock};
+use self::subscribers::{Subscribers, broadcast, run};
 use super::unwind::{postponing, shielded};
 use crate::Cancellable;
 use crate::protocol::End;
@@ -57,31 +57,31 @@ enum Origin {
 }
 
 pub(crate) struct Fanout<T, E> {
-    audience: Arc<Audience<T, E>>,
+    subscribers: Arc<Subscribers<T, E>>,
     store: StoreLock<T, E>,
     senders: AtomicUsize,
 }
 
 impl<T, E> Fanout<T, E> {
     pub(crate) fn subscriber_count(&self) -> usize {
-        self.audience.census.count()
+        self.subscribers.count.count()
     }
 
     /// Whether no thread is delivering.
     pub(crate) fn is_idle(&self) -> bool {
-        self.audience.roster.holder().is_none()
+        self.subscribers.slots.holder().is_none()
     }
 
     /// How many times a subscriber has lost a value for want of demand.
     pub(crate) fn dropped_count(&self) -> usize {
-        self.audience.dropped.load(Ordering::Relaxed)
+        self.subscribers.dropped.load(Ordering::Relaxed)
     }
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
     fn new(memory: Memory, initial: Option<T>) -> Self {
         Self {
-            audience: Arc::new(Audience::new(memory)),
+            subscribers: Arc::new(Subscribers::new(memory)),
             store: StoreLock::new(Store::new(initial)),
             senders: AtomicUsize::new(1),
         }
@@ -94,13 +94,13 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
 
     #[inline(always)]
     fn send_from(&self, origin: Origin, value: T) {
-        let audience = &*self.audience;
-        if audience.memory.history > 0 {
+        let subscribers = &*self.subscribers;
+        if subscribers.memory.history > 0 {
             self.remember_and_send(value);
-        } else if let Some(turn) = audience.roster.try_turn() {
+        } else if let Some(turn) = subscribers.slots.try_turn() {
             broadcast(turn, value);
         } else {
-            audience.send_contended(value, origin);
+            subscribers.send_contended(value, origin);
         }
     }
 
@@ -108,7 +108,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
     /// value's `clone` is not, because then the stream as a whole has lost a value.
     #[inline]
     fn pass_on(&self, value: T) {
-        if self.audience.memory.history == 0 {
+        if self.subscribers.memory.history == 0 {
             postponing(|| self.send_from(Origin::Upstream, value));
         } else {
             let copy = value.clone();
@@ -140,9 +140,9 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
             drop(store);
             return;
         }
-        let forgotten = store.remember(copy, self.audience.memory.history);
-        let posted = self.audience.post(Event::Value(value), origin, store);
-        self.audience.run_as_sender(posted);
+        let forgotten = store.remember(copy, self.subscribers.memory.history);
+        let posted = self.subscribers.post(Event::Value(value), origin, store);
+        self.subscribers.run_as_sender(posted);
         drop(forgotten);
     }
 
@@ -157,13 +157,13 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
 
     /// Ends the stream for every subscriber, present and future. The first end counts.
     pub(crate) fn end(&self, end: End<E>) {
-        self.end_with(end, self.audience.memory.outlives_completion, Origin::Handle);
+        self.end_with(end, self.subscribers.memory.outlives_completion, Origin::Handle);
     }
 
     /// An abandonment may come of a cancel, which never waits.
     fn pass_end_on(&self, end: End<E>) {
         let origin = if matches!(end, End::Abandoned) { Origin::Handle } else { Origin::Upstream };
-        self.end_with(end, self.audience.memory.outlives_completion, origin);
+        self.end_with(end, self.subscribers.memory.outlives_completion, origin);
     }
 
     fn end_with(&self, end: End<E>, keeps_values: bool, origin: Origin) {
@@ -180,7 +180,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
             return;
         }
         let feeds = store.end(copy, keeps_values);
-        let posted = self.audience.post(Event::End { end, keeps_values }, origin, store);
+        let posted = self.subscribers.post(Event::End { end, keeps_values }, origin, store);
         shielded(|shield| {
             for feed in feeds.into_values() {
                 shield.attempt(move || feed.cancel());

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::mem;
 use std::ops::{Deref, DerefMut};
 
-use super::seat::Arrears;
+use super::slot::Arrears;
 use crate::AnySubscription;
 use crate::primitives::table::Table;
 use crate::protocol::End;

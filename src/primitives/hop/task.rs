@@ -7,7 +7,7 @@ use super::Hop;
 use super::window::Grant;
 use crate::primitives::fairness::TURN;
 use crate::primitives::unwind::{Shield, shielded};
-use crate::primitives::{closing, errands};
+use crate::primitives::{closing, deferred};
 use crate::protocol::Scheduler;
 use crate::sync::ThreadToken;
 use crate::{Cancellable, Demand, Subscriber, Subscription};
@@ -51,11 +51,11 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Task<S, C> {
     }
 
     /// Each batch is a task of its own, so that other work on the scheduler gets a turn. As an
-    /// errand, it takes no stack on a scheduler that runs work in place.
+    /// deferred call, it takes no stack on a scheduler that runs work in place.
     fn schedule_next(hop: Arc<Hop<S, C>>, scheduler: Arc<C>, shield: &mut Shield) {
         let owner = Arc::as_ptr(&hop).addr();
         let again = move || Self::schedule(hop, &scheduler);
-        errands::repeat(owner, again, shield);
+        deferred::repeat(owner, again, shield);
     }
 }
 

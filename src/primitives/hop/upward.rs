@@ -14,7 +14,7 @@ use std::mem;
 use std::sync::Arc;
 
 use crate::primitives::Link;
-use crate::primitives::errands;
+use crate::primitives::deferred;
 use crate::primitives::fairness::{self, Work};
 use crate::primitives::unwind::shielded;
 use crate::protocol::{Intent, RequestTiming, Scheduler, Scope, TurnLength};
@@ -42,7 +42,7 @@ where
     };
     let courier = Arc::new(Courier { upstream: Link::new(Demand::NONE), state: Mutex::new(state) });
     courier.upstream.hint(Hint { scope: Some(courier.scope()), ..Hint::NONE });
-    let mut recipient = Recipient { tie: Tie(courier.clone()), subscriber };
+    let mut recipient = Recipient { guard: ReleaseGuard(courier.clone()), subscriber };
     recipient.subscriber.receive_subscription(AnySubscription::new(Handle(courier.clone())));
 
     let start = Box::new(move || publisher.subscribe(recipient));
@@ -142,8 +142,8 @@ impl<C: Scheduler> Task<C> {
             }
             shield.attempt(|| drop(unfinished));
             for courier in std::iter::repeat_n(courier, count) {
-                // As an errand, this takes no stack on a scheduler that runs work in place.
-                errands::repeat(owner, move || courier.dispatch(courier.state.lock()), shield);
+                // As a deferred call, this takes no stack on a scheduler that runs work in place.
+                deferred::repeat(owner, move || courier.dispatch(courier.state.lock()), shield);
             }
         });
     }
@@ -223,14 +223,14 @@ impl<C: Scheduler> Subscription for Handle<C> {
 
 /// The subscriber, as the upstream sees it.
 struct Recipient<S, C: Scheduler> {
-    tie: Tie<C>,
+    guard: ReleaseGuard<C>,
     subscriber: S,
 }
 
 /// Empties the courier when the upstream lets go of the subscriber, whatever the reason.
-struct Tie<C: Scheduler>(Arc<Courier<C>>);
+struct ReleaseGuard<C: Scheduler>(Arc<Courier<C>>);
 
-impl<C: Scheduler> Drop for Tie<C> {
+impl<C: Scheduler> Drop for ReleaseGuard<C> {
     fn drop(&mut self) {
         self.0.upstream.release();
         self.0.release();
@@ -242,20 +242,20 @@ impl<S: Subscriber, C: Scheduler> Subscriber for Recipient<S, C> {
     type Failure = S::Failure;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
-        self.tie.0.upstream.attach(&subscription);
+        self.guard.0.upstream.attach(&subscription);
     }
 
     #[inline]
     fn receive(&mut self, input: S::Input) -> Demand {
-        if self.tie.0.upstream.is_cancelled() {
+        if self.guard.0.upstream.is_cancelled() {
             return Demand::NONE;
         }
         self.subscriber.receive(input)
     }
 
     fn receive_completion(self, completion: Completion<S::Failure>) {
-        let is_cancelled = self.tie.0.upstream.is_cancelled();
-        drop(self.tie);
+        let is_cancelled = self.guard.0.upstream.is_cancelled();
+        drop(self.guard);
         if !is_cancelled {
             self.subscriber.receive_completion(completion);
         }

@@ -59,10 +59,10 @@ where
     type Input = T;
     type Failure = E;
 
-    fn receive_subscription(&mut self, seat: AnySubscription) {
-        // The seat's place in line is fixed by now, so a value not yet noted comes after it.
+    fn receive_subscription(&mut self, slot: AnySubscription) {
+        // The slot's place in line is fixed by now, so a value not yet noted comes after it.
         self.hub.take_if(|_| !self.hold.switch.may_have_sent(&self.hold.link));
-        let place = Place { seat, hold: self.hold.clone(), subject: self.subject.clone() };
+        let place = Place { slot, hold: self.hold.clone(), subject: self.subject.clone() };
         let place = AnySubscription::new(place);
         if let Some(ticket) = &self.ticket {
             ticket.move_to(&place);
@@ -89,35 +89,35 @@ where
     }
 }
 
-/// A member's seat and hold in one run.
+/// A member's slot and hold in one run.
 struct Place<T: 'static, E: 'static> {
-    seat: AnySubscription,
+    slot: AnySubscription,
     hold: Arc<Hold<T, E>>,
     subject: Weak<Fanout<T, E>>,
 }
 
 impl<T, E> Cancellable for Place<T, E> {
     fn cancel(&self) {
-        // The upstream first: leaving the seat drops values, which may ask it for more.
+        // The upstream first: leaving the slot drops values, which may ask it for more.
         shielded(|shield| {
             shield.attempt(|| self.hold.cancel());
-            shield.attempt(|| self.seat.cancel());
+            shield.attempt(|| self.slot.cancel());
         });
     }
 }
 
 impl<T: Send, E: Send> Subscription for Place<T, E> {
     fn request(&self, demand: Demand) {
-        self.seat.request(demand);
+        self.slot.request(demand);
     }
 
     fn hint(&self, hint: Hint) {
-        self.seat.hint(hint);
+        self.slot.hint(hint);
     }
 
     fn needs_current_thread(&self) -> bool {
         // Anyone may send into a subject that the hub did not make for this run.
-        self.seat.needs_current_thread()
+        self.slot.needs_current_thread()
             || self.hold.switch.keeps != Keeps::Subject
                 && self.hold.link.needs_current_thread()
                 && self.subject.upgrade().is_some_and(|subject| subject.is_idle())

@@ -2,13 +2,12 @@
 //!
 //! Those that are easier to reach through an operator have theirs in `loom-tests`.
 
-mod census;
 mod claim;
 mod countdown;
+mod demand_counts;
 mod link;
 mod requested;
 mod serializer;
-mod stage;
+mod subscriber_count;
 #[path = "../../../loom-tests/tests/models/support.rs"]
-mod support;
-mod tally;
+pub(crate) mod support;

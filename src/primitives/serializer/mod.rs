@@ -23,7 +23,7 @@
 #![allow(unsafe_code)]
 
 mod backlog;
-pub(super) mod wait_graph;
+pub(crate) mod wait_graph;
 
 use std::marker::PhantomData;
 
@@ -37,7 +37,7 @@ const NUDGED: usize = 4;
 const SILENT: usize = 8;
 const _: () = assert!((CLOSED | QUEUED | NUDGED | SILENT) & !ThreadToken::SPARE_BITS == 0);
 
-pub(super) struct Serializer<S, E> {
+pub(crate) struct Serializer<S, E> {
     word: AtomicUsize,
     state: UnsafeCell<S>,
     backlog: Mutex<Backlog<E>>,
@@ -51,7 +51,7 @@ unsafe impl<S: Send, E: Send> Sync for Serializer<S, E> {}
 
 /// What became of an event.
 #[must_use]
-pub(super) enum Posted<'a, S, E> {
+pub(crate) enum Posted<'a, S, E> {
     /// The serializer was idle: the caller runs the event.
     Mine(Turn<'a, S, E>, E),
     /// The holder will run it. A sender that is told `crowded` should `wait_for_room`.
@@ -61,13 +61,13 @@ pub(super) enum Posted<'a, S, E> {
 /// Whether a turn is taken to deliver.
 #[derive(Clone, Copy)]
 #[repr(usize)]
-pub(super) enum Manner {
+pub(crate) enum Manner {
     Open = 0,
     Silent = SILENT,
 }
 
 impl<S, E> Serializer<S, E> {
-    pub(super) fn new(state: S) -> Self {
+    pub(crate) fn new(state: S) -> Self {
         Self {
             word: AtomicUsize::new(0),
             state: UnsafeCell::new(state),
@@ -78,7 +78,7 @@ impl<S, E> Serializer<S, E> {
 
     /// Takes the turn or queues `event`. It neither waits nor runs user code.
     #[inline(always)]
-    pub(super) fn post(&self, event: E) -> Posted<'_, S, E> {
+    pub(crate) fn post(&self, event: E) -> Posted<'_, S, E> {
         match self.try_turn() {
             Some(turn) => Posted::Mine(turn, event),
             None => self.post_contended(event),
@@ -88,12 +88,12 @@ impl<S, E> Serializer<S, E> {
     /// The first half of `post`. A hot path calls the halves itself, which keeps its value in
     /// registers instead of copying it into an event and out again.
     #[inline(always)]
-    pub(super) fn try_turn(&self) -> Option<Turn<'_, S, E>> {
+    pub(crate) fn try_turn(&self) -> Option<Turn<'_, S, E>> {
         self.try_turn_as(Manner::Open)
     }
 
     #[inline(always)]
-    pub(super) fn try_turn_as(&self, manner: Manner) -> Option<Turn<'_, S, E>> {
+    pub(crate) fn try_turn_as(&self, manner: Manner) -> Option<Turn<'_, S, E>> {
         let word = ThreadToken::current().bits() | manner as usize;
         self.word.compare_exchange(0, word, Ordering::Acquire, Ordering::Relaxed).ok()?;
         Some(Turn::new(self, word))
@@ -101,12 +101,12 @@ impl<S, E> Serializer<S, E> {
 
     /// The second half of `post`.
     #[inline]
-    pub(super) fn post_contended(&self, event: E) -> Posted<'_, S, E> {
+    pub(crate) fn post_contended(&self, event: E) -> Posted<'_, S, E> {
         self.post_contended_as(Manner::Open, event)
     }
 
     #[cold]
-    pub(super) fn post_contended_as(&self, manner: Manner, event: E) -> Posted<'_, S, E> {
+    pub(crate) fn post_contended_as(&self, manner: Manner, event: E) -> Posted<'_, S, E> {
         let mut backlog = self.backlog.lock();
         match self.take_turn_or_set(manner, QUEUED) {
             Ok(turn) => Posted::Mine(turn, event),
@@ -118,7 +118,7 @@ impl<S, E> Serializer<S, E> {
     ///
     /// `outer` is a guard that has to be held until the event has its place, and not for the wait.
     #[cold]
-    pub(super) fn post_here(
+    pub(crate) fn post_here(
         &self,
         manner: Manner,
         event: E,
@@ -163,18 +163,18 @@ impl<S, E> Serializer<S, E> {
 
     /// Takes the turn, or has its holder look again and see what this thread wrote before.
     #[inline]
-    pub(super) fn nudge(&self) -> Option<Turn<'_, S, E>> {
+    pub(crate) fn nudge(&self) -> Option<Turn<'_, S, E>> {
         self.nudge_as(Manner::Open)
     }
 
     #[inline]
-    pub(super) fn nudge_as(&self, manner: Manner) -> Option<Turn<'_, S, E>> {
+    pub(crate) fn nudge_as(&self, manner: Manner) -> Option<Turn<'_, S, E>> {
         self.take_turn_or_set(manner, NUDGED).ok()
     }
 
     /// Takes a place in line for an event that is not ready yet. Later events wait behind it.
     #[inline]
-    pub(super) fn reserve(&self, manner: Manner) -> Reservation<'_, S, E> {
+    pub(crate) fn reserve(&self, manner: Manner) -> Reservation<'_, S, E> {
         self.try_turn_as(manner).map_or_else(|| self.reserve_contended(manner), Reservation::First)
     }
 
@@ -202,7 +202,7 @@ impl<S, E> Serializer<S, E> {
 
     /// Called by the holder before it runs user code. Returns whether the serializer is open.
     #[inline(always)]
-    pub(super) fn break_silence(&self) -> bool {
+    pub(crate) fn break_silence(&self) -> bool {
         let word = self.word.load(Ordering::Relaxed);
         word & (CLOSED | SILENT) == 0 || self.break_silence_of(word)
     }
@@ -217,7 +217,7 @@ impl<S, E> Serializer<S, E> {
 
     /// Blocks until the backlog has cleared, unless its holder is waiting for this thread.
     #[cold]
-    pub(super) fn wait_for_room(&self) {
+    pub(crate) fn wait_for_room(&self) {
         let me = ThreadToken::current();
         let mut backlog = self.backlog.lock();
         // A crowded backlog has `QUEUED` set, so the holder cannot change while it is locked.
@@ -239,31 +239,31 @@ impl<S, E> Serializer<S, E> {
 
     /// Sets `CLOSED`. Returns whether this call was the first to.
     #[inline]
-    pub(super) fn close(&self) -> bool {
+    pub(crate) fn close(&self) -> bool {
         self.word.fetch_or(CLOSED, Ordering::Relaxed) & CLOSED == 0
     }
 
     #[inline(always)]
-    pub(super) fn is_closed(&self) -> bool {
+    pub(crate) fn is_closed(&self) -> bool {
         self.word.load(Ordering::Relaxed) & CLOSED != 0
     }
 
     /// Whether a holder that is looping should stop: for a close, or for queued events.
     #[inline(always)]
-    pub(super) fn is_interrupted(&self) -> bool {
+    pub(crate) fn is_interrupted(&self) -> bool {
         self.word.load(Ordering::Relaxed) & (CLOSED | QUEUED) != 0
     }
 
     /// The thread that has the turn. If there is none, all that earlier turns did is visible.
-    pub(super) fn holder(&self) -> Option<ThreadToken> {
+    pub(crate) fn holder(&self) -> Option<ThreadToken> {
         ThreadToken::from_bits(self.word.load(Ordering::Acquire))
     }
 
-    pub(super) fn is_held_here(&self) -> bool {
+    pub(crate) fn is_held_here(&self) -> bool {
         self.holder() == Some(ThreadToken::current())
     }
 
-    pub(super) fn address(&self) -> usize {
+    pub(crate) fn address(&self) -> usize {
         std::ptr::from_ref(self).addr()
     }
 }
@@ -271,7 +271,7 @@ impl<S, E> Serializer<S, E> {
 /// The right to touch the state. It must be [`finish`](Self::finish)ed, so nothing that runs under
 /// it may unwind.
 #[must_use]
-pub(super) struct Turn<'a, S, E> {
+pub(crate) struct Turn<'a, S, E> {
     serializer: &'a Serializer<S, E>,
     /// What it put in the word.
     word: usize,
@@ -285,7 +285,7 @@ impl<'a, S, E> Turn<'a, S, E> {
     }
 
     #[inline(always)]
-    pub(super) fn with<R>(&mut self, access: impl FnOnce(&mut S) -> R) -> R {
+    pub(crate) fn with<R>(&mut self, access: impl FnOnce(&mut S) -> R) -> R {
         // SAFETY: a `Turn` is made only by the thread that put its token in the word, or that was
         // handed the turn through its one reservation, and `finish` consumes it before the word
         // changes hands. So this is the only one, and `&mut self` keeps its own accesses apart.
@@ -294,7 +294,7 @@ impl<'a, S, E> Turn<'a, S, E> {
 
     /// Runs what other callers left, then gives the turn up. A nudge is passed as `None`.
     #[inline(always)]
-    pub(super) fn finish(self, run: impl FnMut(&mut S, Option<E>)) {
+    pub(crate) fn finish(self, run: impl FnMut(&mut S, Option<E>)) {
         if !self.try_release(self.word) {
             self.drain(run);
         }
@@ -302,7 +302,7 @@ impl<'a, S, E> Turn<'a, S, E> {
 
     /// Gives the turn up, or gives it back if `finish` would have had more to do.
     #[inline(always)]
-    pub(super) fn try_finish(self) -> Result<(), Self> {
+    pub(crate) fn try_finish(self) -> Result<(), Self> {
         if self.try_release(self.word) { Ok(()) } else { Err(self) }
     }
 
@@ -317,7 +317,7 @@ impl<'a, S, E> Turn<'a, S, E> {
 
     /// What `finish` does once `try_finish` has failed.
     #[inline(never)]
-    pub(super) fn drain(mut self, mut run: impl FnMut(&mut S, Option<E>)) {
+    pub(crate) fn drain(mut self, mut run: impl FnMut(&mut S, Option<E>)) {
         let mut batch = Queue::new();
         loop {
             let word = self.serializer.word.load(Ordering::Relaxed);
@@ -365,7 +365,7 @@ impl<'a, S, E> Turn<'a, S, E> {
 }
 
 #[must_use]
-pub(super) enum Reservation<'a, S, E> {
+pub(crate) enum Reservation<'a, S, E> {
     /// There was no line.
     First(Turn<'a, S, E>),
     InLine(Place<'a, S, E>),
@@ -373,7 +373,7 @@ pub(super) enum Reservation<'a, S, E> {
 
 /// A place in line. It must be [`fill`](Self::fill)ed.
 #[must_use]
-pub(super) struct Place<'a, S, E> {
+pub(crate) struct Place<'a, S, E> {
     serializer: &'a Serializer<S, E>,
     number: u64,
     flags: usize,
@@ -381,7 +381,7 @@ pub(super) struct Place<'a, S, E> {
 
 impl<'a, S, E> Place<'a, S, E> {
     /// Supplies the event. If the line has reached it, the caller has the turn.
-    pub(super) fn fill(self, event: E) -> Posted<'a, S, E> {
+    pub(crate) fn fill(self, event: E) -> Posted<'a, S, E> {
         let due = self.serializer.backlog.lock().fill(self.number, event);
         let word = ThreadToken::current().bits() | self.flags;
         match due {

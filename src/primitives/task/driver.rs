@@ -6,7 +6,7 @@ use super::waking::Waking;
 use super::{Executor, Place, Polled, Source};
 use crate::primitives::fairness::{self, Meter, Work};
 use crate::primitives::unwind::shielded;
-use crate::primitives::{closing, errands};
+use crate::primitives::{closing, deferred};
 use crate::protocol::{Intent, RequestTiming};
 use crate::sync::{Mutex, MutexGuard, ThreadToken};
 use crate::{AnySubscription, Cancellable, Demand, Hint, Subscriber, Subscription};
@@ -213,9 +213,9 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
             let run = Box::new(move || ticket.run(Place::InPlace));
             return fairness::postpone(scope.owner(), Work { run, ends_turn: true });
         }
-        // As an errand, this takes no stack on an executor that runs work in place.
+        // As a deferred call, this takes no stack on an executor that runs work in place.
         let again = move || ticket.hand_to(&*executor);
-        shielded(|shield| errands::repeat(ptr::from_ref(self).addr(), again, shield));
+        shielded(|shield| deferred::repeat(ptr::from_ref(self).addr(), again, shield));
     }
 
     /// Drops whatever a run is not holding. Returns whether the task was still going.

@@ -6,9 +6,9 @@ mod scenarios;
 mod upstream;
 
 use opaque::Opaque;
-use rig::{Build, Rig, Setting};
+use rig::{Options, Rig, Setting};
 use scenarios::SCENARIOS;
-use upstream::{Driven, Upstream};
+use upstream::{Build, Driven};
 
 use super::{TestPublisher, TestScheduler};
 use crate::{Never, Publisher};
@@ -57,15 +57,7 @@ pub fn check_timed_operator<P: Publisher>(
 /// The conformance check, with options for publishers that by design do what is usually a fault.
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use = "nothing is checked until it is given a source or an operator"]
-pub struct Conformance {
-    handles_failure: bool,
-    handles_abandonment: bool,
-    outlives_upstream: bool,
-    stays_connected: bool,
-    /// An operator with no scheduler may read one value ahead to find an end that comes as a value,
-    /// as `dematerialize` does. It cannot see past that one.
-    may_look_ahead: bool,
-}
+pub struct Conformance(Options);
 
 impl Conformance {
     /// Every check, as [`check_source`] and [`check_operator`] run them.
@@ -76,25 +68,25 @@ impl Conformance {
     /// An upstream failure need not arrive as a failure, as with `catch` and `replace_error`.
     /// Subscribing again, as `retry` does, needs no option.
     pub fn handles_failure(self) -> Self {
-        Self { handles_failure: true, ..self }
+        Self(Options { handles_failure: true, ..self.0 })
     }
 
     /// The pipeline may go on or finish once its upstream is abandoned. Failing, as
     /// `fail_if_abandoned` does, needs no option.
     pub fn handles_abandonment(self) -> Self {
-        Self { handles_abandonment: true, ..self }
+        Self(Options { handles_abandonment: true, ..self.0 })
     }
 
     /// The pipeline need not end when its upstream finishes, as when it is merged with a
     /// publisher that never does.
     pub fn outlives_upstream(self) -> Self {
-        Self { outlives_upstream: true, ..self }
+        Self(Options { outlives_upstream: true, ..self.0 })
     }
 
     /// The upstream and timers may be kept after the subscriber has gone, as with
     /// `connect_after`.
     pub fn stays_connected(self) -> Self {
-        Self { stays_connected: true, ..self }
+        Self(Options { stays_connected: true, ..self.0 })
     }
 
     /// Runs [`check_source`] with these options.
@@ -117,7 +109,8 @@ impl Conformance {
         self,
         mut apply: impl FnMut(TestPublisher<i32, &'static str>) -> P,
     ) {
-        Self { may_look_ahead: true, ..self }.timed_operator(|upstream, _| apply(upstream));
+        Self(Options { may_look_ahead: true, ..self.0 })
+            .timed_operator(|upstream, _| apply(upstream));
     }
 
     /// Runs [`check_timed_operator`] with these options.
@@ -156,7 +149,7 @@ impl Conformance {
             let mut baseline = None;
             for scenario in SCENARIOS {
                 let mut upstream = Driven::new(setting.supply, failure, build);
-                let mut rig = Rig::new(self, setting, &mut upstream, baseline);
+                let mut rig = Rig::new(self.0, setting, &mut upstream, baseline);
                 if let Err(breach) = rig.play(scenario) {
                     panic!(
                         "conformance scenario \"{}\" ({setting}) broke {breach}\n{}",

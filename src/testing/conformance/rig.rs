@@ -5,21 +5,34 @@ use std::fmt::{self, Debug};
 use std::panic::{self, AssertUnwindSafe};
 use std::time::Duration;
 
-use super::scenarios::Scenario;
-use super::upstream::{Plan, SERVED_SUBSCRIPTIONS, Supply};
-use super::{Conformance, Upstream};
+use super::upstream::{Plan, SERVED_SUBSCRIPTIONS, Supply, Upstream};
 use crate::protocol::{BoxSubscriber, End, Scheduler};
 use crate::testing::rule::{Breach, Rule};
 use crate::testing::subscriber::{Kind, Ledger};
-use crate::testing::{TestPublisher, TestScheduler, TestSubscriber};
+use crate::testing::{TestScheduler, TestSubscriber};
 use crate::{Demand, Pacing};
-
-/// Builds the pipeline under test and subscribes to it.
-pub(super) type Build<'a, E> =
-    dyn FnMut(TestPublisher<i32, E>, TestScheduler, BoxSubscriber<(), ()>) + 'a;
 
 pub(super) type Probe = TestSubscriber<(), ()>;
 pub(super) type Verdict = Result<(), Breach>;
+
+pub(super) struct Scenario {
+    pub(super) name: &'static str,
+    /// The rule to blame if the pipeline panics.
+    pub(super) rule: Rule,
+    pub(super) run: fn(&mut Rig<'_>) -> Verdict,
+}
+
+/// What a pipeline may do that is usually a fault.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Options {
+    pub(super) handles_failure: bool,
+    pub(super) handles_abandonment: bool,
+    pub(super) outlives_upstream: bool,
+    pub(super) stays_connected: bool,
+    /// An operator with no scheduler may read one value ahead to find an end that comes as a value,
+    /// as `dematerialize` does. It cannot see past that one.
+    pub(super) may_look_ahead: bool,
+}
 
 /// The surroundings in which every scenario is run once.
 #[derive(Clone, Copy)]
@@ -63,7 +76,7 @@ pub(super) struct Baseline {
 }
 
 pub(super) struct Rig<'a> {
-    pub(super) options: Conformance,
+    pub(super) options: Options,
     pub(super) setting: Setting,
     pub(super) upstream: &'a mut dyn Upstream,
     pub(super) probe: Probe,
@@ -76,7 +89,7 @@ pub(super) struct Rig<'a> {
 
 impl<'a> Rig<'a> {
     pub(super) fn new(
-        options: Conformance,
+        options: Options,
         setting: Setting,
         upstream: &'a mut dyn Upstream,
         baseline: Option<Baseline>,

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
-use super::Build;
 use crate::Pacing;
 use crate::protocol::{BoxSubscriber, End};
 use crate::testing::publisher::Urgency;
 use crate::testing::{Call, TestPublisher, TestScheduler};
+
+/// Builds the pipeline under test and subscribes to it.
+pub(super) type Build<'a, E> =
+    dyn FnMut(TestPublisher<i32, E>, TestScheduler, BoxSubscriber<(), ()>) + 'a;
 
 /// How the upstream comes by its values.
 #[derive(Clone, Copy, PartialEq)]

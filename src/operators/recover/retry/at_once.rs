@@ -1,5 +1,5 @@
-use crate::primitives::relay::{self, Baton, Route};
 use crate::protocol::End;
+use crate::publishers::relay::{self, Baton, Route};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`retry`](super::RetryExt::retry).

@@ -1,6 +1,6 @@
 use crate::operators::{FilterExt, RecoverExt};
-use crate::primitives::relay::{self, Baton, Route};
 use crate::protocol::End;
+use crate::publishers::relay::{self, Baton, Route};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`retry_when`](super::RetryExt::retry_when).

@@ -1,6 +1,6 @@
 use super::RetryPolicy;
-use crate::primitives::relay::{self, Baton, Route};
 use crate::protocol::{End, Scheduler};
+use crate::publishers::relay::{self, Baton, Route};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`retry_with`](super::RetryExt::retry_with).

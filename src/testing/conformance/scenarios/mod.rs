@@ -4,18 +4,11 @@ mod cancel;
 mod demand;
 mod faults;
 
-use super::rig::{Rig, Verdict};
+use super::rig::{Rig, Scenario, Verdict};
 use super::upstream::Plan;
 use crate::Demand;
 use crate::protocol::End;
 use crate::testing::rule::Rule;
-
-pub(super) struct Scenario {
-    pub(super) name: &'static str,
-    /// The rule to blame if the pipeline panics.
-    pub(super) rule: Rule,
-    pub(super) run: fn(&mut Rig<'_>) -> Verdict,
-}
 
 const fn scenario(name: &'static str, rule: Rule, run: fn(&mut Rig<'_>) -> Verdict) -> Scenario {
     Scenario { name, rule, run }

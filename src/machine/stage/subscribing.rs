@@ -1,0 +1,141 @@
+//! How a stage takes a publisher on as an input.
+
+use super::inputs::Kind;
+use super::port::{Port, Wrap};
+use super::{Downstream, Input, Machine, StageContext};
+use crate::machine::Context;
+use crate::primitives::deferred::Call;
+use crate::primitives::fairness::TURN;
+use crate::protocol::{End, Intent, Signal, TurnLength};
+use crate::{Demand, Pacing, Publisher};
+
+/// What one publisher is among a machine's inputs. It decides how they take turns (rule 15).
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    /// A peer if any other runs beside it.
+    Any,
+    /// Its values start the others. It is cancelled last.
+    Outer,
+    /// One of several, which keep their order if they are short.
+    Peer,
+    /// The same, for a machine that stops it after a turn's worth of values by itself.
+    Counted,
+    /// The others are paired with its latest value, so it runs to its end if it knows that.
+    Latest,
+    /// Any other would cut it short, so it never makes way.
+    Uninterrupted,
+}
+
+impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
+    /// Like `subscribe`, for a publisher whose part among the others is known.
+    pub(crate) fn subscribe_as<P: Publisher>(
+        &mut self,
+        role: Role,
+        publisher: P,
+        demand: Demand,
+        wrap: impl Wrap<P, M::Event>,
+    ) -> Input {
+        let kind = if publisher.pacing() == Pacing::Waits { Kind::Pulled } else { Kind::Pushed };
+        let input = self.subscribe_of_kind(role, publisher, demand, kind, wrap);
+        self.note_part(role, input);
+        input
+    }
+
+    /// Works out what a machine does not say: publishers that run at once take turns (rule 15), and
+    /// one that was running when others were started is cancelled after them (rule 16).
+    fn note_part(&mut self, role: Role, input: Input) {
+        let eldest = self.inputs.eldest;
+        if role == Role::Outer {
+            self.stage.upstreams.note_outer(input);
+        } else if self.inputs.record(eldest).is_none() {
+            self.inputs.eldest = input;
+        } else if role == Role::Any {
+            self.stage.note_peers();
+            if self.inputs.has_started {
+                self.stage.upstreams.note_outer(eldest);
+            }
+        }
+    }
+
+    /// What one of several inputs should owe: a value, or all that the subscriber wants.
+    #[inline]
+    pub(crate) fn quota(&mut self) -> Demand {
+        let demand = self.demand();
+        if demand.is_unlimited() || self.is_capped() {
+            demand.max(Demand::ONE)
+        } else {
+            Demand::ONE
+        }
+    }
+
+    /// For an operator that says it `Waits` when an input does not.
+    pub(crate) fn note_hidden_losses(&mut self) {
+        self.stage.upstreams.note_hidden_losses();
+    }
+
+    /// Like `subscribe`, for one of several inputs that are each asked for a value at a time, or for
+    /// everything if the subscriber wants everything.
+    ///
+    /// The machine asks for the next value as it handles one. That is too late for a value that
+    /// had to queue: a publisher that `Drops` would lose its next ones, though the subscriber wants
+    /// them. So such a value gets its demand back at once, and the backlog bounds how many. Any
+    /// other publisher may be able to wait, and would fill the backlog for nothing.
+    #[inline]
+    pub(crate) fn subscribe_one_by_one<P: Publisher>(
+        &mut self,
+        publisher: P,
+        wrap: impl Wrap<P, M::Event>,
+    ) -> Input {
+        let quota = self.quota();
+        let kind = match publisher.pacing() {
+            Pacing::Waits => Kind::Pulled,
+            Pacing::Drops if !quota.is_unlimited() => Kind::Prefetched,
+            _ => Kind::Pushed,
+        };
+        self.subscribe_of_kind(Role::Peer, publisher, quota, kind, wrap)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn subscribe_of_kind<P: Publisher>(
+        &mut self,
+        role: Role,
+        publisher: P,
+        demand: Demand,
+        kind: Kind,
+        wrap: impl Wrap<P, M::Event>,
+    ) -> Input {
+        let makes_way = self.dispatch.cause.is_end() && self.makes_way_for(&publisher);
+        let input = self.open(demand, kind, Some(wrap(Signal::End(End::Abandoned))));
+        if self.outlet.intent == Intent::Capped {
+            self.pass_cap_on(input);
+        }
+        let renewal = Demand::max((kind == Kind::Prefetched).into());
+        let stage = self.stage.share();
+        let port = Box::new(Port::new(stage, input, publisher, wrap, demand, renewal, role));
+        let call = if makes_way {
+            self.stage.any().subscribe_after_turn(input, port)
+        } else {
+            Call::Run(port)
+        };
+        self.dispatch.defer(input, call);
+        input
+    }
+
+    /// One publisher after another is a loop too, though none of them uses up a turn.
+    #[inline]
+    fn makes_way_for(&mut self, successor: &impl Publisher) -> bool {
+        self.spend(1);
+        let makes_way = self.inputs.heard - self.inputs.heard_at_pause >= TURN as u64
+            && self
+                .stage
+                .scope
+                .get()
+                .is_some_and(|it| it.turn_length() != TurnLength::WholeIfFinite)
+            && self.shares_thread()
+            && successor.pacing() != Pacing::Drops;
+        if makes_way {
+            self.inputs.heard_at_pause = self.inputs.heard;
+        }
+        makes_way
+    }
+}

@@ -1,0 +1,25 @@
+use crate::publishers::join::merge;
+use crate::{Either, Publisher, Subscriber};
+
+/// The publisher of [`merge`](super::CombineExt::merge).
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Merge<A, B> {
+    pub(super) first: A,
+    pub(super) second: B,
+}
+
+impl<A, B> Publisher for Merge<A, B>
+where
+    A: Publisher,
+    B: Publisher<Output = A::Output, Failure = A::Failure>,
+{
+    type Output = A::Output;
+    type Failure = A::Failure;
+
+    inherit_pacing!(first: A, second: B);
+
+    fn subscribe<S: Subscriber<Input = A::Output, Failure = A::Failure>>(self, subscriber: S) {
+        merge::subscribe([Either::Left(self.first), Either::Right(self.second)], subscriber);
+    }
+}

@@ -1,0 +1,214 @@
+//! One subscriber of a fan-out.
+
+use std::sync::Arc;
+
+use super::subscription::SlotSubscription;
+use crate::primitives::Queue;
+use crate::primitives::unwind::Shield;
+use crate::protocol::{BoxSubscriber, End};
+use crate::{AnySubscription, Cancellable, Demand, Subscriber};
+
+pub(super) struct Slot<T, E> {
+    subscriber: Option<BoxSubscriber<T, E>>,
+    subscription: Arc<SlotSubscription>,
+    /// Zero whenever there is anything to do but deliver, so that `offer` tests one thing.
+    demand: Demand,
+    /// Whether a delivery is no more than a call: it wants everything, and owns nothing.
+    is_bare: bool,
+    /// Boxed, so that a broadcast walks over small slots.
+    arrears: Option<Box<Arrears<T, E>>>,
+}
+
+/// What a subscriber is owed, and has had no demand for.
+pub(super) struct Arrears<T, E> {
+    pub(super) values: Queue<T>,
+    pub(super) end: Option<End<E>>,
+}
+
+impl<T, E> Default for Arrears<T, E> {
+    fn default() -> Self {
+        Self { values: Queue::new(), end: None }
+    }
+}
+
+impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
+    #[inline]
+    pub(super) fn new(
+        subscriber: BoxSubscriber<T, E>,
+        subscription: Arc<SlotSubscription>,
+        arrears: Option<Box<Arrears<T, E>>>,
+    ) -> Self {
+        Self {
+            subscriber: Some(subscriber),
+            subscription,
+            demand: Demand::NONE,
+            is_bare: false,
+            arrears,
+        }
+    }
+
+    pub(super) fn number(&self) -> u64 {
+        self.subscription.number
+    }
+
+    pub(super) fn is_vacant(&self) -> bool {
+        self.subscriber.is_none()
+    }
+
+    /// Runs `work`. If it panics, this subscription ends and the others go on (rule 11).
+    #[inline(always)]
+    pub(super) fn guard(&mut self, shield: &mut Shield, work: impl FnOnce(&mut Self)) {
+        if shield.attempt(|| work(self)).is_none() {
+            self.abandon(shield);
+        }
+    }
+
+    #[cold]
+    fn abandon(&mut self, shield: &mut Shield) {
+        // As a cancel, it also has the slot taken away.
+        shield.clean_up(|| self.subscription.cancel());
+        shield.clean_up(|| drop(self.vacate()));
+        shield.attempt(|| self.subscription.in_use.leave());
+    }
+
+    /// Hands the subscriber its subscription, and what it asks for of the stored values.
+    pub(super) fn hand_subscription(&mut self) {
+        if let Some(subscriber) = &mut self.subscriber {
+            let demand = Subscriber::subscribed(
+                subscriber,
+                AnySubscription::shared(self.subscription.clone()),
+            );
+            self.start(demand);
+            self.note_bare();
+        }
+    }
+
+    fn note_bare(&mut self) {
+        self.is_bare = self.demand.is_unlimited()
+            && self.subscriber.as_ref().is_some_and(Subscriber::owns_nothing);
+    }
+
+    /// For a sink that gave its subscription away.
+    #[inline]
+    pub(super) fn start_bare(&mut self) {
+        self.start(Demand::UNLIMITED);
+        self.is_bare = !self.demand.is_none();
+    }
+
+    #[inline]
+    fn start(&mut self, demand: Demand) {
+        self.demand = demand;
+        if self.arrears.is_some() || self.subscription.is_closed() {
+            self.catch_up();
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn offer(&mut self, value: impl FnOnce() -> T) {
+        if !self.is_bare {
+            self.offer_with_care(value);
+        } else if let Some(subscriber) =
+            self.subscriber.as_mut().filter(|_| !self.subscription.is_closed())
+        {
+            subscriber.receive(value());
+        }
+    }
+
+    #[inline(never)]
+    fn offer_with_care(&mut self, value: impl FnOnce() -> T) {
+        if self.demand.is_none() {
+            self.offer_without_demand(value);
+        } else if !self.subscription.is_closed() {
+            self.deliver(value());
+        }
+    }
+
+    #[cold]
+    fn offer_without_demand(&mut self, value: impl FnOnce() -> T) {
+        self.catch_up();
+        if !self.demand.is_none() {
+            self.note_bare();
+            return self.deliver(value());
+        }
+        // With no history, a send does not look in the store to see that the stream has ended.
+        if self.is_vacant() || self.arrears.as_ref().is_some_and(|arrears| arrears.end.is_some()) {
+            return;
+        }
+        let owner = &self.subscription.owner;
+        if owner.backlog_limit() == 0 {
+            owner.note_dropped();
+            return;
+        }
+        let missed = &mut self.arrears.get_or_insert_default().values;
+        if missed.len() >= owner.backlog_limit() {
+            owner.note_dropped();
+            missed.pop_front();
+        }
+        missed.push_back(value());
+    }
+
+    #[inline(always)]
+    fn deliver(&mut self, value: T) {
+        let Some(subscriber) = &mut self.subscriber else { return };
+        self.subscription.in_use.enter();
+        let more = subscriber.receive(value);
+        if !self.demand.is_unlimited() {
+            self.demand = self.demand - 1 + more;
+        }
+        if self.subscription.is_closed() {
+            self.release();
+        }
+        self.subscription.in_use.leave();
+    }
+
+    /// Straight after the delivery, so that a successor misses nothing that is sent next (rule 16).
+    #[cold]
+    fn release(&mut self) {
+        drop(self.vacate());
+    }
+
+    pub(super) fn end(&mut self, end: &End<E>, keeps_values: bool) {
+        // A value that has been asked for is owed, whatever happens to the rest.
+        self.catch_up();
+        if !self.is_vacant() {
+            let arrears = self.arrears.get_or_insert_default();
+            if !keeps_values {
+                arrears.values = Queue::new();
+            }
+            arrears.end = Some(end.clone());
+            self.catch_up();
+        }
+    }
+
+    /// Acts on requests and a cancel: delivers what was missed, then the end if it is due.
+    pub(super) fn catch_up(&mut self) {
+        while !self.subscription.is_closed() {
+            let reads_on = self.subscription.intent.get().reads_on();
+            self.demand += self.subscription.requested.take();
+            let Some(Arrears { values, end }) = self.arrears.as_deref_mut() else { return };
+            if !self.demand.is_none()
+                && let Some(value) = values.pop_front()
+            {
+                self.deliver(value);
+                continue;
+            }
+            let is_due =
+                |end: &mut End<E>| values.is_empty() || !(reads_on || matches!(end, End::Finished));
+            let Some(end) = end.take_if(is_due) else { return };
+            if self.subscription.close()
+                && let Some(subscriber) = self.vacate()
+            {
+                end.pass_to(subscriber);
+            }
+        }
+        drop(self.vacate());
+    }
+
+    #[inline]
+    fn vacate(&mut self) -> Option<BoxSubscriber<T, E>> {
+        self.demand = Demand::NONE;
+        let subscriber = self.subscriber.take();
+        self.arrears = None;
+        subscriber
+    }
+}

@@ -1,0 +1,16 @@
+use super::{AnySubscription, End};
+
+/// A subscriber that can take a promise's result with nothing in between.
+pub(crate) trait PromiseReceiver<T, E>: Send + Sync {
+    /// Sends `value` and the finish.
+    fn succeed(self: Box<Self>, value: T);
+
+    fn end(self: Box<Self>, end: End<E>);
+
+    fn is_cancelled(&self) -> bool;
+
+    /// Cancels `work` when the subscriber cancels, or now if it has. The result lets go of it.
+    ///
+    /// Nothing else is asked of `work`, so it must not be an upstream.
+    fn attach_work(&self, work: AnySubscription);
+}

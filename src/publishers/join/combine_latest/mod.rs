@@ -1,0 +1,72 @@
+mod combining;
+mod sweep;
+
+use self::combining::Combining;
+use self::sweep::Sweep;
+use super::members::{Members, pacing_of};
+use crate::machine::{self, Context};
+use crate::{Pacing, Publisher, Subscriber};
+
+/// Sends the latest value of every publisher as one `Vec`, whenever any of them sends. With no
+/// publishers, it finishes at once and sends nothing.
+///
+/// ```
+/// use penstock::prelude::*;
+/// use penstock::publishers::combine_latest_many;
+///
+/// let switches = [false, true].map(CurrentValueSubject::<bool>::new);
+/// let states = combine_latest_many(switches.iter().map(|switch| switch.publisher()));
+/// let seen = states.prefix(2).all_values();
+/// switches[0].send(true);
+/// assert_eq!(seen.wait(), Ok(vec![vec![false, true], vec![true, true]]));
+/// ```
+///
+/// # Demand
+///
+/// As for [`combine_latest`](crate::operators::CombineExt::combine_latest). `members` is read to
+/// its end by this call.
+#[doc(alias = "CombineLatestMany", alias = "combineLatestAll")]
+pub fn combine_latest_many<P>(members: impl IntoIterator<Item = P>) -> CombineLatestMany<P>
+where
+    P: Publisher<Output: Clone>,
+{
+    CombineLatestMany { members: members.into_iter().collect() }
+}
+
+/// The publisher of [`combine_latest_many`].
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct CombineLatestMany<P> {
+    members: Vec<P>,
+}
+
+impl<P: Publisher<Output: Clone>> Publisher for CombineLatestMany<P> {
+    type Output = Vec<P::Output>;
+    type Failure = P::Failure;
+
+    const PACING: Pacing = P::PACING;
+
+    fn pacing(&self) -> Pacing {
+        pacing_of(&self.members)
+    }
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        subscribe(self.members, subscriber);
+    }
+}
+
+pub(crate) fn subscribe<M, S>(mut members: M, subscriber: S)
+where
+    M: Members<Value: Clone>,
+    S: Subscriber<Input = M::Row, Failure = M::Failure>,
+{
+    machine::launch(subscriber, |cx| {
+        let mut machine = Combining::new(members.slots());
+        if (cx.demand().is_unlimited() || cx.is_capped()) && sweep::applies_to(&mut members) {
+            machine.sweep = Sweep::start(members, cx);
+        } else {
+            machine.subscribe(members, cx);
+        }
+        machine
+    });
+}

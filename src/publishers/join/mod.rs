@@ -1,0 +1,6 @@
+//! The cores that join publishers, and their forms for any number of members.
+
+pub(crate) mod combine_latest;
+mod members;
+pub(crate) mod merge;
+pub(crate) mod zip;

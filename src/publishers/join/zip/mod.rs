@@ -1,0 +1,64 @@
+mod lockstep;
+mod zipping;
+
+use self::lockstep::Lockstep;
+use self::zipping::Zipping;
+use super::members::{Members, pacing_of};
+use crate::machine;
+use crate::{Pacing, Publisher, Subscriber};
+
+/// Sends the first value of every publisher as one `Vec`, then the second of each, and so on. With
+/// no publishers, it finishes at once and sends nothing.
+///
+/// Of publishers that each send one value, this gathers the results in order, and the first
+/// failure cancels the rest.
+///
+/// ```
+/// use penstock::prelude::*;
+/// use penstock::publishers::zip_many;
+///
+/// let columns = zip_many([[1, 2], [3, 4], [5, 6]].map(|row| row.publisher()));
+/// assert_eq!(columns.all_values().wait(), Ok(vec![vec![1, 3, 5], vec![2, 4, 6]]));
+/// ```
+///
+/// # Demand
+///
+/// As for [`zip`](crate::operators::CombineExt::zip). `members` is read to its end by this call.
+#[doc(alias = "ZipMany", alias = "zipAll", alias = "forkJoin", alias = "try_join_all")]
+pub fn zip_many<P: Publisher>(members: impl IntoIterator<Item = P>) -> ZipMany<P> {
+    ZipMany { members: members.into_iter().collect() }
+}
+
+/// The publisher of [`zip_many`].
+#[derive(Clone, Debug)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct ZipMany<P> {
+    members: Vec<P>,
+}
+
+impl<P: Publisher> Publisher for ZipMany<P> {
+    type Output = Vec<P::Output>;
+    type Failure = P::Failure;
+
+    const PACING: Pacing = P::PACING;
+
+    fn pacing(&self) -> Pacing {
+        pacing_of(&self.members)
+    }
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        subscribe(self.members, subscriber);
+    }
+}
+
+pub(crate) fn subscribe<M, S>(mut members: M, subscriber: S)
+where
+    M: Members,
+    S: Subscriber<Input = M::Row, Failure = M::Failure>,
+{
+    if members.can_pull() {
+        Lockstep::new(members).subscribe(subscriber);
+    } else {
+        machine::launch(subscriber, |cx| Zipping::start(members, cx));
+    }
+}

@@ -1,0 +1,163 @@
+//! The general path of a zip: a queue for each member.
+
+use crate::machine::{Context, End, Input, Machine, Role, Signal};
+use crate::primitives::Queue;
+use crate::publishers::join::members::{Heard, Members};
+use crate::{Demand, Pacing};
+
+/// How far a member that waits may get ahead, once some member has been slow to answer.
+///
+/// Until then it is one value. Synchronous members gain nothing from more, and a member that was
+/// read ahead would fail before rows that it had already supplied.
+const WINDOW: usize = 64;
+
+pub(super) struct Zipping<M: Members> {
+    sides: Vec<Side<M::Value>>,
+    /// How many queues are empty.
+    lacking: usize,
+    window: usize,
+    /// The demand that the members were last asked to meet, until a row changes what they owe.
+    asked_for: Option<Demand>,
+    has_asked: bool,
+    /// That of a member whose values are still being paired.
+    failure: Option<End<M::Failure>>,
+}
+
+struct Side<V> {
+    input: Input,
+    pacing: Pacing,
+    queue: Queue<V>,
+    /// How many of its values have been waiting when it was stopped, up to about a window.
+    stops: usize,
+    has_finished: bool,
+}
+
+pub(super) enum Event<V, E> {
+    Member(Heard<V, E>),
+    /// The first round of requests has returned.
+    Asked,
+}
+
+impl<V, E> From<Heard<V, E>> for Event<V, E> {
+    fn from(heard: Heard<V, E>) -> Self {
+        Self::Member(heard)
+    }
+}
+
+/// How many values a member should have queued or owe (rule 9).
+fn quota(pacing: Pacing, demand: Demand, window: usize) -> Demand {
+    if pacing == Pacing::Waits { demand.min(Demand::max(window)) } else { demand }
+}
+
+impl<M: Members> Zipping<M> {
+    pub(super) fn start(members: M, cx: &mut impl Context<Self>) -> Self {
+        let (demand, window) = (cx.demand(), 1);
+        let inputs = members.subscribe(Role::Peer, cx, |pacing| quota(pacing, demand, window));
+        let side = |(input, pacing)| Side {
+            input,
+            pacing,
+            queue: Queue::new(),
+            stops: 0,
+            has_finished: false,
+        };
+        let sides: Vec<_> = inputs.into_iter().map(side).collect();
+        if sides.is_empty() {
+            cx.end(End::Finished);
+        }
+        Self {
+            lacking: sides.len(),
+            sides,
+            window,
+            asked_for: None,
+            has_asked: false,
+            failure: None,
+        }
+    }
+
+    fn send_row(&mut self, cx: &mut impl Context<Self>) {
+        let mut is_last = false;
+        let row = M::row(self.sides.len(), |index| {
+            let side = &mut self.sides[index];
+            let value = side.queue.pop_front().expect("no queue is empty");
+            if side.queue.is_empty() {
+                self.lacking += 1;
+                is_last |= side.has_finished;
+            }
+            value
+        });
+        self.asked_for = None;
+        cx.send(row);
+        if is_last {
+            cx.end(self.failure.take().unwrap_or(End::Finished));
+        }
+    }
+
+    /// Unpaired values are dropped, as an open batch is, unless the zip's own pacing may be why
+    /// they have no partner (rule 14).
+    fn end_member(&mut self, index: usize, end: End<M::Failure>, cx: &mut impl Context<Self>) {
+        let side = &mut self.sides[index];
+        side.has_finished = true;
+        let is_finish = matches!(end, End::Finished);
+        if side.queue.is_empty() || !is_finish && side.pacing != Pacing::Waits {
+            cx.end(self.failure.take().unwrap_or(end));
+        } else if !is_finish && side.stops >= WINDOW {
+            self.failure.get_or_insert(end);
+        } else if !is_finish {
+            cx.internals().fail_when_idle(self.failure.take().unwrap_or(end));
+        }
+    }
+}
+
+impl<M: Members> Machine for Zipping<M> {
+    type Output = M::Row;
+    type Failure = M::Failure;
+    type Event = Event<M::Value, M::Failure>;
+
+    #[inline]
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
+        match event {
+            Event::Member(Heard(index, Signal::Value(value))) => {
+                let Side { input, queue, stops, .. } = &mut self.sides[index];
+                self.lacking -= usize::from(queue.is_empty());
+                queue.push_back(value);
+                if *stops < WINDOW && cx.outstanding(*input).is_none() {
+                    *stops += queue.len();
+                }
+                if self.lacking == 0 {
+                    self.send_row(cx);
+                }
+            }
+            Event::Member(Heard(index, Signal::End(end))) => self.end_member(index, end, cx),
+            Event::Asked => {
+                if self.sides.iter().any(|side| !cx.outstanding(side.input).is_none()) {
+                    self.window = WINDOW;
+                    self.asked_for = None;
+                }
+            }
+        }
+    }
+
+    /// Visits the members only after a row or a request, so that a value costs constant time.
+    #[inline]
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
+        let demand = cx.demand();
+        if let Some(failure) = self.failure.take_if(|_| !cx.reads_to_end()) {
+            cx.internals().fail_when_idle(failure);
+        }
+        if demand.is_none() || self.asked_for.replace(demand) == Some(demand) {
+            return;
+        }
+        for side in &self.sides {
+            let quota = quota(side.pacing, demand, self.window);
+            let expected = cx.outstanding(side.input) + side.queue.len();
+            // A window is refilled by halves, so that requests are rare.
+            if side.pacing != Pacing::Waits || expected * 2 <= quota {
+                cx.request(side.input, expected.short_of(quota));
+            }
+        }
+        if !self.has_asked {
+            self.has_asked = true;
+            cx.internals().after_calls(Event::Asked);
+        }
+    }
+}

@@ -1,0 +1,153 @@
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use super::disposal::dispose;
+use super::venue::{Shape, Venue};
+use crate::primitives::task::{Disposal, Polled, Source};
+use crate::protocol::End;
+use crate::{Never, Pacing, Publisher, Subscriber};
+
+/// Sends the output of a future, and finishes.
+///
+/// The future starts at the subscription, and a cancel drops it. It can run only once: to `retry`,
+/// make it inside a [`Deferred`](crate::publishers::Deferred).
+///
+/// ```
+/// use penstock::prelude::*;
+/// use penstock::publishers::from_future;
+///
+/// assert_eq!(from_future(async { 6 * 7 }).first_value().wait(), Ok(Some(42)));
+/// ```
+///
+/// # Where it runs
+///
+/// It needs no executor. The subscribing thread makes the first poll, so a future that is ready
+/// delivers before `subscribe` returns. After a wake, it is polled and its value delivered:
+///
+/// - with the `tokio` feature, on the runtime in which the publisher was made, or else subscribed
+///   to. Every poll is in that runtime's context, so tokio's timers and sockets work;
+/// - with the `web` feature, in a browser, on [`Browser`](crate::schedulers::Browser);
+/// - otherwise on [`ThreadPool::global`](crate::schedulers::ThreadPool::global).
+///
+/// [`poll_on`](FromFuture::poll_on) names a scheduler instead. The waking thread does not poll,
+/// since it may hold a lock that the future needs, or be a reactor that other work waits for.
+///
+/// # Demand
+///
+/// The future is polled with no demand, and its output is held until there is some.
+#[doc(alias = "fromAsync", alias = "fromPromise", alias = "fromFuture")]
+pub fn from_future<F: IntoFuture>(future: F) -> FromFuture<F::IntoFuture> {
+    FromFuture { future: future.into_future(), venue: Venue::here() }
+}
+
+/// [`from_future`] for a future of a `Result`. An `Err` is the failure, and needs no demand.
+///
+/// ```
+/// use penstock::prelude::*;
+/// use penstock::publishers::try_from_future;
+///
+/// let reply = try_from_future(async { Err::<u8, _>("offline") });
+/// assert_eq!(reply.first_value().wait(), Err("offline"));
+/// ```
+///
+/// # Demand
+///
+/// As for [`from_future`].
+#[doc(alias = "from_try_future")]
+pub fn try_from_future<F, T, E>(future: F) -> TryFromFuture<F::IntoFuture>
+where
+    F: IntoFuture<Output = Result<T, E>>,
+{
+    TryFromFuture { future: future.into_future(), venue: Venue::here() }
+}
+
+/// The publisher of [`from_future`].
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct FromFuture<F> {
+    future: F,
+    venue: Venue,
+}
+
+debug_fields!(FromFuture<F> {});
+
+impl<F> FromFuture<F> {
+    poll_on!();
+}
+
+impl<F: Future<Output: Send + 'static> + Send + 'static> Publisher for FromFuture<F> {
+    type Output = F::Output;
+    type Failure = Never;
+
+    const PACING: Pacing = Pacing::Waits;
+
+    fn subscribe<S: Subscriber<Input = F::Output, Failure = Never>>(self, subscriber: S) {
+        self.venue.launch(Once::new(self.future, Ok), Shape::Future, subscriber);
+    }
+}
+
+/// The publisher of [`try_from_future`].
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct TryFromFuture<F> {
+    future: F,
+    venue: Venue,
+}
+
+debug_fields!(TryFromFuture<F> {});
+
+impl<F> TryFromFuture<F> {
+    poll_on!();
+}
+
+impl<F, T, E> Publisher for TryFromFuture<F>
+where
+    F: Future<Output = Result<T, E>> + Send + 'static,
+    T: Send + 'static,
+    E: Send + 'static,
+{
+    type Output = T;
+    type Failure = E;
+
+    const PACING: Pacing = Pacing::Waits;
+
+    fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        self.venue.launch(Once::new(self.future, |result| result), Shape::Future, subscriber);
+    }
+}
+
+/// A future as a source of one value.
+pub(crate) struct Once<F: Future, T, E> {
+    /// Absent once it is ready.
+    future: Option<Pin<Box<F>>>,
+    split: fn(F::Output) -> Result<T, E>,
+    value: Option<T>,
+}
+
+impl<F: Future, T, E> Once<F, T, E> {
+    pub(crate) fn new(future: F, split: fn(F::Output) -> Result<T, E>) -> Self {
+        Self { future: Some(Box::pin(future)), split, value: None }
+    }
+}
+
+impl<F: Future + Send + 'static, T: Send + 'static, E: Send + 'static> Source for Once<F, T, E> {
+    type Output = T;
+    type Failure = E;
+
+    const DISPOSAL: Option<Disposal> = Some(dispose);
+
+    fn poll(&mut self, cx: &mut Context<'_>, has_demand: bool) -> Polled<T, E> {
+        if let Some(future) = &mut self.future {
+            let Poll::Ready(output) = future.as_mut().poll(cx) else { return Polled::Pending };
+            self.future = None;
+            match (self.split)(output) {
+                Ok(value) => self.value = Some(value),
+                Err(failure) => return Polled::End(End::Failure(failure)),
+            }
+        }
+        if self.value.is_some() && !has_demand {
+            return Polled::NeedsDemand;
+        }
+        self.value.take().map_or(Polled::End(End::Finished), Polled::Value)
+    }
+}
