@@ -14,9 +14,39 @@ pub struct Delay<P, C> {
     pub(super) upstream: P,
     pub(super) delay: Duration,
     pub(super) scheduler: C,
+    pub(super) capacity: Option<usize>,
 }
 
-debug_fields!(Delay<P, C> { upstream: P, delay: Duration });
+debug_fields!(Delay<P, C> { upstream: P, delay: Duration, capacity: Option<usize> });
+
+impl<P, C> Delay<P, C> {
+    /// Lets at most `capacity` values be delayed or in delivery, whatever the upstream's pacing.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::testing::{TestScheduler, TestSubscriber};
+    ///
+    /// let (clock, second) = (TestScheduler::new(), Duration::from_secs(1));
+    /// let late = (1..).publisher().delay(second, clock.clone()).capacity(2);
+    /// let seen = TestSubscriber::attach(late, Demand::UNLIMITED);
+    /// clock.advance_by(second);
+    /// assert_eq!(seen.values(), [1, 2]);
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for no more than there is room for, so a subject drops what it sends to a full queue.
+    ///
+    /// # Panics
+    ///
+    /// If `capacity` is zero.
+    #[track_caller]
+    pub fn capacity(self, capacity: usize) -> Self {
+        assert!(capacity > 0, "`capacity` must be at least 1");
+        Self { capacity: Some(capacity), ..self }
+    }
+}
 
 impl<P: Publisher, C: Scheduler> Publisher for Delay<P, C> {
     type Output = P::Output;
@@ -26,7 +56,7 @@ impl<P: Publisher, C: Scheduler> Publisher for Delay<P, C> {
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         // The conveyor only relays demand, so the hop's window bounds its queue too.
-        let window = Window::new(self.upstream.pacing());
+        let window = Window::with_capacity(self.capacity, self.upstream.pacing());
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
         machine::launch(inlet, |cx| Conveyor {
             upstream: cx.subscribe(self.upstream, Demand::NONE, Event::Upstream),

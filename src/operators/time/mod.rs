@@ -54,10 +54,10 @@ pub trait TimeExt: Publisher + Sized {
     ///
     /// Never asks for more than its subscriber did, and drops nothing. An upstream that
     /// [`Waits`](crate::Pacing::Waits) is kept at most 1,024 values ahead. Any other is given the
-    /// whole demand, and its values queue.
+    /// whole demand, and its values queue. [`capacity`](ReceiveOn::capacity) sets a bound for both.
     #[doc(alias = "receive", alias = "observeOn", alias = "publishOn")]
     fn receive_on<C: Scheduler>(self, scheduler: C) -> ReceiveOn<Self, C> {
-        ReceiveOn { upstream: self, scheduler }
+        ReceiveOn { upstream: self, scheduler, capacity: None }
     }
 
     /// Subscribes to the upstream, and makes each request of it, on `scheduler`.
@@ -118,8 +118,9 @@ pub trait TimeExt: Publisher + Sized {
     /// Never asks for more than its subscriber did, and drops nothing. An upstream that
     /// [`Waits`](crate::Pacing::Waits) is kept at most 1,024 values ahead, so a longer sequence
     /// passes at that many for each `delay`. Any other is given the whole demand.
+    /// [`capacity`](Delay::capacity) sets a bound for both.
     fn delay<C: Scheduler>(self, delay: Duration, scheduler: C) -> Delay<Self, C> {
-        Delay { upstream: self, delay, scheduler }
+        Delay { upstream: self, delay, scheduler, capacity: None }
     }
 
     /// Cancels the upstream and fails if a value that was asked for does not come within `limit`.

@@ -1,5 +1,6 @@
 //! How much of its subscriber's demand a hop passes upstream (rules 9 and 14).
 
+use crate::primitives::fairness::TURN;
 use crate::protocol::Intent;
 use crate::{Demand, Pacing};
 
@@ -9,6 +10,8 @@ const SIZE: usize = 1024;
 pub(crate) struct Window {
     /// Absent if all demand is passed on as it comes.
     size: Option<usize>,
+    /// A window that has a size is refilled in steps of at least this, so that requests are rare.
+    step: usize,
     /// Demand that has not been passed on yet.
     withheld: Demand,
     /// Passed on, and not yet delivered.
@@ -32,14 +35,24 @@ impl Window {
 
     /// Keeps an upstream that `Waits` at most `size` values ahead, and does not hold back another.
     pub(crate) fn sized(size: usize, upstream: Pacing) -> Self {
-        let size = (upstream == Pacing::Waits).then_some(size);
-        let (intent, announced) = Default::default();
-        Self { size, withheld: Demand::NONE, in_flight: 0, intent, announced }
+        Self::limited(if upstream == Pacing::Waits { size } else { usize::MAX }, upstream)
     }
 
-    /// A paced window is refilled in steps of at least this, so that requests are rare.
+    /// The window of an operator whose user may have named a capacity.
+    pub(crate) fn with_capacity(capacity: Option<usize>, upstream: Pacing) -> Self {
+        capacity.map_or_else(|| Self::new(upstream), |size| Self::limited(size, upstream))
+    }
+
+    /// Keeps any upstream at most `size` values ahead.
+    fn limited(size: usize, upstream: Pacing) -> Self {
+        // One that cannot wait would lose values while there is room that it has not been told of.
+        let step = if upstream == Pacing::Waits { size.div_ceil(4).min(TURN) } else { 1 };
+        let (size, (intent, announced)) = (Demand::max(size).limit(), Default::default());
+        Self { size, step, withheld: Demand::NONE, in_flight: 0, intent, announced }
+    }
+
     pub(super) fn step(&self) -> Option<usize> {
-        self.size.map(|size| size.div_ceil(4))
+        self.size.map(|_| self.step)
     }
 
     /// Notes deliveries and new demand.
