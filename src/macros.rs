@@ -35,3 +35,21 @@ macro_rules! inherit_pacing {
         }
     };
 }
+
+/// Derives from a publisher's inputs for whom it can be read in place: at most the one named first.
+///
+/// The inputs are listed as for `inherit_pacing!`.
+macro_rules! inherit_in_place {
+    ($most:ident; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
+        const IN_PLACE: $crate::protocol::InPlace = $crate::protocol::InPlace::$most
+            $(.and(<$type as $crate::Publisher>::IN_PLACE))+
+            $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?;
+
+        #[inline]
+        fn in_place(this: &Self) -> $crate::protocol::InPlace {
+            $crate::protocol::InPlace::$most
+                $(.and(<$type as $crate::Publisher>::in_place(&this.$field)))+
+                $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?
+        }
+    };
+}

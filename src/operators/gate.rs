@@ -120,22 +120,20 @@ where
 }
 
 /// Applies a gate to what is pulled from a source.
-pub(crate) struct GatePull<'a, T, K, U> {
-    gate: &'a mut K,
-    source: U,
-    input: PhantomData<fn(T)>,
+pub(crate) struct GatePull<V, K> {
+    pub(crate) source: V,
+    pub(crate) gate: K,
 }
 
-impl<'a, T, K, U> GatePull<'a, T, K, U> {
-    #[inline]
-    pub(crate) fn new(gate: &'a mut K, source: U) -> Self {
-        Self { gate, source, input: PhantomData }
-    }
-}
+impl<V: Pull, K> Pull for GatePull<V, K>
+where
+    K: Gate<V::Output, V::Failure, Output: Send + 'static> + Send + 'static,
+{
+    type Output = K::Output;
+    type Failure = V::Failure;
 
-impl<T, E, K: Gate<T, E>, U: Pull<T, E>> Pull<K::Output, E> for GatePull<'_, T, K, U> {
     #[inline]
-    fn pull(&mut self) -> Pulled<K::Output, E> {
+    fn pull(&mut self) -> Pulled<K::Output, V::Failure> {
         if self.gate.is_shut() {
             return Pulled::Ended(Completion::Finished);
         }
@@ -151,7 +149,34 @@ impl<T, E, K: Gate<T, E>, U: Pull<T, E>> Pull<K::Output, E> for GatePull<'_, T, 
     }
 
     #[inline]
-    fn known_end(&mut self) -> Option<Completion<E>> {
+    fn read(
+        &mut self,
+        mut each: impl FnMut(Option<K::Output>) -> bool,
+    ) -> Option<Completion<V::Failure>> {
+        if self.gate.is_shut() {
+            return Some(Completion::Finished);
+        }
+        let mut own_end = None;
+        let end = self.source.read(|value| {
+            let goes_on = each(match value.map(|value| self.gate.judge(value)) {
+                Some(Verdict::Pass(output) | Verdict::Last(output)) => Some(output),
+                Some(Verdict::Skip) | None => None,
+                Some(Verdict::Stop(completion)) => {
+                    own_end = Some(completion);
+                    return false;
+                }
+            });
+            if goes_on && self.gate.is_shut() {
+                own_end = Some(Completion::Finished);
+                return false;
+            }
+            goes_on
+        });
+        end.or(own_end)
+    }
+
+    #[inline]
+    fn known_end(&mut self) -> Option<Completion<V::Failure>> {
         if self.gate.is_shut() { Some(Completion::Finished) } else { self.source.known_end() }
     }
 
@@ -172,12 +197,14 @@ macro_rules! gate_operator {
             $crate::operators::gate::subscribe(self.upstream, self.gate, subscriber);
         }
 
+        inherit_in_place!(Always; upstream: $upstream);
+
         #[inline]
-        fn as_pull(
-            this: &mut Self,
-        ) -> Option<impl $crate::protocol::Pull<Self::Output, Self::Failure>> {
-            let source = <$upstream>::as_pull(&mut this.upstream)?;
-            Some($crate::operators::gate::GatePull::new(&mut this.gate, source))
+        fn into_pull(
+            this: Self,
+        ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
+            let source = <$upstream>::into_pull(this.upstream);
+            $crate::operators::gate::GatePull { source, gate: this.gate }
         }
     };
 }

@@ -70,20 +70,19 @@ where
 }
 
 /// Applies a step to what is pulled from a source.
-pub(crate) struct StepPull<'a, T, E, K, U> {
-    step: &'a mut K,
-    source: U,
-    signals: PhantomData<fn(T, E)>,
+pub(crate) struct StepPull<V, K> {
+    pub(crate) source: V,
+    pub(crate) step: K,
 }
 
-impl<'a, T, E, K, U: Pull<T, E>> StepPull<'a, T, E, K, U> {
-    #[inline]
-    pub(crate) fn new(step: &'a mut K, source: U) -> Self {
-        Self { step, source, signals: PhantomData }
-    }
-}
+impl<V: Pull, K> Pull for StepPull<V, K>
+where
+    K: Step<V::Output, V::Failure, Output: Send + 'static, Failure: Send + 'static>,
+    K: Send + 'static,
+{
+    type Output = K::Output;
+    type Failure = K::Failure;
 
-impl<T, E, K: Step<T, E>, U: Pull<T, E>> Pull<K::Output, K::Failure> for StepPull<'_, T, E, K, U> {
     #[inline]
     fn pull(&mut self) -> Pulled<K::Output, K::Failure> {
         match self.source.pull() {
@@ -93,6 +92,15 @@ impl<T, E, K: Step<T, E>, U: Pull<T, E>> Pull<K::Output, K::Failure> for StepPul
                 Pulled::Ended(completion.map_failure(|failure| self.step.failure(failure)))
             }
         }
+    }
+
+    #[inline]
+    fn read(
+        &mut self,
+        mut each: impl FnMut(Option<K::Output>) -> bool,
+    ) -> Option<Completion<K::Failure>> {
+        let end = self.source.read(|value| each(value.and_then(|value| self.step.value(value))))?;
+        Some(end.map_failure(|failure| self.step.failure(failure)))
     }
 
     #[inline]
@@ -128,12 +136,14 @@ macro_rules! step_operator {
             <$upstream>::subscribe_for_handle(this.upstream, stepping)
         }
 
+        inherit_in_place!(Always; upstream: $upstream);
+
         #[inline]
-        fn as_pull(
-            this: &mut Self,
-        ) -> Option<impl $crate::protocol::Pull<Self::Output, Self::Failure>> {
-            let source = <$upstream>::as_pull(&mut this.upstream)?;
-            Some($crate::operators::step::StepPull::new(&mut this.step, source))
+        fn into_pull(
+            this: Self,
+        ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
+            let source = <$upstream>::into_pull(this.upstream);
+            $crate::operators::step::StepPull { source, step: this.step }
         }
     };
 }

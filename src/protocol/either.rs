@@ -1,4 +1,4 @@
-use super::{Completion, Pacing, Publisher, Pull, Pulled, Split, Subscriber};
+use super::{Completion, InPlace, Pacing, Publisher, Pull, Pulled, Split, Subscriber};
 
 /// One of two publishers with the same output and failure: a branch that allocates nothing.
 ///
@@ -49,11 +49,21 @@ where
         }
     }
 
+    const IN_PLACE: InPlace = L::IN_PLACE.and(R::IN_PLACE);
+
     #[inline]
-    fn as_pull(this: &mut Self) -> Option<impl Pull<L::Output, L::Failure>> {
+    fn in_place(this: &Self) -> InPlace {
         match this {
-            Self::Left(left) => L::as_pull(left).map(Either::Left),
-            Self::Right(right) => R::as_pull(right).map(Either::Right),
+            Self::Left(left) => L::in_place(left),
+            Self::Right(right) => R::in_place(right),
+        }
+    }
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        match this {
+            Self::Left(left) => Either::Left(L::into_pull(left)),
+            Self::Right(right) => Either::Right(R::into_pull(right)),
         }
     }
 
@@ -65,9 +75,12 @@ where
     }
 }
 
-impl<T, E, L: Pull<T, E>, R: Pull<T, E>> Pull<T, E> for Either<L, R> {
+impl<L: Pull, R: Pull<Output = L::Output, Failure = L::Failure>> Pull for Either<L, R> {
+    type Output = L::Output;
+    type Failure = L::Failure;
+
     #[inline]
-    fn pull(&mut self) -> Pulled<T, E> {
+    fn pull(&mut self) -> Pulled<L::Output, L::Failure> {
         match self {
             Self::Left(left) => left.pull(),
             Self::Right(right) => right.pull(),
@@ -75,7 +88,18 @@ impl<T, E, L: Pull<T, E>, R: Pull<T, E>> Pull<T, E> for Either<L, R> {
     }
 
     #[inline]
-    fn known_end(&mut self) -> Option<Completion<E>> {
+    fn read(
+        &mut self,
+        each: impl FnMut(Option<L::Output>) -> bool,
+    ) -> Option<Completion<L::Failure>> {
+        match self {
+            Self::Left(left) => left.read(each),
+            Self::Right(right) => right.read(each),
+        }
+    }
+
+    #[inline]
+    fn known_end(&mut self) -> Option<Completion<L::Failure>> {
         match self {
             Self::Left(left) => left.known_end(),
             Self::Right(right) => right.known_end(),

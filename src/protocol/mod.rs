@@ -33,7 +33,7 @@ pub(crate) use hint::{Intent, Scope, TurnLength};
 pub use pacing::Pacing;
 pub(crate) use promise_receiver::PromiseReceiver;
 pub use publisher::Publisher;
-pub(crate) use pull::{Pull, Pulled, is_finite};
+pub(crate) use pull::{InPlace, Pull, Pulled, is_finite};
 pub(crate) use request_timing::RequestTiming;
 pub use requirements::{CannotFail, FailsWith, Resubscribable};
 pub use scheduler::Scheduler;

@@ -1,5 +1,5 @@
 use super::pull::NoPull;
-use super::{AnyCancellable, BoxPublisher, Pacing, Pull, Split, Subscriber};
+use super::{AnyCancellable, BoxPublisher, InPlace, Pacing, Pull, Split, Subscriber};
 
 /// A source of values that sends no more than its subscriber asks for.
 ///
@@ -37,13 +37,30 @@ pub trait Publisher: Send + 'static {
     #[doc(hidden)]
     const PACING: Pacing = Pacing::Unknown;
 
-    /// The fast path: a view that reads a synchronous publisher without subscribing.
-    ///
-    /// What has not been pulled stays in the publisher, which can still be subscribed to.
+    /// For whom every publisher of this type can be read in place.
+    #[doc(hidden)]
+    const IN_PLACE: InPlace = InPlace::No;
+
+    /// For whom this one can.
     #[doc(hidden)]
     #[inline]
-    fn as_pull(_this: &mut Self) -> Option<impl Pull<Self::Output, Self::Failure>> {
-        None::<NoPull>
+    fn in_place(_this: &Self) -> InPlace {
+        Self::IN_PLACE
+    }
+
+    /// `in_place`, in the form that programs written against 0.1 may ask it.
+    #[doc(hidden)]
+    fn as_pull(this: &mut Self) -> Option<InPlace> {
+        Some(Self::in_place(this)).filter(|in_place| *in_place != InPlace::No)
+    }
+
+    /// The fast path: the form in which it is read without a subscription. It runs no user code.
+    #[doc(hidden)]
+    fn into_pull(_this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure>
+    where
+        Self: Sized,
+    {
+        NoPull::absent()
     }
 
     /// Whether it has `subscribe_for_handle`.

@@ -1,70 +1,132 @@
-//! Reading a synchronous publisher in place.
+//! Reading a pipeline in place: with no subscription, no lock and no allocation.
 //!
-//! These types are `pub` because a hidden item of `Publisher` names them. No path exports them.
+//! Any pipeline without time or threads, over sources that have their values at hand, turns into a
+//! [`Pull`]. Each core of operators has one such form. What is left of a pull can be subscribed to
+//! at any point, so a reader that has to wait falls back on the general path.
+//!
+//! These types are `pub` because hidden items of `Publisher` name them. No path exports them.
 
-use super::Completion;
+use std::marker::PhantomData;
+use std::ops::ControlFlow;
 
-/// A publisher that has its next signal ready whenever it is asked.
+use super::{Completion, Never};
+
+/// For whom a publisher's pull gives what a subscription would.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum InPlace {
+    /// It has none.
+    No,
+    /// For a reader that goes on to the end. A subscription would work ahead of demand, as a reducer
+    /// does, and a pull does not.
+    ToTheEnd,
+    /// For any reader.
+    Always,
+}
+
+impl InPlace {
+    pub(crate) const fn and(self, other: Self) -> Self {
+        if (self as u8) < other as u8 { self } else { other }
+    }
+}
+
+/// A pipeline that has its next signal ready whenever it is asked.
 ///
-/// One pull does what one unit of demand would do. Neither method is called again once either has
-/// reported the end.
-pub trait Pull<T, E> {
-    /// Whether a pull may run an operator's closure, after which the reader looks for a cancel
+/// It works in *steps*, each of which advances at most one source and makes at most one value. No
+/// method is called again once any has reported the end. A pull that has not been read has run no
+/// user code, and one that is dropped drops its inner parts first (rule 16).
+pub trait Pull: Send + 'static {
+    type Output: Send + 'static;
+    type Failure: Send + 'static;
+
+    /// Whether a step may run an operator's closure, after which the reader looks for a cancel
     /// again. A bare source spares the hottest loops that second look.
     const CALLS_BACK: bool = true;
 
-    fn pull(&mut self) -> Pulled<T, E>;
+    /// Takes one step. A pull implements this or `read`, or both.
+    #[inline(always)]
+    fn pull(&mut self) -> Pulled<Self::Output, Self::Failure> {
+        let mut made = None;
+        let end = self.read(|value| {
+            made = value;
+            false
+        });
+        end.map_or_else(|| made.map_or(Pulled::Skipped, Pulled::Value), Pulled::Ended)
+    }
+
+    /// Takes steps, and shows `each` what they make, until that returns `false` or the end comes.
+    ///
+    /// This is to `pull` what `try_for_each` is to `next`: nested pipelines become nested loops.
+    #[inline(always)]
+    fn read(
+        &mut self,
+        mut each: impl FnMut(Option<Self::Output>) -> bool,
+    ) -> Option<Completion<Self::Failure>> {
+        loop {
+            // The compiler unrolls a counted loop when its body is small, and never an endless one.
+            for _ in 0..4 {
+                if let ControlFlow::Break(end) = self.pull().show(&mut each) {
+                    return end;
+                }
+            }
+        }
+    }
 
     /// The completion, if it is known to come next without reading ahead.
-    fn known_end(&mut self) -> Option<Completion<E>>;
+    fn known_end(&mut self) -> Option<Completion<Self::Failure>>;
 
-    /// The most pulls that can come before the end, if the source says.
+    /// The most steps that can come before the end, if the source says.
     fn max_len(&self) -> Option<usize> {
         None
     }
 }
 
-/// Whether `source` says that it ends, and sooner than a range that stands in for an endless one.
-pub(crate) fn is_finite<T, E>(source: &impl Pull<T, E>) -> bool {
-    source.max_len().is_some_and(|len| len < u32::MAX as usize)
+/// Whether a [`Pull::max_len`] is an end, and not that of a range which stands in for an endless one.
+pub(crate) fn is_finite(max_len: Option<usize>) -> bool {
+    max_len.is_some_and(|len| len < u32::MAX as usize)
 }
 
 #[derive(Debug)]
 pub enum Pulled<T, E> {
     Value(T),
-    /// A value was filtered out. Saying so, rather than looping, lets the reader notice a cancel.
+    /// The step made no value. Saying so, rather than looping, lets the reader notice a cancel.
     Skipped,
     Ended(Completion<E>),
 }
 
-/// The view of a publisher that has none.
-pub(super) enum NoPull {}
-
-impl<T, E> Pull<T, E> for NoPull {
-    fn pull(&mut self) -> Pulled<T, E> {
-        match *self {}
-    }
-
-    fn known_end(&mut self) -> Option<Completion<E>> {
-        match *self {}
+impl<T, E> Pulled<T, E> {
+    /// Passes a step to the `each` of [`Pull::read`], and breaks with what that is to return.
+    #[inline(always)]
+    pub(crate) fn show(
+        self,
+        each: impl FnOnce(Option<T>) -> bool,
+    ) -> ControlFlow<Option<Completion<E>>> {
+        let value = match self {
+            Self::Value(value) => Some(value),
+            Self::Skipped => None,
+            Self::Ended(completion) => return ControlFlow::Break(Some(completion)),
+        };
+        if each(value) { ControlFlow::Continue(()) } else { ControlFlow::Break(None) }
     }
 }
 
-impl<T, E, P: Pull<T, E>> Pull<T, E> for &mut P {
-    const CALLS_BACK: bool = P::CALLS_BACK;
+/// The pull of a publisher that has none.
+pub(super) struct NoPull<T, E>(Never, PhantomData<fn() -> (T, E)>);
 
-    // A mere hint is declined for a zip, which then costs a call for each row.
-    #[inline(always)]
+impl<T, E> NoPull<T, E> {
+    pub(super) fn absent() -> Self {
+        unreachable!("only a publisher that can be read in place is asked for its pull")
+    }
+}
+
+impl<T: Send + 'static, E: Send + 'static> Pull for NoPull<T, E> {
+    type Output = T;
+    type Failure = E;
+
     fn pull(&mut self) -> Pulled<T, E> {
-        P::pull(self)
+        match self.0 {}
     }
 
-    #[inline]
     fn known_end(&mut self) -> Option<Completion<E>> {
-        P::known_end(self)
-    }
-
-    fn max_len(&self) -> Option<usize> {
-        P::max_len(self)
+        match self.0 {}
     }
 }

@@ -1,6 +1,6 @@
-use crate::protocol::End;
-use crate::publishers::relay::{self, Baton, Route};
-use crate::{Pacing, Publisher, Subscriber};
+use crate::protocol::{End, InPlace, Pull};
+use crate::publishers::relay::{self, Baton, Legs, Route};
+use crate::{Completion, Pacing, Publisher, Subscriber};
 
 /// Runs publishers one after another. With none, it finishes.
 ///
@@ -39,6 +39,17 @@ impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Publisher for Concat<
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         relay::launch(subscriber, |baton| self.hand_over(End::Finished, baton));
+    }
+
+    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        let mut members = this.members;
+        Legs::new(move |end| match end {
+            Completion::Finished => members.next().map(P::into_pull).ok_or(end),
+            failure => Err(failure),
+        })
     }
 }
 

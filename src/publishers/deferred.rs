@@ -1,3 +1,5 @@
+use super::relay;
+use crate::protocol::{InPlace, Pull};
 use crate::{Pacing, Publisher, Subscriber};
 
 /// Makes its publisher anew at each subscription.
@@ -40,5 +42,12 @@ impl<P: Publisher, F: FnOnce() -> P + Send + 'static> Publisher for Deferred<F> 
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         (self.make)().subscribe(subscriber);
+    }
+
+    const IN_PLACE: InPlace = P::IN_PLACE;
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        relay::lazily(|| P::into_pull((this.make)()))
     }
 }

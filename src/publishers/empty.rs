@@ -1,8 +1,9 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use super::ResultPublisher;
 use crate::primitives::oneshot::{self, Resolver};
-use crate::protocol::End;
+use crate::protocol::{End, InPlace, Pull};
 use crate::{Never, Pacing, Publisher, Subscriber};
 
 /// Sends no value. It finishes at once, with no demand, or stays silent until it is cancelled.
@@ -63,5 +64,15 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Empty<T, E> {
         {
             resolver.end(End::Finished);
         }
+    }
+
+    #[inline]
+    fn in_place(this: &Self) -> InPlace {
+        if this.finishes { InPlace::Always } else { InPlace::No }
+    }
+
+    #[inline]
+    fn into_pull(_this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        ResultPublisher(None)
     }
 }

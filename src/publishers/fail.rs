@@ -1,6 +1,7 @@
 use std::marker::PhantomData;
 
-use super::Promise;
+use super::{Promise, ResultPublisher};
+use crate::protocol::{InPlace, Pull};
 use crate::{Pacing, Publisher, Subscriber};
 
 /// Fails at once, with no demand.
@@ -43,5 +44,12 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Fail<T, E> {
         if let Some(promise) = Promise::launch(subscriber) {
             promise.fail(self.failure);
         }
+    }
+
+    const IN_PLACE: InPlace = InPlace::Always;
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        ResultPublisher(Some(Err(this.failure)))
     }
 }

@@ -29,7 +29,10 @@ impl<T: Send + 'static> Publisher for Just<T> {
     synchronous_source!();
 }
 
-impl<T> Pull<T, Never> for Just<T> {
+impl<T: Send + 'static> Pull for Just<T> {
+    type Output = T;
+    type Failure = Never;
+
     const CALLS_BACK: bool = false;
 
     #[inline]

@@ -30,6 +30,7 @@ mod empty;
 mod fail;
 mod from_receiver;
 mod future;
+pub(crate) mod interleave;
 pub(crate) mod join;
 mod just;
 mod paginate;
@@ -40,7 +41,7 @@ pub(crate) mod relay;
 mod sequence;
 pub(crate) mod synchronous;
 mod timer;
-mod using;
+pub(crate) mod using;
 
 pub use channel::{Channel, Sender, channel};
 pub use concat::{Concat, concat};

@@ -51,7 +51,10 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Record<T, E> {
     synchronous_source!();
 }
 
-impl<T, E> Pull<T, E> for Record<T, E> {
+impl<T: Send + 'static, E: Send + 'static> Pull for Record<T, E> {
+    type Output = T;
+    type Failure = E;
+
     #[inline]
     fn pull(&mut self) -> Pulled<T, E> {
         self.values.next().map_or_else(|| Pulled::Ended(self.take_completion()), Pulled::Value)

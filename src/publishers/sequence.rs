@@ -97,7 +97,10 @@ impl<I: Iterator<Item: Send + 'static> + Send + 'static> Publisher for Sequence<
     synchronous_source!();
 }
 
-impl<I: Iterator<Item: Send> + 'static> Pull<I::Item, Never> for Sequence<I> {
+impl<I: Iterator<Item: Send + 'static> + Send + 'static> Pull for Sequence<I> {
+    type Output = I::Item;
+    type Failure = Never;
+
     const CALLS_BACK: bool = false;
 
     #[inline]
@@ -133,7 +136,7 @@ impl<I: Iterator<Item: Send> + 'static> Pull<I::Item, Never> for Sequence<I> {
 /// Publishes the value of an `Ok`, once it is demanded, or fails at once with an `Err`.
 #[derive(Clone, Debug)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
-pub struct ResultPublisher<T, E>(Option<Result<T, E>>);
+pub struct ResultPublisher<T, E>(pub(crate) Option<Result<T, E>>);
 
 impl<T: Send + 'static, E: Send + 'static> Publisher for ResultPublisher<T, E> {
     type Output = T;
@@ -142,7 +145,10 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for ResultPublisher<T, E> {
     synchronous_source!();
 }
 
-impl<T, E> Pull<T, E> for ResultPublisher<T, E> {
+impl<T: Send + 'static, E: Send + 'static> Pull for ResultPublisher<T, E> {
+    type Output = T;
+    type Failure = E;
+
     #[inline]
     fn pull(&mut self) -> Pulled<T, E> {
         match self.0.take() {
@@ -152,6 +158,7 @@ impl<T, E> Pull<T, E> for ResultPublisher<T, E> {
         }
     }
 
+    #[inline]
     fn known_end(&mut self) -> Option<Completion<E>> {
         match self.0.take_if(|result| result.is_err()) {
             Some(Err(failure)) => Some(Completion::Failure(failure)),

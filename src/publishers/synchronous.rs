@@ -1,24 +1,69 @@
-//! Subscribes to a source that always has its next signal ready.
+//! Subscribes to a pipeline that is read in place.
 
 use crate::machine::{self, Context, Machine, Stop};
-use crate::protocol::Pull;
-use crate::{Publisher, Subscriber};
+use crate::protocol::{InPlace, Pull};
+use crate::{Either, Pacing, Publisher, Subscriber};
 
-/// `source` must offer `as_pull`.
-pub(crate) fn subscribe<P, S>(mut source: P, subscriber: S)
+/// A pull, or what is left of one, as a publisher.
+pub(crate) struct Synchronous<V>(pub(crate) V);
+
+impl<V: Pull> Publisher for Synchronous<V> {
+    type Output = V::Output;
+    type Failure = V::Failure;
+
+    const PACING: Pacing = Pacing::Waits;
+
+    fn subscribe<S: Subscriber<Input = V::Output, Failure = V::Failure>>(self, subscriber: S) {
+        subscribe(self.0, subscriber);
+    }
+}
+
+/// A publisher that its reader has looked at, and that can be subscribed to in either case.
+pub(crate) trait Prepared: Publisher {
+    type Pull: Pull<Output = Self::Output, Failure = Self::Failure>;
+
+    fn as_pull(&mut self) -> Option<&mut Self::Pull>;
+}
+
+impl<V: Pull, P> Prepared for Either<Synchronous<V>, P>
 where
-    P: Publisher,
-    S: Subscriber<Input = P::Output, Failure = P::Failure>,
+    P: Publisher<Output = V::Output, Failure = V::Failure>,
+{
+    type Pull = V;
+
+    #[inline(always)]
+    fn as_pull(&mut self) -> Option<&mut V> {
+        if let Self::Left(Synchronous(pull)) = self { Some(pull) } else { None }
+    }
+}
+
+/// Turns `publisher` into its pull, if that suits a reader which does or does not read to the end.
+#[inline(always)]
+pub(crate) fn prepare<P: Publisher>(
+    publisher: P,
+    reads_to_end: bool,
+) -> impl Prepared<Output = P::Output, Failure = P::Failure> {
+    match P::in_place(&publisher) {
+        InPlace::No => Either::Right(publisher),
+        InPlace::ToTheEnd if !reads_to_end => Either::Right(publisher),
+        _ => Either::Left(Synchronous(P::into_pull(publisher))),
+    }
+}
+
+pub(crate) fn subscribe<V, S>(source: V, subscriber: S)
+where
+    V: Pull,
+    S: Subscriber<Input = V::Output, Failure = V::Failure>,
 {
     machine::launch(subscriber, |cx| {
-        let takes_turns = P::as_pull(&mut source).is_some_and(|source| cx.must_take_turns(&source));
+        let takes_turns = cx.must_take_turns(&source);
         Reader { source: Some(source), takes_turns, is_paused: false }
     });
 }
 
-struct Reader<P> {
+struct Reader<V> {
     /// Absent only while it is being read.
-    source: Option<P>,
+    source: Option<V>,
     takes_turns: bool,
     is_paused: bool,
 }
@@ -28,9 +73,9 @@ struct NextTurn;
 /// The most bytes of a source that are worth moving to have them in registers.
 const SMALL: usize = 64;
 
-impl<P: Publisher> Machine for Reader<P> {
-    type Output = P::Output;
-    type Failure = P::Failure;
+impl<V: Pull> Machine for Reader<V> {
+    type Output = V::Output;
+    type Failure = V::Failure;
     type Event = NextTurn;
 
     fn handle(&mut self, _: NextTurn, _cx: &mut impl Context<Self>) {
@@ -48,10 +93,10 @@ impl<P: Publisher> Machine for Reader<P> {
 }
 
 // Out of line, so that the compiler knows that nothing else reaches the source.
-impl<P: Publisher> Reader<P> {
+impl<V: Pull> Reader<V> {
     #[inline(never)]
     fn read(&mut self, cx: &mut impl Context<Self>) {
-        let stop = if size_of::<P>() <= SMALL {
+        let stop = if size_of::<V>() <= SMALL {
             cx.internals().forward(view(
                 &mut Loan { source: self.source.take(), home: &mut self.source }.source,
             ))
@@ -77,17 +122,17 @@ impl<P: Publisher> Reader<P> {
 }
 
 #[inline(always)]
-fn view<P: Publisher>(source: &mut Option<P>) -> impl Pull<P::Output, P::Failure> {
-    source.as_mut().and_then(P::as_pull).expect("a synchronous source can be pulled")
+fn view<V: Pull>(source: &mut Option<V>) -> &mut V {
+    source.as_mut().expect("the source is absent only while it is on loan")
 }
 
 /// A source on the stack. Left in the stage, its position would be stored after every pull.
-struct Loan<'a, P> {
-    source: Option<P>,
-    home: &'a mut Option<P>,
+struct Loan<'a, V> {
+    source: Option<V>,
+    home: &'a mut Option<V>,
 }
 
-impl<P> Drop for Loan<'_, P> {
+impl<V> Drop for Loan<'_, V> {
     /// After a panic too, for the stage can contain a second one from the source's destructor.
     #[inline]
     fn drop(&mut self) {
@@ -107,11 +152,13 @@ macro_rules! synchronous_source {
             $crate::publishers::synchronous::subscribe(self, subscriber);
         }
 
+        const IN_PLACE: $crate::protocol::InPlace = $crate::protocol::InPlace::Always;
+
         #[inline]
-        fn as_pull(
-            this: &mut Self,
-        ) -> Option<impl $crate::protocol::Pull<Self::Output, Self::Failure>> {
-            Some(this)
+        fn into_pull(
+            this: Self,
+        ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
+            this
         }
     };
 }

@@ -1,6 +1,6 @@
 use crate::primitives::unwind::shielded;
-use crate::protocol::End;
-use crate::publishers::relay::{self, Baton, Route};
+use crate::protocol::{End, InPlace, Pull};
+use crate::publishers::relay::{self, Next, NoSequel, Sequel};
 use crate::{Pacing, Publisher, Subscriber};
 
 /// Holds a resource for the length of each subscription.
@@ -64,20 +64,34 @@ where
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, downstream: S) {
         let resource = (self.acquire)();
         let publisher = (self.make)(&resource);
-        let lease = Lease(Some(resource));
-        relay::launch(downstream, |baton| baton.run(publisher, lease));
+        relay::subscribe_with(publisher, Lease::new(resource), downstream);
+    }
+
+    const IN_PLACE: InPlace = P::IN_PLACE;
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        relay::lazily(|| {
+            let resource = (this.acquire)();
+            relay::pull_with((this.make)(&resource), Lease::new(resource))
+        })
     }
 }
 
-/// The relay drops its route at a cancel, without waiting for the upstream to let go of it.
-struct Lease<R>(Option<R>);
+/// The relay drops its sequel at a cancel, without waiting for the upstream to let go of it.
+pub(crate) struct Lease<R>(Option<R>);
 
-impl<T, E: Send + 'static, R: Send + 'static> Route<T, E> for Lease<R> {
-    type Failure = E;
+impl<R> Lease<R> {
+    pub(crate) fn new(resource: R) -> Self {
+        Self(Some(resource))
+    }
+}
 
-    fn hand_over(self, end: End<E>, baton: impl Baton<T, E, Self>) {
-        drop(self);
-        baton.end(end);
+impl<T: Send + 'static, E: Send + 'static, R: Send + 'static> Sequel<T, E> for Lease<R> {
+    type Publisher = NoSequel<T, E>;
+
+    fn follow(self, end: End<E>, _has_sent: bool) -> Next<Self::Publisher> {
+        relay::end_without(self, end)
     }
 }
 

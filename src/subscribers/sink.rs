@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use crate::primitives::Link;
 use crate::primitives::unwind::shielded;
-use crate::protocol::{Pull, Pulled};
+use crate::protocol::{InPlace, Pull};
 use crate::{
     AnyCancellable, AnySubscription, Completion, Demand, Publisher, Subscriber, Subscription,
 };
@@ -23,11 +23,11 @@ pub(super) fn for_each<P: Publisher>(
 
 #[inline]
 pub(super) fn subscribe<P: Publisher>(
-    mut publisher: P,
+    publisher: P,
     on_value: impl FnMut(P::Output) + Send + 'static,
     on_completion: impl FnOnce(Completion<P::Failure>) + Send + 'static,
 ) -> AnyCancellable {
-    if P::as_pull(&mut publisher).is_some() {
+    if P::in_place(&publisher) != InPlace::No {
         shielded(|shield| shield.attempt(|| run_in_place(publisher, on_value, on_completion)));
         return AnyCancellable::spent();
     }
@@ -43,25 +43,17 @@ pub(super) fn subscribe<P: Publisher>(
 // By value, so that the compiler keeps the source in registers.
 #[inline]
 fn run_in_place<P: Publisher>(
-    mut publisher: P,
+    publisher: P,
     mut on_value: impl FnMut(P::Output),
     on_completion: impl FnOnce(Completion<P::Failure>),
 ) {
-    let completion = {
-        let mut source = P::as_pull(&mut publisher).expect("it could be pulled a moment ago");
-        'reading: loop {
-            // The compiler unrolls a counted loop when its body is small, and never an endless one.
-            for _ in 0..4 {
-                match source.pull() {
-                    Pulled::Value(value) => on_value(value),
-                    Pulled::Skipped => {}
-                    Pulled::Ended(completion) => break 'reading completion,
-                }
-            }
-        }
-    };
-    drop((publisher, on_value));
-    on_completion(completion);
+    let mut source = P::into_pull(publisher);
+    let end = source.read(|value| {
+        value.map(&mut on_value);
+        true
+    });
+    drop((source, on_value));
+    end.map(on_completion);
 }
 
 struct ForEach<T, E, F> {

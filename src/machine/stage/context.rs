@@ -171,6 +171,12 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
         self.stage.is_interrupted()
     }
 
+    /// Whether all that the machine has cancelled in this turn has been released (rule 16).
+    #[inline]
+    pub(crate) fn has_released(&self) -> bool {
+        self.dispatch.cancelled.is_released()
+    }
+
     /// Opens an input that is not a publisher: any thread may send the machine events through it.
     pub(crate) fn open_sender(&mut self) -> EventSender<M::Event> {
         EventSender {

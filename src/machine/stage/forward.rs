@@ -22,28 +22,28 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn forward(
         &mut self,
-        mut source: impl Pull<M::Output, M::Failure>,
+        source: &mut impl Pull<Output = M::Output, Failure = M::Failure>,
     ) -> Stop<M::Failure> {
         debug_assert!(self.outlet.held.is_empty() && self.outlet.ending.is_none());
-        self.outlet.forward(&mut source, self.stage)
+        self.outlet.forward(source, self.stage)
     }
 
     /// Like `forward`, until `pulls` has come to a turn. A source that ends may leave it a little short.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn forward_turn(
         &mut self,
-        mut source: impl Pull<M::Output, M::Failure>,
+        source: &mut impl Pull<Output = M::Output, Failure = M::Failure>,
         pulls: &mut usize,
     ) -> Stop<M::Failure> {
         debug_assert!(self.outlet.held.is_empty() && self.outlet.ending.is_none());
-        self.outlet.forward_turn(&mut source, pulls, self.stage)
+        self.outlet.forward_turn(source, pulls, self.stage)
     }
 
     /// Whether a machine that is nothing but `source` has to read it in turns.
     #[inline]
-    pub(crate) fn must_take_turns(&self, source: &impl Pull<M::Output, M::Failure>) -> bool {
+    pub(crate) fn must_take_turns(&self, source: &impl Pull) -> bool {
         self.stage.scope.get().is_some_and(|scope| {
-            scope.turn_length() != TurnLength::WholeIfFinite || !is_finite(source)
+            scope.turn_length() != TurnLength::WholeIfFinite || !is_finite(source.max_len())
         })
     }
 
@@ -51,7 +51,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     #[inline]
     pub(crate) fn forward_metered(
         &mut self,
-        mut source: impl Pull<M::Output, M::Failure>,
+        source: &mut impl Pull<Output = M::Output, Failure = M::Failure>,
     ) -> Stop<M::Failure> {
         let (outlet, stage) = (&mut *self.outlet, self.stage);
         let mut meter = Meter::start(stage.scope.get());
@@ -62,7 +62,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
             if !meter.take() {
                 return source.known_end().map_or(Stop::TurnOver, Stop::Ended);
             }
-            match outlet.pull_one(&mut source, stage) {
+            match outlet.pull_one(source, stage) {
                 Ok(Some(more)) if !outlet.demand.is_unlimited() => {
                     outlet.demand = outlet.demand - 1 + more
                 }
@@ -88,7 +88,7 @@ impl<S: Subscriber> Outlet<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn forward(
         &mut self,
-        source: &mut impl Pull<S::Input, S::Failure>,
+        source: &mut impl Pull<Output = S::Input, Failure = S::Failure>,
         controls: &impl Controls,
     ) -> Stop<S::Failure> {
         if self.demand(controls).is_unlimited() {
@@ -116,7 +116,7 @@ impl<S: Subscriber> Outlet<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn forward_turn(
         &mut self,
-        source: &mut impl Pull<S::Input, S::Failure>,
+        source: &mut impl Pull<Output = S::Input, Failure = S::Failure>,
         pulls: &mut usize,
         controls: &impl Controls,
     ) -> Stop<S::Failure> {
@@ -148,7 +148,7 @@ impl<S: Subscriber> Outlet<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn forward_four(
         &mut self,
-        source: &mut impl Pull<S::Input, S::Failure>,
+        source: &mut impl Pull<Output = S::Input, Failure = S::Failure>,
         controls: &impl Controls,
     ) -> Result<(), Stop<S::Failure>> {
         self.forward_one(source, controls)?;
@@ -160,7 +160,7 @@ impl<S: Subscriber> Outlet<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn forward_one(
         &mut self,
-        source: &mut impl Pull<S::Input, S::Failure>,
+        source: &mut impl Pull<Output = S::Input, Failure = S::Failure>,
         controls: &impl Controls,
     ) -> Result<Option<Demand>, Stop<S::Failure>> {
         if controls.is_interrupted() {
@@ -172,7 +172,7 @@ impl<S: Subscriber> Outlet<S> {
 
     /// `Ok` holds the demand returned for a value, if one was delivered.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn pull_one<P: Pull<S::Input, S::Failure>>(
+    fn pull_one<P: Pull<Output = S::Input, Failure = S::Failure>>(
         &mut self,
         source: &mut P,
         controls: &impl Controls,

@@ -1,5 +1,6 @@
-use crate::protocol::Split;
-use crate::publishers::concat;
+use crate::protocol::{End, InPlace, Pull, Split};
+use crate::publishers::relay::{self, Next, Sequel};
+use crate::publishers::{concat, synchronous};
 use crate::{BoxPublisher, Publisher, Subscriber};
 
 /// The publisher of [`append`](super::CombineExt::append) and
@@ -29,12 +30,34 @@ where
     inherit_pacing!(first: P, second: Q);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let stack = vec![BoxPublisher::new(self.second), BoxPublisher::new(self.first)];
-        concat(Leaves { stack }).subscribe(subscriber);
+        if const { matches!(Self::IN_PLACE, InPlace::Always) } {
+            synchronous::subscribe(Self::into_pull(self), subscriber);
+        } else {
+            let stack = vec![BoxPublisher::new(self.second), BoxPublisher::new(self.first)];
+            concat(Leaves { stack }).subscribe(subscriber);
+        }
+    }
+
+    inherit_in_place!(Always; first: P, second: Q);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        relay::pull_with(this.first, OnFinish(this.second))
     }
 
     fn split(this: Self) -> Split<P::Output, P::Failure> {
         Split::Pair(BoxPublisher::new(this.first), BoxPublisher::new(this.second))
+    }
+}
+
+struct OnFinish<Q>(Q);
+
+impl<Q: Publisher> Sequel<Q::Output, Q::Failure> for OnFinish<Q> {
+    type Publisher = Q;
+
+    #[inline]
+    fn follow(self, end: End<Q::Failure>, _has_sent: bool) -> Next<Q> {
+        if let End::Finished = end { Ok(self.0) } else { relay::end_without(self, end) }
     }
 }
 

@@ -1,3 +1,4 @@
+use crate::protocol::Pull;
 use crate::publishers::join::merge;
 use crate::{Either, Publisher, Subscriber};
 
@@ -21,5 +22,12 @@ where
 
     fn subscribe<S: Subscriber<Input = A::Output, Failure = A::Failure>>(self, subscriber: S) {
         merge::subscribe([Either::Left(self.first), Either::Right(self.second)], subscriber);
+    }
+
+    inherit_in_place!(ToTheEnd; first: A, second: B);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        merge::pull([Either::Left(this.first), Either::Right(this.second)])
     }
 }

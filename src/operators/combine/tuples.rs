@@ -1,14 +1,16 @@
 //! The joins that send a tuple.
 
+use crate::protocol::Pull;
 use crate::publishers::join::{combine_latest, zip};
 
-/// Declares the publisher of a join of a tuple, which the module `$core` runs.
+/// Declares the publisher of a join of a tuple, which the module `$core` runs, and which can be
+/// read in place for `$most` at most.
 ///
 /// A bound after `where Output:` applies to the output of every member.
 macro_rules! tuple_join {
     (
         $(#[$attribute:meta])*
-        $name:ident in $core:ident { first: A, $($field:ident: $member:ident),+ } where Output: $bound:path
+        $name:ident in $core:ident($most:ident) { first: A, $($field:ident: $member:ident),+ } where Output: $bound:path
     ) => {
         $(#[$attribute])*
         #[derive(Clone, Debug)]
@@ -34,36 +36,43 @@ macro_rules! tuple_join {
             {
                 $core::subscribe((self.first, $(self.$field),+), subscriber);
             }
+
+            inherit_in_place!($most; first: A, $($field: $member),+);
+
+            #[inline]
+            fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = A::Failure> {
+                $core::pull((this.first, $(this.$field),+))
+            }
         }
     };
 }
 
 tuple_join! {
     /// The publisher of [`zip`](super::CombineExt::zip).
-    Zip in zip { first: A, second: B } where Output: Send
+    Zip in zip(Always) { first: A, second: B } where Output: Send
 }
 
 tuple_join! {
     /// The publisher of [`zip3`](super::CombineExt::zip3).
-    Zip3 in zip { first: A, second: B, third: C } where Output: Send
+    Zip3 in zip(Always) { first: A, second: B, third: C } where Output: Send
 }
 
 tuple_join! {
     /// The publisher of [`zip4`](super::CombineExt::zip4).
-    Zip4 in zip { first: A, second: B, third: C, fourth: D } where Output: Send
+    Zip4 in zip(Always) { first: A, second: B, third: C, fourth: D } where Output: Send
 }
 
 tuple_join! {
     /// The publisher of [`combine_latest`](super::CombineExt::combine_latest).
-    CombineLatest in combine_latest { first: A, second: B } where Output: Clone
+    CombineLatest in combine_latest(ToTheEnd) { first: A, second: B } where Output: Clone
 }
 
 tuple_join! {
     /// The publisher of [`combine_latest3`](super::CombineExt::combine_latest3).
-    CombineLatest3 in combine_latest { first: A, second: B, third: C } where Output: Clone
+    CombineLatest3 in combine_latest(ToTheEnd) { first: A, second: B, third: C } where Output: Clone
 }
 
 tuple_join! {
     /// The publisher of [`combine_latest4`](super::CombineExt::combine_latest4).
-    CombineLatest4 in combine_latest { first: A, second: B, third: C, fourth: D } where Output: Clone
+    CombineLatest4 in combine_latest(ToTheEnd) { first: A, second: B, third: C, fourth: D } where Output: Clone
 }

@@ -37,9 +37,11 @@ impl<P: Publisher> Publisher for DropFirst<P> {
         });
     }
 
+    inherit_in_place!(Always; upstream: P);
+
     #[inline]
-    fn as_pull(this: &mut Self) -> Option<impl Pull<P::Output, P::Failure>> {
-        Some(StepPull::new(&mut this.step, P::as_pull(&mut this.upstream)?))
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        StepPull { source: P::into_pull(this.upstream), step: this.step }
     }
 }
 

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 
 use super::in_place::{self, Flattener, Outer};
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
+use crate::publishers::synchronous::{Prepared, prepare};
 use crate::{Completion, Demand, Publisher, Subscriber};
 
 #[derive(Clone, Copy)]
@@ -15,7 +16,7 @@ pub(super) enum Winner {
     Incumbent,
 }
 
-pub(super) fn launch<P, F, Q, S>(outer: P, winner: Winner, transform: F, subscriber: S)
+pub(super) fn launch<P, F, Q, S>(outer: P, winner: Winner, mut transform: F, subscriber: S)
 where
     P: Publisher,
     F: FnMut(P::Output) -> Q + Send + 'static,
@@ -23,6 +24,8 @@ where
     S: Subscriber<Input = Q::Output, Failure = P::Failure>,
 {
     machine::launch(subscriber, |cx| {
+        let outer = prepare(outer, true);
+        let transform = move |value, reads_to_end| prepare(transform(value), reads_to_end);
         let mut machine =
             Contest { transform, winner, inner: None, outer: Outer::Ended, maps: PhantomData };
         in_place::start_outer(&mut machine, outer, cx);
@@ -46,9 +49,9 @@ enum Event<T, U, E> {
 
 impl<P, Q, F> Flattener<P> for Contest<P, Q, F>
 where
-    P: Publisher,
-    Q: Publisher<Failure = P::Failure>,
-    F: FnMut(P::Output) -> Q + Send + 'static,
+    P: Prepared,
+    Q: Prepared<Failure = P::Failure>,
+    F: FnMut(P::Output, bool) -> Q + Send + 'static,
 {
     const FIRST_DEMAND: Demand = Demand::UNLIMITED;
     const OUTER_TURN: Self::Event = Event::OuterTurn;
@@ -70,8 +73,8 @@ where
     /// inner keeps the thread for as long as it has values ready.
     #[inline(always)]
     fn open(&mut self, value: P::Output, cx: &mut impl Context<Self>) -> Option<usize> {
-        let mut inner = (self.transform)(value);
-        let source = Q::as_pull(&mut inner).filter(|_| cx.held() == 0);
+        let mut inner = (self.transform)(value, cx.reads_to_end());
+        let source = inner.as_pull().filter(|_| cx.held() == 0 && cx.internals().has_released());
         match source.map_or(Stop::Interrupted, |source| cx.internals().forward(source)) {
             Stop::Ended(Completion::Finished) => return Some(0),
             Stop::Ended(failure) => cx.end(failure.into()),
@@ -91,9 +94,9 @@ where
 
 impl<P, Q, F> Machine for Contest<P, Q, F>
 where
-    P: Publisher,
-    Q: Publisher<Failure = P::Failure>,
-    F: FnMut(P::Output) -> Q + Send + 'static,
+    P: Prepared,
+    Q: Prepared<Failure = P::Failure>,
+    F: FnMut(P::Output, bool) -> Q + Send + 'static,
 {
     type Output = Q::Output;
     type Failure = Q::Failure;

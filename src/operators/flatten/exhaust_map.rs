@@ -1,5 +1,7 @@
 use super::contest::{self, Winner};
-use crate::{Pacing, Publisher, Subscriber};
+use super::in_place;
+use crate::protocol::Pull;
+use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`exhaust_map`](super::FlattenExt::exhaust_map).
 #[derive(Clone)]
@@ -31,5 +33,12 @@ where
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
         contest::launch(self.upstream, Winner::Incumbent, self.transform, subscriber);
+    }
+
+    inherit_in_place!(ToTheEnd; upstream: P; Q);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        in_place::pull(this.upstream, Demand::ONE, this.transform)
     }
 }

@@ -3,6 +3,8 @@ use crate::machine::{self, Context, End, Input, Machine, Signal, Stop};
 use crate::primitives::Queue;
 use crate::primitives::fairness;
 use crate::primitives::table::{Key, Table};
+use crate::protocol::Pull;
+use crate::publishers::synchronous::{Prepared, prepare};
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// With no limit on inners, an outer that can wait does so while this many results are held.
@@ -38,12 +40,13 @@ where
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let Self { upstream, max_publishers, transform } = self;
+        let Self { upstream, max_publishers, mut transform } = self;
         machine::launch(subscriber, |cx| {
+            let outer = prepare(upstream, cx.reads_to_end());
             let mut machine = Flattening {
-                transform,
+                transform: move |value, reads_to_end| prepare(transform(value), reads_to_end),
                 max_publishers,
-                outer_waits: upstream.pacing() == Pacing::Waits,
+                outer_waits: outer.pacing() == Pacing::Waits,
                 outer: Outer::Ended,
                 inners: Table::new(),
                 paused: Queue::new(),
@@ -51,13 +54,20 @@ where
                 results: Queue::new(),
                 is_unlimited: false,
             };
-            in_place::start_outer(&mut machine, upstream, cx);
+            in_place::start_outer(&mut machine, outer, cx);
             machine
         });
     }
+
+    inherit_in_place!(ToTheEnd; upstream: P; Q);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        in_place::pull(this.upstream, this.max_publishers, this.transform)
+    }
 }
 
-struct Flattening<P, Q: Publisher, F> {
+struct Flattening<P, Q: Prepared, F> {
     transform: F,
     max_publishers: Demand,
     outer_waits: bool,
@@ -91,9 +101,9 @@ enum Event<T, U, E> {
 
 impl<P, Q, F> Flattening<P, Q, F>
 where
-    P: Publisher,
-    Q: Publisher<Failure = P::Failure>,
-    F: FnMut(P::Output) -> Q + Send + 'static,
+    P: Prepared,
+    Q: Prepared<Failure = P::Failure>,
+    F: FnMut(P::Output, bool) -> Q + Send + 'static,
 {
     /// Gives `inner` a turn, in place if it can be. Returns what `Flattener::open` does.
     #[inline(always)]
@@ -196,9 +206,9 @@ where
 
 impl<P, Q, F> Flattener<P> for Flattening<P, Q, F>
 where
-    P: Publisher,
-    Q: Publisher<Failure = P::Failure>,
-    F: FnMut(P::Output) -> Q + Send + 'static,
+    P: Prepared,
+    Q: Prepared<Failure = P::Failure>,
+    F: FnMut(P::Output, bool) -> Q + Send + 'static,
 {
     const FIRST_DEMAND: Demand = Demand::NONE;
     const OUTER_TURN: Self::Event = Event::OuterTurn;
@@ -226,16 +236,16 @@ where
 
     #[inline(always)]
     fn open(&mut self, value: P::Output, cx: &mut impl Context<Self>) -> Option<usize> {
-        let inner = (self.transform)(value);
+        let inner = (self.transform)(value, cx.reads_to_end());
         self.run(inner, cx)
     }
 }
 
 impl<P, Q, F> Machine for Flattening<P, Q, F>
 where
-    P: Publisher,
-    Q: Publisher<Failure = P::Failure>,
-    F: FnMut(P::Output) -> Q + Send + 'static,
+    P: Prepared,
+    Q: Prepared<Failure = P::Failure>,
+    F: FnMut(P::Output, bool) -> Q + Send + 'static,
 {
     type Output = Q::Output;
     type Failure = Q::Failure;

@@ -5,10 +5,22 @@ use std::mem;
 use crate::machine::{Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::fairness::TURN;
 use crate::protocol::{Pull, Pulled};
+use crate::publishers::interleave::Interleave;
+use crate::publishers::synchronous::Prepared;
 use crate::{Completion, Demand, Publisher};
 
+/// The pull of a flattening operator whose outer and inners can all be read in place.
+#[inline]
+pub(super) fn pull<P: Publisher, Q: Publisher<Failure = P::Failure>>(
+    outer: P,
+    max_inners: Demand,
+    mut transform: impl FnMut(P::Output) -> Q + Send + 'static,
+) -> impl Pull<Output = Q::Output, Failure = P::Failure> {
+    Interleave::new(P::into_pull(outer), max_inners, move |value| Q::into_pull(transform(value)))
+}
+
 /// A machine that runs an inner publisher for each value of `P`.
-pub(super) trait Flattener<P: Publisher>: Machine<Failure = P::Failure> {
+pub(super) trait Flattener<P: Prepared>: Machine<Failure = P::Failure> {
     /// What the outer is asked for as it is subscribed to.
     const FIRST_DEMAND: Demand;
 
@@ -64,13 +76,13 @@ impl<P> Outer<P> {
 }
 
 /// Reads `outer` in place while `machine` stays idle, and subscribes to what is left of it.
-pub(super) fn start_outer<P: Publisher, M: Flattener<P>>(
+pub(super) fn start_outer<P: Prepared, M: Flattener<P>>(
     machine: &mut M,
     mut outer: P,
     cx: &mut impl Context<M>,
 ) {
     let stop = loop {
-        let source = P::as_pull(&mut outer).filter(|_| machine.has_room() && machine.is_idle());
+        let source = outer.as_pull().filter(|_| machine.has_room() && machine.is_idle());
         let stop = source.map_or(Stop::Interrupted, |source| pull_outer(machine, source, cx));
         let makes_way =
             cx.internals().shares_thread() || cx.is_winding_down() || machine.has_paused_inner();
@@ -97,7 +109,7 @@ pub(super) fn start_outer<P: Publisher, M: Flattener<P>>(
     };
 }
 
-pub(super) fn take_turn<P: Publisher, M: Flattener<P>>(machine: &mut M, cx: &mut impl Context<M>) {
+pub(super) fn take_turn<P: Prepared, M: Flattener<P>>(machine: &mut M, cx: &mut impl Context<M>) {
     if let Outer::Paused(outer) = mem::replace(machine.outer(), Outer::Ended) {
         start_outer(machine, outer, cx);
     }
@@ -105,9 +117,9 @@ pub(super) fn take_turn<P: Publisher, M: Flattener<P>>(machine: &mut M, cx: &mut
 
 // Out of line, so that the compiler keeps the source in registers.
 #[inline(never)]
-fn pull_outer<P: Publisher, M: Flattener<P>, V: Pull<P::Output, P::Failure>>(
+fn pull_outer<P: Prepared, M: Flattener<P>>(
     machine: &mut M,
-    mut source: V,
+    source: &mut P::Pull,
     cx: &mut impl Context<M>,
 ) -> Stop<P::Failure> {
     let mut pulls = 0;
@@ -116,7 +128,7 @@ fn pull_outer<P: Publisher, M: Flattener<P>, V: Pull<P::Output, P::Failure>>(
             break Stop::Interrupted;
         }
         match source.pull() {
-            Pulled::Value(_) if V::CALLS_BACK && cx.is_over() => break Stop::Interrupted,
+            Pulled::Value(_) if P::Pull::CALLS_BACK && cx.is_over() => break Stop::Interrupted,
             Pulled::Value(value) => match machine.open(value, cx) {
                 Some(read) => pulls += read,
                 None => break Stop::Interrupted,
@@ -141,11 +153,11 @@ pub(super) fn read_inner<Q, M>(
     cx: &mut impl Context<M>,
 ) -> Stop<Q::Failure>
 where
-    Q: Publisher,
+    Q: Prepared,
     M: Machine<Output = Q::Output, Failure = Q::Failure>,
 {
     *pulls = 0;
-    Q::as_pull(inner).map_or(Stop::Interrupted, |source| cx.internals().forward_turn(source, pulls))
+    inner.as_pull().map_or(Stop::Interrupted, |source| cx.internals().forward_turn(source, pulls))
 }
 
 #[inline(always)]

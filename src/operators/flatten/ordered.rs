@@ -2,6 +2,8 @@ use super::in_place::{self, Flattener, Outer};
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::Queue;
 use crate::primitives::fairness::TURN;
+use crate::protocol::Pull;
+use crate::publishers::synchronous::{Prepared, prepare};
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// How many results an inner may work ahead while it waits to be first.
@@ -40,14 +42,15 @@ where
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let Self { mut upstream, max_publishers, transform } = self;
+        let Self { upstream, max_publishers, mut transform } = self;
         machine::launch(subscriber, |cx| {
+            let mut outer = prepare(upstream, cx.reads_to_end());
             let mut machine = Sequencing {
-                transform,
+                transform: move |value, reads_to_end| prepare(transform(value), reads_to_end),
                 max_publishers,
                 outer: Outer::Ended,
-                outer_pacing: upstream.pacing(),
-                outer_is_sequence: P::as_pull(&mut upstream).is_some(),
+                outer_pacing: outer.pacing(),
+                outer_is_sequence: outer.as_pull().is_some(),
                 read_ahead: ReadAhead::Free,
                 queue: Queue::new(),
                 inners: Queue::new(),
@@ -56,13 +59,20 @@ where
                 finished: 0,
                 is_unlimited: false,
             };
-            in_place::start_outer(&mut machine, upstream, cx);
+            in_place::start_outer(&mut machine, outer, cx);
             machine
         });
     }
+
+    inherit_in_place!(ToTheEnd; upstream: P; Q);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        in_place::pull(this.upstream, Demand::ONE, this.transform)
+    }
 }
 
-struct Sequencing<P: Publisher, Q: Publisher, F> {
+struct Sequencing<P: Prepared, Q: Prepared, F> {
     transform: F,
     max_publishers: Demand,
     outer: Outer<P>,
@@ -111,9 +121,9 @@ enum Event<T, U, E> {
 
 impl<P, Q, F> Sequencing<P, Q, F>
 where
-    P: Publisher,
-    Q: Publisher<Failure = P::Failure>,
-    F: FnMut(P::Output) -> Q + Send + 'static,
+    P: Prepared,
+    Q: Prepared<Failure = P::Failure>,
+    F: FnMut(P::Output, bool) -> Q + Send + 'static,
 {
     #[inline(never)]
     fn subscribe_to(&mut self, inner: Q, cx: &mut impl Context<Self>) {
@@ -201,9 +211,9 @@ where
 
 impl<P, Q, F> Flattener<P> for Sequencing<P, Q, F>
 where
-    P: Publisher,
-    Q: Publisher<Failure = P::Failure>,
-    F: FnMut(P::Output) -> Q + Send + 'static,
+    P: Prepared,
+    Q: Prepared<Failure = P::Failure>,
+    F: FnMut(P::Output, bool) -> Q + Send + 'static,
 {
     const FIRST_DEMAND: Demand = Demand::NONE;
     const OUTER_TURN: Self::Event = Event::OuterTurn;
@@ -224,7 +234,7 @@ where
     /// No later inner may deliver before this one, so it makes way only for other pipelines.
     #[inline(always)]
     fn open(&mut self, value: P::Output, cx: &mut impl Context<Self>) -> Option<usize> {
-        let (mut inner, mut pulls) = ((self.transform)(value), 0);
+        let (mut inner, mut pulls) = ((self.transform)(value, cx.reads_to_end()), 0);
         let stop = loop {
             if !self.is_idle() {
                 break Stop::Interrupted;
@@ -245,9 +255,9 @@ where
 
 impl<P, Q, F> Machine for Sequencing<P, Q, F>
 where
-    P: Publisher,
-    Q: Publisher<Failure = P::Failure>,
-    F: FnMut(P::Output) -> Q + Send + 'static,
+    P: Prepared,
+    Q: Prepared<Failure = P::Failure>,
+    F: FnMut(P::Output, bool) -> Q + Send + 'static,
 {
     type Output = Q::Output;
     type Failure = Q::Failure;

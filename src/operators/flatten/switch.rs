@@ -1,7 +1,9 @@
 use std::convert::identity;
 
 use super::contest::{self, Winner};
-use crate::{Pacing, Publisher, Subscriber};
+use super::in_place;
+use crate::protocol::Pull;
+use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`switch_map`](super::FlattenExt::switch_map).
 #[derive(Clone)]
@@ -34,6 +36,13 @@ where
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
         contest::launch(self.upstream, Winner::Newcomer, self.transform, subscriber);
     }
+
+    inherit_in_place!(ToTheEnd; upstream: P; Q);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        in_place::pull(this.upstream, Demand::ONE, this.transform)
+    }
 }
 
 /// The publisher of [`switch_to_latest`](super::FlattenExt::switch_to_latest).
@@ -57,5 +66,12 @@ impl<P: Publisher<Output: Publisher<Failure = P::Failure>>> Publisher for Switch
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
         SwitchMap::new(self.upstream, identity).subscribe(subscriber);
+    }
+
+    inherit_in_place!(ToTheEnd; upstream: P; P::Output);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        in_place::pull(this.upstream, Demand::ONE, identity)
     }
 }

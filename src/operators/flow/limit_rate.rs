@@ -2,6 +2,7 @@ use std::convert::identity;
 use std::marker::PhantomData;
 
 use crate::machine::{self, Context, Input, Machine, Signal};
+use crate::protocol::Pull;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`limit_rate`](super::FlowExt::limit_rate).
@@ -29,6 +30,13 @@ impl<P: Publisher> Publisher for LimitRate<P> {
                 signals: PhantomData,
             }
         });
+    }
+
+    inherit_in_place!(Always; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        P::into_pull(this.upstream)
     }
 }
 

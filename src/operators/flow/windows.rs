@@ -5,7 +5,11 @@ use std::marker::PhantomData;
 use std::mem;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
-use crate::{Demand, Publisher, Subscriber};
+use crate::operators::step::{Step, StepPull};
+use crate::protocol::{InPlace, Pull};
+use crate::publishers::relay::Chain;
+use crate::publishers::{ResultPublisher, synchronous};
+use crate::{Completion, Demand, Publisher, Subscriber};
 
 /// The publisher of [`collect_count`](super::FlowExt::collect_count).
 #[doc(alias = "CollectByCount")]
@@ -23,7 +27,14 @@ impl<P: Publisher> Publisher for CollectCount<P> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        subscribe(self.upstream, self.count, self.count, |_, _| {}, subscriber);
+        subscribe(self.upstream, Window::new(self.count, self.count, |_, _| {}), subscriber);
+    }
+
+    inherit_in_place!(Always; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        pull(this.upstream, Window::new(this.count, this.count, |_, _| {}))
     }
 }
 
@@ -43,52 +54,116 @@ impl<P: Publisher<Output: Clone>> Publisher for Sliding<P> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        subscribe(self.upstream, self.size, self.step, Vec::extend_from_slice, subscriber);
+        subscribe(
+            self.upstream,
+            Window::new(self.size, self.step, Vec::extend_from_slice),
+            subscriber,
+        );
+    }
+
+    inherit_in_place!(Always; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        pull(this.upstream, Window::new(this.size, this.step, Vec::extend_from_slice))
     }
 }
 
 /// Copies what two windows share into the later one. Only overlapping windows need `Clone`.
 type Carry<T> = fn(&mut Vec<T>, &[T]);
 
-fn subscribe<P, S>(upstream: P, size: usize, step: usize, carry: Carry<P::Output>, subscriber: S)
+struct Window<T> {
+    size: usize,
+    step: usize,
+    carry: Carry<T>,
+    values: Vec<T>,
+    /// How many of `values` were in an earlier window.
+    carried: usize,
+    /// How many values to drop before the window starts.
+    gap: usize,
+}
+
+impl<T> Window<T> {
+    fn new(size: usize, step: usize, carry: Carry<T>) -> Self {
+        Self { size, step, carry, values: Vec::new(), carried: 0, gap: 0 }
+    }
+
+    /// Returns the window if `value` fills it.
+    #[inline]
+    fn add(&mut self, value: T) -> Option<Vec<T>> {
+        if self.gap > 0 {
+            self.gap -= 1;
+            return None;
+        }
+        self.values.push(value);
+        (self.values.len() == self.size).then(|| self.slide())
+    }
+
+    /// Takes the full window, and starts the next.
+    #[inline]
+    fn slide(&mut self) -> Vec<T> {
+        let (full, mut next) = (mem::take(&mut self.values), Vec::with_capacity(self.size));
+        if self.step < self.size {
+            (self.carry)(&mut next, &full[self.step..]);
+        }
+        (self.carried, self.gap) = (next.len(), self.step.saturating_sub(self.size));
+        self.values = next;
+        full
+    }
+
+    /// The open window, if it has a value that was in no earlier one.
+    fn take_rest(&mut self) -> Option<Vec<T>> {
+        (self.values.len() > self.carried).then(|| mem::take(&mut self.values))
+    }
+}
+
+impl<T, E> Step<T, E> for Window<T> {
+    type Output = Vec<T>;
+    type Failure = E;
+
+    #[inline]
+    fn value(&mut self, value: T) -> Option<Vec<T>> {
+        self.add(value)
+    }
+
+    fn failure(&mut self, failure: E) -> E {
+        failure
+    }
+}
+
+#[inline]
+fn pull<P: Publisher>(
+    upstream: P,
+    window: Window<P::Output>,
+) -> impl Pull<Output = Vec<P::Output>, Failure = P::Failure> {
+    let windows = StepPull { source: P::into_pull(upstream), step: window };
+    Chain::new(windows, |StepPull { source, step: mut window }, end, _| {
+        drop(source);
+        let rest = window.take_rest().filter(|_| matches!(end, Completion::Finished));
+        drop(window);
+        rest.map(|rest| ResultPublisher(Some(Ok(rest)))).ok_or(end)
+    })
+}
+
+fn subscribe<P, S>(upstream: P, window: Window<P::Output>, subscriber: S)
 where
     P: Publisher,
     S: Subscriber<Input = Vec<P::Output>, Failure = P::Failure>,
 {
+    if const { matches!(P::IN_PLACE, InPlace::Always) } {
+        return synchronous::subscribe(pull(upstream, window), subscriber);
+    }
     machine::launch(subscriber, |cx| Windowing {
         upstream: cx.subscribe(upstream, Demand::NONE, identity),
-        size,
-        step,
-        carry,
-        window: Vec::new(),
-        has_unsent: false,
-        gap: 0,
+        window,
         failure: PhantomData,
     });
 }
 
 struct Windowing<T, E> {
     upstream: Input,
-    size: usize,
-    step: usize,
-    carry: Carry<T>,
-    window: Vec<T>,
-    /// Whether `window` has a value that was in no earlier one.
-    has_unsent: bool,
-    /// How many values to drop before the window starts.
-    gap: usize,
+    window: Window<T>,
     failure: PhantomData<fn(E)>,
-}
-
-impl<T, E> Windowing<T, E> {
-    /// Takes the full window, and starts the next.
-    fn slide(&mut self) -> Vec<T> {
-        let full = mem::replace(&mut self.window, Vec::with_capacity(self.size));
-        (self.carry)(&mut self.window, &full[self.step.min(self.size)..]);
-        self.gap = self.step.saturating_sub(self.size);
-        self.has_unsent = false;
-        full
-    }
 }
 
 impl<T: Send + 'static, E: Send + 'static> Machine for Windowing<T, E> {
@@ -99,29 +174,33 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Windowing<T, E> {
     #[inline]
     fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
-            Signal::Value(_) if self.gap > 0 => self.gap -= 1,
-            Signal::Value(value) => {
-                self.window.push(value);
-                self.has_unsent = true;
-                if self.window.len() == self.size {
-                    cx.send(self.slide());
-                }
+            Signal::Value(_) => self.pass(event, |full| cx.send(full)),
+            Signal::End(End::Finished) => {
+                self.window.take_rest().into_iter().for_each(|rest| cx.send(rest));
+                cx.end(End::Finished);
             }
-            Signal::End(end) => {
-                if self.has_unsent && matches!(end, End::Finished) {
-                    cx.send(mem::take(&mut self.window));
-                }
-                cx.end(end);
-            }
+            Signal::End(end) => cx.end(end),
         }
     }
 
     #[inline]
     fn advance(&mut self, cx: &mut impl Context<Self>) {
-        let windows = cx.demand();
+        let (windows, Window { size, step, values, gap, .. }) = (cx.demand(), &self.window);
         if !windows.is_none() {
-            let for_the_next = Demand::max(self.gap) + (self.size - self.window.len());
-            cx.request_up_to(self.upstream, for_the_next + (windows - 1) * self.step);
+            let for_the_next = Demand::max(*gap) + (size - values.len());
+            cx.request_up_to(self.upstream, for_the_next + (windows - 1) * *step);
+        }
+    }
+
+    #[inline]
+    fn can_pass(&self, _sender: Input) -> bool {
+        true
+    }
+
+    #[inline]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Vec<T>)) {
+        if let Signal::Value(value) = event {
+            self.window.add(value).map(send);
         }
     }
 }

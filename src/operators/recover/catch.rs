@@ -1,6 +1,6 @@
+use crate::Publisher;
 use crate::protocol::End;
-use crate::publishers::relay::{self, Baton, Route};
-use crate::{Publisher, Subscriber};
+use crate::publishers::relay::{Next, Sequel, sequel_operator};
 
 /// The publisher of [`catch`](super::RecoverExt::catch).
 #[derive(Clone)]
@@ -27,12 +27,7 @@ where
     type Output = P::Output;
     type Failure = Q::Failure;
 
-    inherit_pacing!(upstream: P; Q);
-
-    fn subscribe<S: Subscriber<Input = P::Output, Failure = Q::Failure>>(self, subscriber: S) {
-        let route = OnFailure(infallible(self.handler));
-        relay::launch(subscriber, |baton| baton.run(self.upstream, route));
-    }
+    sequel_operator!(|this| this.upstream, OnFailure(infallible(this.handler)); Q);
 }
 
 fn infallible<E, Q, X>(handler: impl FnOnce(E) -> Q) -> impl FnOnce(E) -> Result<Q, X> {
@@ -65,29 +60,25 @@ where
     type Output = P::Output;
     type Failure = Q::Failure;
 
-    inherit_pacing!(upstream: P; Q);
-
-    fn subscribe<S: Subscriber<Input = P::Output, Failure = Q::Failure>>(self, subscriber: S) {
-        relay::launch(subscriber, |baton| baton.run(self.upstream, OnFailure(self.handler)));
-    }
+    sequel_operator!(|this| this.upstream, OnFailure(this.handler); Q);
 }
 
 struct OnFailure<F>(F);
 
-impl<T, E, F, Q, X> Route<T, E> for OnFailure<F>
+impl<T, E, F, Q, X> Sequel<T, E> for OnFailure<F>
 where
     F: FnOnce(E) -> Result<Q, X> + Send + 'static,
     Q: Publisher<Output = T, Failure = X>,
     X: Send + 'static,
 {
-    type Failure = Q::Failure;
+    type Publisher = Q;
 
-    fn hand_over(self, end: End<E>, baton: impl Baton<T, E, Self>) {
+    #[inline]
+    fn follow(self, end: End<E>, _has_sent: bool) -> Next<Q> {
         match end.map_failure(self.0) {
-            End::Failure(Ok(fallback)) => baton.run_last(fallback),
-            End::Failure(Err(failure)) => baton.end(End::Failure(failure)),
-            End::Finished => baton.end(End::Finished),
-            End::Abandoned => baton.end(End::Abandoned),
+            End::Failure(fallback) => fallback.map_err(End::Failure),
+            End::Finished => Err(End::Finished),
+            End::Abandoned => Err(End::Abandoned),
         }
     }
 }

@@ -1,22 +1,22 @@
 //! Two ends that are not failures, turned into failures.
 
+use crate::Publisher;
 use crate::protocol::End;
-use crate::publishers::relay::{self, Baton, Route};
-use crate::{Publisher, Subscriber};
+use crate::publishers::relay::{Next, NoSequel, Sequel, end_without, sequel_operator};
 
 /// The publisher of [`fail_if_empty`](super::RecoverExt::fail_if_empty).
 #[derive(Clone)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct FailIfEmpty<P, F> {
     upstream: P,
-    route: FailIf<F>,
+    sequel: FailIf<F>,
 }
 
 debug_fields!(FailIfEmpty<P, F> { upstream: P });
 
 impl<P, F> FailIfEmpty<P, F> {
     pub(super) fn new(upstream: P, failure: F) -> Self {
-        Self { upstream, route: FailIf::Empty(failure) }
+        Self { upstream, sequel: FailIf::Empty(failure) }
     }
 }
 
@@ -24,11 +24,7 @@ impl<P: Publisher, F: FnOnce() -> P::Failure + Send + 'static> Publisher for Fai
     type Output = P::Output;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        relay::launch(subscriber, |baton| baton.run(self.upstream, self.route));
-    }
+    sequel_operator!(|this| this.upstream, this.sequel);
 }
 
 /// The publisher of [`fail_if_abandoned`](super::RecoverExt::fail_if_abandoned).
@@ -36,14 +32,14 @@ impl<P: Publisher, F: FnOnce() -> P::Failure + Send + 'static> Publisher for Fai
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct FailIfAbandoned<P, F> {
     upstream: P,
-    route: FailIf<F>,
+    sequel: FailIf<F>,
 }
 
 debug_fields!(FailIfAbandoned<P, F> { upstream: P });
 
 impl<P, F> FailIfAbandoned<P, F> {
     pub(super) fn new(upstream: P, failure: F) -> Self {
-        Self { upstream, route: FailIf::Abandoned(failure) }
+        Self { upstream, sequel: FailIf::Abandoned(failure) }
     }
 }
 
@@ -51,11 +47,7 @@ impl<P: Publisher, F: FnOnce() -> P::Failure + Send + 'static> Publisher for Fai
     type Output = P::Output;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        relay::launch(subscriber, |baton| baton.run(self.upstream, self.route));
-    }
+    sequel_operator!(|this| this.upstream, this.sequel);
 }
 
 #[derive(Clone)]
@@ -64,17 +56,17 @@ enum FailIf<F> {
     Abandoned(F),
 }
 
-impl<T, E: Send + 'static, F: FnOnce() -> E + Send + 'static> Route<T, E> for FailIf<F> {
-    type Failure = E;
+impl<T: Send + 'static, E: Send + 'static, F: FnOnce() -> E + Send + 'static> Sequel<T, E>
+    for FailIf<F>
+{
+    type Publisher = NoSequel<T, E>;
 
-    fn hand_over(self, end: End<E>, baton: impl Baton<T, E, Self>) {
-        let end = match (self, end) {
-            (Self::Empty(failure), End::Finished) if !baton.has_relayed() => {
-                End::Failure(failure())
-            }
-            (Self::Abandoned(failure), End::Abandoned) => End::Failure(failure()),
-            (_, end) => end,
-        };
-        baton.end(end);
+    #[inline]
+    fn follow(self, end: End<E>, has_sent: bool) -> Next<Self::Publisher> {
+        match (self, end) {
+            (Self::Empty(failure), End::Finished) if !has_sent => Err(End::Failure(failure())),
+            (Self::Abandoned(failure), End::Abandoned) => Err(End::Failure(failure())),
+            (unused, end) => end_without(unused, end),
+        }
     }
 }

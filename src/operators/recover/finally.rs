@@ -1,4 +1,6 @@
-use crate::publishers::using;
+use crate::protocol::Pull;
+use crate::publishers::relay;
+use crate::publishers::using::{Lease, using};
 use crate::{AnyCancellable, Publisher, Subscriber};
 
 /// The publisher of [`finally`](super::RecoverExt::finally).
@@ -26,5 +28,12 @@ impl<P: Publisher, F: FnOnce() + Send + 'static> Publisher for Finally<P, F> {
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         let Self { upstream, action } = self;
         using(|| AnyCancellable::new(action), |_| upstream).subscribe(subscriber);
+    }
+
+    inherit_in_place!(Always; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        relay::pull_with(this.upstream, Lease::new(AnyCancellable::new(this.action)))
     }
 }

@@ -1,8 +1,7 @@
-use crate::operators::TransformExt;
+use crate::Publisher;
 use crate::protocol::End;
-use crate::publishers::Just;
-use crate::publishers::relay::{self, Baton, Route};
-use crate::{Publisher, Subscriber};
+use crate::publishers::ResultPublisher;
+use crate::publishers::relay::{Next, Sequel, end_without, sequel_operator};
 
 /// The publisher of [`replace_empty`](super::RecoverExt::replace_empty).
 #[derive(Clone, Debug)]
@@ -22,24 +21,19 @@ impl<P: Publisher<Output = T>, T: Send + 'static> Publisher for ReplaceEmpty<P, 
     type Output = T;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = T, Failure = P::Failure>>(self, subscriber: S) {
-        relay::launch(subscriber, |baton| baton.run(self.upstream, Substitute(self.substitute)));
-    }
+    sequel_operator!(|this| this.upstream, Substitute(this.substitute));
 }
 
 struct Substitute<T>(T);
 
-impl<T: Send + 'static, E: Send + 'static> Route<T, E> for Substitute<T> {
-    type Failure = E;
+impl<T: Send + 'static, E: Send + 'static> Sequel<T, E> for Substitute<T> {
+    type Publisher = ResultPublisher<T, E>;
 
-    fn hand_over(self, end: End<E>, baton: impl Baton<T, E, Self>) {
+    #[inline]
+    fn follow(self, end: End<E>, has_sent: bool) -> Next<Self::Publisher> {
         match end {
-            End::Finished if !baton.has_relayed() => {
-                baton.run_last(Just::new(self.0).set_failure_type())
-            }
-            end => baton.end(end),
+            End::Finished if !has_sent => Ok(ResultPublisher(Some(Ok(self.0)))),
+            end => end_without(self, end),
         }
     }
 }

@@ -1,4 +1,5 @@
 use super::Catch;
+use crate::protocol::Pull;
 use crate::publishers::Just;
 use crate::{Never, Publisher, Subscriber};
 
@@ -24,6 +25,13 @@ impl<P: Publisher<Output = T>, T: Send + 'static> Publisher for ReplaceError<P, 
 
     fn subscribe<S: Subscriber<Input = T, Failure = Never>>(self, subscriber: S) {
         Catch::new(self.upstream, just(self.substitute)).subscribe(subscriber);
+    }
+
+    inherit_in_place!(Always; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Catch::into_pull(Catch::new(this.upstream, just(this.substitute)))
     }
 }
 

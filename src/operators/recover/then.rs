@@ -1,4 +1,5 @@
-use crate::protocol::End;
+use crate::operators::{CombineExt, FilterExt};
+use crate::protocol::{End, Pull};
 use crate::publishers::relay::{self, Baton, Route};
 use crate::{Publisher, Subscriber};
 
@@ -25,6 +26,13 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for Then<P, Q> 
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
         relay::launch(subscriber, |baton| baton.drain(self.first, OnFinish(self.next)));
+    }
+
+    inherit_in_place!(ToTheEnd; first: P, next: Q);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Publisher::into_pull(this.first.compact_map(|_| None).append(this.next))
     }
 }
 

@@ -1,6 +1,6 @@
-use super::reducer;
+use super::reducer::reducing_operator;
 use super::search::Search;
-use crate::{Publisher, Subscriber};
+use crate::Publisher;
 
 /// The publisher of [`all_satisfy`](super::ReduceExt::all_satisfy).
 #[derive(Clone)]
@@ -26,14 +26,7 @@ where
     type Output = bool;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(self.upstream, Search::all(self.predicate), subscriber);
-    }
+    reducing_operator!(|this| Search::all(this.predicate));
 }
 
 /// The publisher of [`try_all_satisfy`](crate::operators::TryExt::try_all_satisfy).
@@ -60,12 +53,5 @@ where
     type Output = bool;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(self.upstream, Search::all(self.predicate), subscriber);
-    }
+    reducing_operator!(|this| Search::all(this.predicate));
 }

@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 
-use super::reducer::{self, Reducer};
-use crate::{Publisher, Subscriber};
+use super::reducer::{Reducer, reducing_operator};
+use crate::Publisher;
 
 /// The publisher of [`collect`](super::ReduceExt::collect).
 #[derive(Clone, Debug)]
@@ -20,11 +20,7 @@ impl<P: Publisher> Publisher for Collect<P> {
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        reducer::subscribe(self.upstream, Vec::new(), subscriber);
-    }
+    reducing_operator!(|this| Vec::new());
 }
 
 impl<T, E> Reducer<T, E> for Vec<T> {

@@ -1,6 +1,6 @@
-use super::reducer;
+use super::reducer::reducing_operator;
 use super::search::Search;
-use crate::{Publisher, Subscriber};
+use crate::Publisher;
 
 /// The publisher of [`contains`](super::ReduceExt::contains).
 #[derive(Clone)]
@@ -26,14 +26,7 @@ where
     type Output = bool;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(self.upstream, Search::any(equal_to(self.wanted)), subscriber);
-    }
+    reducing_operator!(|this| Search::any(equal_to(this.wanted)));
 }
 
 /// The publisher of [`contains_where`](super::ReduceExt::contains_where).
@@ -60,14 +53,7 @@ where
     type Output = bool;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(self.upstream, Search::any(self.predicate), subscriber);
-    }
+    reducing_operator!(|this| Search::any(this.predicate));
 }
 
 /// The publisher of [`try_contains_where`](crate::operators::TryExt::try_contains_where).
@@ -94,14 +80,7 @@ where
     type Output = bool;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(self.upstream, Search::any(self.predicate), subscriber);
-    }
+    reducing_operator!(|this| Search::any(this.predicate));
 }
 
 /// Not a closure inside `subscribe`, whose type would name the subscriber a second time.

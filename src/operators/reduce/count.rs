@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 
-use super::reducer::{self, Reducer};
-use crate::{Publisher, Subscriber};
+use super::reducer::{Reducer, reducing_operator};
+use crate::Publisher;
 
 /// The publisher of [`count`](super::ReduceExt::count).
 #[derive(Clone, Debug)]
@@ -20,14 +20,7 @@ impl<P: Publisher> Publisher for Count<P> {
     type Output = usize;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(self.upstream, Counter(0), subscriber);
-    }
+    reducing_operator!(|this| Counter(0));
 }
 
 struct Counter(usize);

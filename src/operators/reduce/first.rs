@@ -1,8 +1,8 @@
 use std::ops::ControlFlow;
 
-use super::reducer::{self, Reducer, or_fail};
+use super::reducer::{Reducer, or_fail, reducing_operator};
 use crate::operators::fallible::sieve::Answer;
-use crate::{Demand, Publisher, Subscriber};
+use crate::{Demand, Publisher};
 
 /// The publisher of [`first`](super::ReduceExt::first).
 #[derive(Clone, Debug)]
@@ -21,14 +21,7 @@ impl<P: Publisher> Publisher for First<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(self.upstream, Take, subscriber);
-    }
+    reducing_operator!(|this| Take);
 }
 
 /// The publisher of [`first_where`](super::ReduceExt::first_where).
@@ -55,14 +48,7 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(self.upstream, Find(self.predicate), subscriber);
-    }
+    reducing_operator!(|this| Find(this.predicate));
 }
 
 /// The publisher of [`try_first_where`](crate::operators::TryExt::try_first_where).
@@ -89,14 +75,7 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(self.upstream, Find(self.predicate), subscriber);
-    }
+    reducing_operator!(|this| Find(this.predicate));
 }
 
 /// The predicate that accepts every value.

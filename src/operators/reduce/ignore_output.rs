@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 
-use super::reducer::{self, Reducer};
-use crate::{Never, Publisher, Subscriber};
+use super::reducer::{Reducer, reducing_operator};
+use crate::{Never, Publisher};
 
 /// The publisher of [`ignore_output`](super::ReduceExt::ignore_output).
 #[derive(Clone, Debug)]
@@ -20,14 +20,7 @@ impl<P: Publisher> Publisher for IgnoreOutput<P> {
     type Output = Never;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(self.upstream, Discard, subscriber);
-    }
+    reducing_operator!(|this| Discard);
 }
 
 struct Discard;

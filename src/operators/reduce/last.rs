@@ -1,9 +1,9 @@
 use std::ops::ControlFlow;
 
 use super::first::any;
-use super::reducer::{self, Reducer, or_fail};
+use super::reducer::{Reducer, or_fail, reducing_operator};
+use crate::Publisher;
 use crate::operators::fallible::sieve::Answer;
-use crate::{Publisher, Subscriber};
 
 /// The publisher of [`last`](super::ReduceExt::last).
 #[derive(Clone, Debug)]
@@ -22,14 +22,7 @@ impl<P: Publisher> Publisher for Last<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(self.upstream, Latest { found: None, predicate: any }, subscriber);
-    }
+    reducing_operator!(|this| Latest { found: None, predicate: any });
 }
 
 /// The publisher of [`last_where`](super::ReduceExt::last_where).
@@ -56,18 +49,7 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(
-            self.upstream,
-            Latest { found: None, predicate: self.predicate },
-            subscriber,
-        );
-    }
+    reducing_operator!(|this| Latest { found: None, predicate: this.predicate });
 }
 
 /// The publisher of [`try_last_where`](crate::operators::TryExt::try_last_where).
@@ -94,18 +76,7 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(
-            self.upstream,
-            Latest { found: None, predicate: self.predicate },
-            subscriber,
-        );
-    }
+    reducing_operator!(|this| Latest { found: None, predicate: this.predicate });
 }
 
 struct Latest<T, F> {

@@ -6,22 +6,20 @@ mod extreme;
 mod first;
 mod ignore_output;
 mod last;
-mod max;
-mod min;
 #[expect(clippy::module_inception, reason = "the family is named for its first operator")]
 mod reduce;
 mod reducer;
+mod reduction;
 mod search;
 
 pub use all_satisfy::{AllSatisfy, TryAllSatisfy};
 pub use collect::Collect;
 pub use contains::{Contains, ContainsWhere, TryContainsWhere};
 pub use count::Count;
+pub use extreme::{Max, MaxBy, Min, MinBy, TryMaxBy, TryMinBy};
 pub use first::{First, FirstWhere, TryFirstWhere};
 pub use ignore_output::IgnoreOutput;
 pub use last::{Last, LastWhere, TryLastWhere};
-pub use max::{Max, MaxBy, TryMaxBy};
-pub use min::{Min, MinBy, TryMinBy};
 pub use reduce::{Reduce, TryReduce};
 
 use std::cmp::Ordering;

@@ -1,8 +1,8 @@
 use std::ops::ControlFlow;
 
-use super::reducer::{self, Reducer, or_fail};
+use super::reducer::{Reducer, or_fail, reducing_operator};
+use crate::Publisher;
 use crate::operators::fallible::sieve::Answer;
-use crate::{Publisher, Subscriber};
 
 /// The publisher of [`reduce`](super::ReduceExt::reduce).
 #[derive(Clone)]
@@ -29,11 +29,7 @@ where
     type Output = A;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = A, Failure = P::Failure>>(self, subscriber: S) {
-        reducer::subscribe(self.upstream, self.fold, subscriber);
-    }
+    reducing_operator!(|this| this.fold);
 }
 
 /// The publisher of [`try_reduce`](crate::operators::TryExt::try_reduce).
@@ -61,14 +57,7 @@ where
     type Output = A;
     type Failure = P::Failure;
 
-    inherit_pacing!(upstream: P);
-
-    fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
-        self,
-        subscriber: S,
-    ) {
-        reducer::subscribe(self.upstream, self.fold, subscriber);
-    }
+    reducing_operator!(|this| this.fold);
 }
 
 #[derive(Clone)]

@@ -7,8 +7,9 @@ use crate::primitives::closing;
 use crate::primitives::fairness::{self, TURN};
 use crate::primitives::oneshot::{self, Resolver};
 use crate::primitives::unwind::shielded;
-use crate::protocol::{Intent, Pull, Pulled, Scope};
+use crate::protocol::{InPlace, Intent, Pull, Scope};
 use crate::publishers::Promise;
+use crate::publishers::synchronous::Synchronous;
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Hint, Pacing, Publisher, Subscriber,
     Subscription,
@@ -37,7 +38,7 @@ pub(super) fn or_fail<V, U, E>(answer: Result<V, E>) -> ControlFlow<Result<U, E>
     }
 }
 
-pub(super) fn subscribe<P, R, S>(mut upstream: P, mut reducer: R, subscriber: S)
+pub(super) fn subscribe<P, R, S>(upstream: P, mut reducer: R, subscriber: S)
 where
     P: Publisher,
     R: Reducer<P::Output, P::Failure, Output: Send + 'static> + Send + 'static,
@@ -45,9 +46,10 @@ where
 {
     let Some(oneshot) = oneshot::launch(subscriber) else { return };
     let scope = oneshot.scope();
-    if P::as_pull(&mut upstream).is_none() {
+    if P::in_place(&upstream) == InPlace::No {
         return follow(upstream, reducer, Promise::new(oneshot), scope);
     }
+    let mut upstream = P::into_pull(upstream);
     let turn = if scope.is_some() { TURN } else { usize::MAX };
     let promise = Promise::new(oneshot.clone());
     shielded(|shield| {
@@ -57,7 +59,7 @@ where
         };
         shield.attempt(|| {
             if let Stop::TurnOver = stop {
-                return follow(upstream, reducer, promise, scope);
+                return follow(Synchronous(upstream), reducer, promise, scope);
             }
             drop(upstream);
             match stop {
@@ -102,31 +104,31 @@ enum Stop<U, E> {
 /// The fast path: a synchronous upstream is read without being subscribed to.
 // Out of line, so that the compiler keeps the source and the reducer in registers.
 #[inline(never)]
-fn read<P: Publisher, R: Reducer<P::Output, P::Failure>>(
-    upstream: &mut P,
+fn read<V: Pull, R: Reducer<V::Output, V::Failure>>(
+    source: &mut V,
     reducer: &mut R,
     turn: usize,
-    oneshot: &impl Resolver<R::Output, P::Failure>,
-) -> Stop<R::Output, P::Failure> {
-    let mut source = P::as_pull(upstream).expect("a publisher that could be pulled still can");
-    for _ in 0..turn {
-        if oneshot.is_cancelled() {
-            return Stop::Cancelled;
+    oneshot: &impl Resolver<R::Output, V::Failure>,
+) -> Stop<R::Output, V::Failure> {
+    let (mut steps, mut answer) = (0, None);
+    let end = source.read(|value| {
+        // The step ran user code, which may have cancelled.
+        if let Some(value) = value.filter(|_| !V::CALLS_BACK || !oneshot.is_cancelled())
+            && let ControlFlow::Break(result) = reducer.add(value)
+        {
+            answer = Some(result);
+            return false;
         }
-        match source.pull() {
-            // The pull ran user code, which may have cancelled.
-            Pulled::Value(_) if oneshot.is_cancelled() => return Stop::Cancelled,
-            Pulled::Value(value) => {
-                if let ControlFlow::Break(result) = reducer.add(value) {
-                    return Stop::Answered(result);
-                }
-            }
-            Pulled::Skipped => {}
-            Pulled::Ended(completion) => return Stop::Ended(completion),
-        }
+        steps += 1;
+        steps < turn && !oneshot.is_cancelled()
+    });
+    fairness::spend(steps);
+    match (answer, end) {
+        (Some(result), _) => Stop::Answered(result),
+        (None, Some(completion)) => Stop::Ended(completion),
+        (None, None) if oneshot.is_cancelled() => Stop::Cancelled,
+        (None, None) => Stop::TurnOver,
     }
-    fairness::spend(turn);
-    Stop::TurnOver
 }
 
 fn conclude<T, E, R: Reducer<T, E>>(
@@ -190,3 +192,30 @@ where
         }
     }
 }
+
+/// Implements the items of `Publisher` for a struct with the field `upstream: P`, given its reducer.
+macro_rules! reducing_operator {
+    (|$this:ident| $reducer:expr) => {
+        inherit_pacing!(upstream: P);
+        inherit_in_place!(ToTheEnd; upstream: P);
+
+        fn subscribe<S>(self, subscriber: S)
+        where
+            S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
+        {
+            let $this = self;
+            $crate::operators::reduce::reducer::subscribe($this.upstream, $reducer, subscriber);
+        }
+
+        #[inline]
+        fn into_pull(
+            $this: Self,
+        ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
+            $crate::operators::reduce::reduction::Reduction::new(
+                P::into_pull($this.upstream),
+                $reducer,
+            )
+        }
+    };
+}
+pub(super) use reducing_operator;

@@ -1,9 +1,11 @@
 use std::convert;
 use std::marker::PhantomData;
 
-use super::Event;
+use super::{Event, TransformExt};
 use crate::machine::{self, Context, End, Input, Machine, Signal};
-use crate::{Demand, Never, Publisher, Subscriber};
+use crate::operators::gate::{Gate, GatePull, Verdict};
+use crate::protocol::Pull;
+use crate::{Completion, Demand, Never, Publisher, Subscriber};
 
 /// The publisher of [`dematerialize`](super::TransformExt::dematerialize).
 #[derive(Clone, Debug)]
@@ -37,6 +39,28 @@ where
             upstream: cx.subscribe(self.upstream, Demand::NONE, convert::identity),
             events: PhantomData,
         });
+    }
+
+    inherit_in_place!(ToTheEnd; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        GatePull { source: Publisher::into_pull(this.upstream.set_failure_type()), gate: Enact }
+    }
+}
+
+struct Enact;
+
+impl<T, E> Gate<Event<T, E>, E> for Enact {
+    type Output = T;
+
+    #[inline]
+    fn judge(&mut self, event: Event<T, E>) -> Verdict<T, E> {
+        match event {
+            Event::Value(value) => Verdict::Pass(value),
+            Event::Finished => Verdict::Stop(Completion::Finished),
+            Event::Failure(failure) => Verdict::Stop(Completion::Failure(failure)),
+        }
     }
 }
 

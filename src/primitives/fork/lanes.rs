@@ -24,7 +24,7 @@ pub(super) struct Lanes<T: 'static, E: 'static> {
 pub(super) struct Lane<T, E> {
     /// Absent until it subscribes, and while a thread has taken it to deliver.
     pub(super) subscriber: Option<BoxSubscriber<T, E>>,
-    /// That thread, and how many values it has delivered.
+    /// That thread, and how many values have been left to it meanwhile.
     pub(super) deliverer: Option<(ThreadToken, usize)>,
     pub(super) demand: Demand,
     pub(super) intent: Intent,

@@ -21,8 +21,8 @@ use crate::{
     Subscriber, Subscription,
 };
 
-/// How many values a subscriber's thread delivers before the upstream waits for it (rule 15). A
-/// model needs a limit that it can reach.
+/// How many values the upstream leaves to a subscriber's thread before it waits for that (rule 15).
+/// A model needs a limit that it can reach.
 const TURN: usize = if cfg!(loom) { 1 } else { super::fairness::TURN };
 
 /// Splits `upstream`, whose values come with the index of the branch that gets them.
@@ -37,22 +37,22 @@ pub(crate) fn fork<T: Send, E: Clone + Send>(
         relieved: Condvar::default(),
     });
     [0, 1].map(|index| {
-        let tap = Arc::new(Tap { fork: fork.clone(), index });
-        Branch { closer: AnyCancellable::shared(tap.clone()), tap }
+        let subscription = Arc::new(LaneSubscription { fork: fork.clone(), index });
+        Branch { closer: AnyCancellable::shared(subscription.clone()), subscription }
     })
 }
 
 /// A lane that has yet to be subscribed to. Dropping it closes the lane.
 pub(crate) struct Branch<T: 'static, E: 'static> {
-    tap: Arc<Tap<T, E>>,
+    subscription: Arc<LaneSubscription<T, E>>,
     closer: AnyCancellable,
 }
 
 impl<T: Send, E: Clone + Send> Branch<T, E> {
     pub(crate) fn subscribe(self, subscriber: impl Subscriber<Input = T, Failure = E>) {
-        let Tap { fork, index } = &*self.tap;
+        let LaneSubscription { fork, index } = &*self.subscription;
         let mut subscriber = BoxSubscriber::new(subscriber);
-        subscriber.receive_subscription(AnySubscription::shared(self.tap.clone()));
+        subscriber.receive_subscription(AnySubscription::shared(self.subscription.clone()));
         self.closer.detach();
 
         let mut state = fork.state.lock();
@@ -99,9 +99,13 @@ impl<T, E> Fork<T, E> {
         outcome == Some(true)
     }
 
-    /// Blocks while another thread goes on delivering past its turn, unless that would deadlock.
+    /// Counts a value that was left to another thread, and blocks once that has been left a turn of
+    /// them, unless that would deadlock.
     fn relieve(&self, index: usize) {
         let (me, mut state) = (ThreadToken::current(), self.state.lock());
+        if let Some((_, left)) = state.lanes[index].as_mut().and_then(|it| it.deliverer.as_mut()) {
+            *left = left.saturating_add(1);
+        }
         while let Some((deliverer, TURN..)) =
             state.lanes[index].as_ref().and_then(|it| it.deliverer)
             && wait_graph::start_waiting(me, deliverer, self.address())
@@ -134,8 +138,7 @@ impl<T, E> Fork<T, E> {
         while let Some(lane) = &mut state.lanes[index] {
             lane.demand += more;
             if let Some(value) = lane.next_value() {
-                let (_, count) = lane.deliverer.get_or_insert((ThreadToken::current(), 0));
-                *count = count.saturating_add(1);
+                lane.deliverer.get_or_insert((ThreadToken::current(), 0));
                 drop(state);
                 more = subscriber.receive(value);
                 state = self.state.lock();
@@ -194,18 +197,18 @@ impl<T, E> Fork<T, E> {
 }
 
 /// A lane's subscription.
-struct Tap<T: 'static, E: 'static> {
+struct LaneSubscription<T: 'static, E: 'static> {
     fork: Arc<Fork<T, E>>,
     index: usize,
 }
 
-impl<T, E> Cancellable for Tap<T, E> {
+impl<T, E> Cancellable for LaneSubscription<T, E> {
     fn cancel(&self) {
         self.fork.close(self.index);
     }
 }
 
-impl<T: Send, E: Send> Subscription for Tap<T, E> {
+impl<T: Send, E: Send> Subscription for LaneSubscription<T, E> {
     fn request(&self, demand: Demand) {
         if let Some(lane) = &mut self.fork.state.lock().lanes[self.index] {
             lane.demand += demand;

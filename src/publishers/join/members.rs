@@ -3,7 +3,8 @@
 use std::convert::identity;
 
 use crate::machine::{Context, Input, Machine, Role, Signal};
-use crate::protocol::{Pull, Pulled, is_finite};
+use crate::protocol::{InPlace, Pull, Pulled};
+use crate::publishers::synchronous::Synchronous;
 use crate::{Completion, Demand, Never, Pacing, Publisher};
 
 /// Publishers that are told apart by their index.
@@ -40,23 +41,29 @@ pub(crate) trait Members: Send + 'static {
     where
         K: Machine<Event: From<Heard<Self::Value, Self::Failure>>>;
 
-    /// Whether every one can be read in place. If not, the next three must not be called.
-    fn can_pull(&mut self) -> bool;
+    /// For whom all of them can be read in place. With no members, that is nobody.
+    fn in_place(&self) -> InPlace;
 
+    fn into_pulls(
+        self,
+    ) -> impl Pulls<Value = Self::Value, Row = Self::Row, Failure = Self::Failure, Slots = Self::Slots>;
+}
+
+/// Members that are read in place.
+pub(crate) trait Pulls: Members {
     fn pull(&mut self, index: usize) -> Pulled<Self::Value, Self::Failure>;
 
     fn known_end(&mut self, index: usize) -> Option<Completion<Self::Failure>>;
 
-    fn is_finite(&mut self, index: usize) -> bool;
+    fn max_len(&self, index: usize) -> Option<usize>;
 }
 
 /// A signal, and the index of the member that sent it.
 pub(crate) struct Heard<V, E>(pub(super) usize, pub(super) Signal<V, E>);
 
-/// The view of a publisher that is known to have one.
-#[inline(always)]
-pub(super) fn in_place<P: Publisher>(member: &mut P) -> impl Pull<P::Output, P::Failure> {
-    P::as_pull(member).expect("a publisher that could be pulled still can")
+/// For whom all of `members` can be read in place.
+pub(super) fn in_place_of<P: Publisher>(members: &[P]) -> InPlace {
+    members.iter().map(P::in_place).fold(InPlace::Always, InPlace::and)
 }
 
 /// The pacing of a join of `members`.
@@ -119,22 +126,31 @@ impl<P: Publisher> Members for Vec<P> {
         members.map(|(index, member)| enrol(index, member, identity, role, cx, &demand)).collect()
     }
 
-    fn can_pull(&mut self) -> bool {
-        !self.is_empty() && self.iter_mut().all(|member| P::as_pull(member).is_some())
+    fn in_place(&self) -> InPlace {
+        if self.is_empty() { InPlace::No } else { in_place_of(self) }
+    }
+
+    fn into_pulls(
+        self,
+    ) -> impl Pulls<Value = P::Output, Row = Self::Row, Failure = P::Failure, Slots = Self::Slots>
+    {
+        Vec::from_iter(self.into_iter().map(P::into_pull).map(Synchronous))
+    }
+}
+
+impl<V: Pull> Pulls for Vec<Synchronous<V>> {
+    #[inline]
+    fn pull(&mut self, index: usize) -> Pulled<V::Output, V::Failure> {
+        self[index].0.pull()
     }
 
     #[inline]
-    fn pull(&mut self, index: usize) -> Pulled<P::Output, P::Failure> {
-        in_place(&mut self[index]).pull()
+    fn known_end(&mut self, index: usize) -> Option<Completion<V::Failure>> {
+        self[index].0.known_end()
     }
 
-    #[inline]
-    fn known_end(&mut self, index: usize) -> Option<Completion<P::Failure>> {
-        in_place(&mut self[index]).known_end()
-    }
-
-    fn is_finite(&mut self, index: usize) -> bool {
-        is_finite(&in_place(&mut self[index]))
+    fn max_len(&self, index: usize) -> Option<usize> {
+        self[index].0.max_len()
     }
 }
 
@@ -186,14 +202,23 @@ macro_rules! tuple_members {
             }
 
             #[inline]
-            fn can_pull(&mut self) -> bool {
-                $($member::as_pull(&mut self.$index).is_some())&&+
+            fn in_place(&self) -> InPlace {
+                InPlace::Always$(.and($member::in_place(&self.$index)))+
             }
 
+            #[inline]
+            fn into_pulls(
+                self,
+            ) -> impl Pulls<Value = Self::Value, Row = Self::Row, Failure = E, Slots = Self::Slots> {
+                ($(Synchronous($member::into_pull(self.$index))),+)
+            }
+        }
+
+        impl<E: Send + 'static, $($member: Pull<Failure = E>),+> Pulls for ($(Synchronous<$member>),+) {
             #[inline(always)]
             fn pull(&mut self, index: usize) -> Pulled<Self::Value, E> {
                 match index {
-                    $($index => match in_place(&mut self.$index).pull() {
+                    $($index => match self.$index.0.pull() {
                         Pulled::Value(value) => Pulled::Value(OneOf::$member(value)),
                         Pulled::Skipped => Pulled::Skipped,
                         Pulled::Ended(completion) => Pulled::Ended(completion),
@@ -205,13 +230,13 @@ macro_rules! tuple_members {
             #[inline(always)]
             fn known_end(&mut self, index: usize) -> Option<Completion<E>> {
                 match index {
-                    $($index => in_place(&mut self.$index).known_end(),)+
+                    $($index => self.$index.0.known_end(),)+
                     _ => unreachable!("there is no such member"),
                 }
             }
 
-            fn is_finite(&mut self, index: usize) -> bool {
-                [$(is_finite(&in_place(&mut self.$index))),+][index]
+            fn max_len(&self, index: usize) -> Option<usize> {
+                [$(self.$index.0.max_len()),+][index]
             }
         }
     };

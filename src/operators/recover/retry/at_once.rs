@@ -1,6 +1,8 @@
-use crate::protocol::End;
-use crate::publishers::relay::{self, Baton, Route};
-use crate::{Publisher, Subscriber};
+use std::{iter, mem};
+
+use crate::protocol::{End, InPlace, Pull};
+use crate::publishers::relay::{self, Baton, Legs, Route};
+use crate::{Completion, Publisher, Subscriber};
 
 /// The publisher of [`retry`](super::RetryExt::retry).
 #[derive(Clone, Debug)]
@@ -34,6 +36,18 @@ impl<P: Publisher + Clone> Publisher for Retry<P> {
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         relay::launch(subscriber, |baton| self.attempt(baton));
+    }
+
+    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        let attempts = iter::repeat_n(this.upstream, this.retries.saturating_add(1));
+        let (mut attempts, mut is_first) = (attempts.map(P::into_pull), true);
+        Legs::new(move |end| match end {
+            Completion::Finished if !mem::take(&mut is_first) => Err(end),
+            _ => attempts.next().ok_or(end),
+        })
     }
 }
 

@@ -1,5 +1,6 @@
-use std::iter;
+use std::{iter, mem};
 
+use crate::protocol::{InPlace, Pull};
 use crate::publishers::concat;
 use crate::{Publisher, Subscriber};
 
@@ -25,6 +26,13 @@ impl<P: Publisher + Clone> Publisher for Repeat<P> {
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         concat(iter::repeat_n(self.upstream, self.times)).subscribe(subscriber);
+    }
+
+    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Publisher::into_pull(concat(iter::repeat_n(this.upstream, this.times)))
     }
 }
 
@@ -53,9 +61,17 @@ impl<P: Publisher + Clone, F: FnMut() -> bool + Send + 'static> Publisher for Re
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         concat(runs(self.upstream, self.again)).subscribe(subscriber);
     }
+
+    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Publisher::into_pull(concat(runs(this.upstream, this.again)))
+    }
 }
 
 /// `concat` takes a member only once the one before has finished, so that is when `again` is asked.
 fn runs<P: Clone>(upstream: P, mut again: impl FnMut() -> bool) -> impl Iterator<Item = P> {
-    iter::once(upstream.clone()).chain(iter::from_fn(move || again().then(|| upstream.clone())))
+    let mut is_first = true;
+    iter::from_fn(move || (mem::take(&mut is_first) || again()).then(|| upstream.clone()))
 }

@@ -1,10 +1,9 @@
 //! The general path of `combine_latest`.
 
-use super::sweep::Sweep;
 use crate::machine::{Context, End, Input, Machine, Role, Signal};
 use crate::primitives::fairness::TURN;
 use crate::publishers::join::members::{Heard, Members};
-use crate::{Demand, Pacing};
+use crate::{Demand, Pacing, Publisher};
 
 pub(super) struct Combining<M: Members> {
     latest: M::Slots,
@@ -19,16 +18,16 @@ pub(super) struct Combining<M: Members> {
     resting: Vec<Input>,
     /// The demand at which they were last woken.
     woken_at: Demand,
-    /// The fast path, in place of all the above.
-    pub(super) sweep: Option<Sweep<M>>,
+    /// The rows of members that are read in place. Stale if they are not.
+    rows: Input,
 }
 
-pub(super) enum Event<V, E> {
+pub(super) enum Event<V, R, E> {
     Member(Heard<V, E>),
-    NextTurn,
+    Row(Signal<R, E>),
 }
 
-impl<V, E> From<Heard<V, E>> for Event<V, E> {
+impl<V, R, E> From<Heard<V, E>> for Event<V, R, E> {
     #[inline(always)]
     fn from(heard: Heard<V, E>) -> Self {
         Self::Member(heard)
@@ -61,8 +60,16 @@ impl<M: Members<Value: Clone>> Combining<M> {
             is_due: false,
             resting: Vec::new(),
             woken_at: Demand::NONE,
-            sweep: None,
+            rows: Input::default(),
         }
+    }
+
+    pub(super) fn relay(
+        &mut self,
+        rows: impl Publisher<Output = M::Row, Failure = M::Failure>,
+        cx: &mut impl Context<Self>,
+    ) {
+        self.rows = cx.subscribe(rows, Demand::NONE, Event::Row);
     }
 
     pub(super) fn subscribe(&mut self, members: M, cx: &mut impl Context<Self>) {
@@ -115,12 +122,14 @@ impl<M: Members<Value: Clone>> Combining<M> {
 impl<M: Members<Value: Clone>> Machine for Combining<M> {
     type Output = M::Row;
     type Failure = M::Failure;
-    type Event = Event<M::Value, M::Failure>;
+    type Event = Event<M::Value, M::Row, M::Failure>;
 
     #[inline(always)]
     fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
-        let Event::Member(event) = event else {
-            return self.sweep.iter_mut().for_each(|sweep| sweep.is_paused = false);
+        let event = match event {
+            Event::Member(event) => event,
+            Event::Row(Signal::Value(row)) => return cx.send(row),
+            Event::Row(Signal::End(end)) => return cx.end(end),
         };
         // A request from another thread may have come since the last event.
         self.flush(cx);
@@ -136,8 +145,8 @@ impl<M: Members<Value: Clone>> Machine for Combining<M> {
 
     #[inline(always)]
     fn advance(&mut self, cx: &mut impl Context<Self>) {
-        if let Some(sweep) = self.sweep.take_if(|sweep| !sweep.is_paused) {
-            self.sweep = sweep.run(cx);
+        if self.sides.is_empty() {
+            cx.pass_demand(self.rows);
         }
         self.flush(cx);
         if self.is_due {

@@ -5,6 +5,8 @@ use self::combining::Combining;
 use self::sweep::Sweep;
 use super::members::{Members, pacing_of};
 use crate::machine::{self, Context};
+use crate::protocol::{InPlace, Pull};
+use crate::publishers::synchronous::Synchronous;
 use crate::{Pacing, Publisher, Subscriber};
 
 /// Sends the latest value of every publisher as one `Vec`, whenever any of them sends. With no
@@ -53,17 +55,33 @@ impl<P: Publisher<Output: Clone>> Publisher for CombineLatestMany<P> {
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
         subscribe(self.members, subscriber);
     }
+
+    fn in_place(this: &Self) -> InPlace {
+        InPlace::ToTheEnd.and(this.members.in_place())
+    }
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        pull(this.members)
+    }
 }
 
-pub(crate) fn subscribe<M, S>(mut members: M, subscriber: S)
+#[inline]
+pub(crate) fn pull<M: Members<Value: Clone>>(
+    members: M,
+) -> impl Pull<Output = M::Row, Failure = M::Failure> {
+    Sweep::new(members.into_pulls())
+}
+
+pub(crate) fn subscribe<M, S>(members: M, subscriber: S)
 where
     M: Members<Value: Clone>,
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
 {
     machine::launch(subscriber, |cx| {
         let mut machine = Combining::new(members.slots());
-        if (cx.demand().is_unlimited() || cx.is_capped()) && sweep::applies_to(&mut members) {
-            machine.sweep = Sweep::start(members, cx);
+        if members.in_place() != InPlace::No && (cx.demand().is_unlimited() || cx.is_capped()) {
+            machine.relay(Synchronous(pull(members)), cx);
         } else {
             machine.subscribe(members, cx);
         }

@@ -1,81 +1,44 @@
-//! The fast path of `combine_latest`: every member is read in place, for a subscriber
-//! that wants everything.
+//! `combine_latest` in place, for a reader that wants everything.
 //!
-//! Each member then runs to its end before the next one starts, so only the last makes rows.
+//! A member that knows its length runs to its end before the next one starts, so most often only the
+//! last makes rows. The others take turns.
 
-use super::combining::{Combining, Event};
+use std::ops::ControlFlow;
+
+use smallvec::SmallVec;
+
 use crate::Completion;
-use crate::machine::{Context, Stop};
-use crate::protocol::{Pull, Pulled};
-use crate::publishers::join::members::Members;
+use crate::primitives::fairness::TURN;
+use crate::protocol::{Pull, Pulled, is_finite};
+use crate::publishers::join::members::Pulls;
 
-/// Whether every member can be read in place, and all but the last say that they end.
-pub(super) fn applies_to(members: &mut impl Members) -> bool {
-    members.can_pull() && (0..members.len() - 1).all(|index| members.is_finite(index))
-}
-
-pub(super) struct Sweep<M: Members> {
-    rows: Rows<M>,
-    takes_turns: bool,
-    pub(super) is_paused: bool,
-}
-
-impl<M: Members<Value: Clone>> Sweep<M> {
-    /// Reads all but the last member. Returns `None` if that ended the stage.
-    #[inline(never)]
-    pub(super) fn start(members: M, cx: &mut impl Context<Combining<M>>) -> Option<Self> {
-        let mut rows = Rows { latest: members.slots(), members };
-        let last = rows.latest.as_mut().len() - 1;
-        for (index, slot) in rows.latest.as_mut()[..last].iter_mut().enumerate() {
-            let completion = loop {
-                if cx.is_over() {
-                    return None;
-                }
-                match rows.members.pull(index) {
-                    Pulled::Value(value) => *slot = Some(value),
-                    Pulled::Skipped => {}
-                    Pulled::Ended(completion) => break completion,
-                }
-            };
-            if slot.is_none() || matches!(completion, Completion::Failure(_)) {
-                cx.end(completion.into());
-                return None;
-            }
-        }
-        Some(Self { takes_turns: cx.internals().must_take_turns(&rows), rows, is_paused: false })
-    }
-
-    /// Returns itself unless it has ended. By value, so that the compiler keeps it in registers.
-    #[inline(never)]
-    pub(super) fn run(self, cx: &mut impl Context<Combining<M>>) -> Option<Self> {
-        let Self { mut rows, takes_turns, .. } = self;
-        let stop = if takes_turns {
-            cx.internals().forward_metered(&mut rows)
-        } else {
-            cx.internals().forward(&mut rows)
-        };
-        let is_paused = matches!(stop, Stop::TurnOver);
-        if is_paused {
-            cx.internals().next_turn(Event::NextTurn);
-        } else if let Stop::Ended(completion) = stop {
-            cx.end(completion.into());
-            return None;
-        }
-        Some(Self { rows, takes_turns, is_paused })
-    }
-}
-
-/// The values of the last member, each beside the final values of the others.
-struct Rows<M: Members> {
+pub(super) struct Sweep<M: Pulls> {
     members: M,
     latest: M::Slots,
+    /// The indices of the members that have not finished. It is the turn of the first.
+    line: SmallVec<[usize; 4]>,
+    /// How many steps that has taken in its turn.
+    steps: usize,
+    /// How many members have yet to send a value.
+    lacking: usize,
 }
 
-impl<M: Members<Value: Clone>> Pull<M::Row, M::Failure> for Rows<M> {
+impl<M: Pulls<Value: Clone>> Sweep<M> {
+    #[inline]
+    pub(super) fn new(members: M) -> Self {
+        let (latest, len) = (members.slots(), members.len());
+        Self { members, latest, line: (0..len).collect(), steps: 0, lacking: len }
+    }
+
+    /// Whether only the last member is left, so that its values need not be kept.
     #[inline(always)]
-    fn pull(&mut self) -> Pulled<M::Row, M::Failure> {
-        let latest = self.latest.as_mut();
-        let last = latest.len() - 1;
+    fn is_at_last(&self) -> bool {
+        self.line.len() == 1 && self.line[0] == self.members.len() - 1
+    }
+
+    #[inline(always)]
+    fn pull_last(&mut self) -> Pulled<M::Row, M::Failure> {
+        let (latest, last) = (self.latest.as_mut(), self.members.len() - 1);
         let mut newest = match self.members.pull(last) {
             Pulled::Value(value) => Some(value),
             Pulled::Skipped => return Pulled::Skipped,
@@ -87,7 +50,64 @@ impl<M: Members<Value: Clone>> Pull<M::Row, M::Failure> for Rows<M> {
         }))
     }
 
+    #[inline]
+    fn pull_any(&mut self) -> Pulled<M::Row, M::Failure> {
+        if self.steps == TURN {
+            self.steps = 0;
+            if !is_finite(self.members.max_len(self.line[0])) {
+                self.line.rotate_left(1);
+            }
+        }
+        self.steps += 1;
+        let (latest, index) = (self.latest.as_mut(), self.line[0]);
+        match self.members.pull(index) {
+            Pulled::Value(value) => {
+                self.lacking -= usize::from(latest[index].replace(value).is_none());
+                if self.lacking == 0 {
+                    let value = |index: usize| latest[index].clone().expect("none is lacking");
+                    return Pulled::Value(M::row(self.members.len(), value));
+                }
+            }
+            Pulled::Skipped => {}
+            Pulled::Ended(Completion::Finished)
+                if latest[index].is_some() && self.line.len() > 1 =>
+            {
+                self.line.remove(0);
+                self.steps = 0;
+            }
+            Pulled::Ended(completion) => return Pulled::Ended(completion),
+        }
+        Pulled::Skipped
+    }
+}
+
+impl<M: Pulls<Value: Clone>> Pull for Sweep<M> {
+    type Output = M::Row;
+    type Failure = M::Failure;
+
+    #[inline]
+    fn pull(&mut self) -> Pulled<M::Row, M::Failure> {
+        if self.is_at_last() { self.pull_last() } else { self.pull_any() }
+    }
+
+    #[inline]
+    fn read(
+        &mut self,
+        mut each: impl FnMut(Option<M::Row>) -> bool,
+    ) -> Option<Completion<M::Failure>> {
+        while !self.is_at_last() {
+            if let ControlFlow::Break(end) = self.pull_any().show(&mut each) {
+                return end;
+            }
+        }
+        loop {
+            if let ControlFlow::Break(end) = self.pull_last().show(&mut each) {
+                return end;
+            }
+        }
+    }
+
     fn known_end(&mut self) -> Option<Completion<M::Failure>> {
-        self.members.known_end(self.latest.as_mut().len() - 1)
+        if let [last] = self.line[..] { self.members.known_end(last) } else { None }
     }
 }

@@ -3,9 +3,11 @@ mod reading;
 
 use self::merging::Merging;
 use self::reading::Reading;
-use super::members::pacing_of;
+use super::members::{in_place_of, pacing_of};
 use crate::machine;
-use crate::{Pacing, Publisher, Subscriber};
+use crate::protocol::{InPlace, Pull, Pulled};
+use crate::publishers::interleave::Interleave;
+use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// Sends the values of every publisher as they come, and finishes once all have. With no
 /// publishers, it finishes at once.
@@ -48,15 +50,50 @@ impl<P: Publisher> Publisher for MergeMany<P> {
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         subscribe(self.members, subscriber);
     }
+
+    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
+
+    fn in_place(this: &Self) -> InPlace {
+        InPlace::ToTheEnd.and(in_place_of(&this.members))
+    }
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        pull(this.members)
+    }
 }
 
-pub(crate) fn subscribe<P, S>(mut members: impl AsMut<[P]> + IntoIterator<Item = P>, subscriber: S)
+#[inline]
+pub(crate) fn pull<P: Publisher>(
+    members: impl IntoIterator<Item = P, IntoIter: Send + 'static>,
+) -> impl Pull<Output = P::Output, Failure = P::Failure> {
+    Interleave::new(Each(members.into_iter()), Demand::UNLIMITED, P::into_pull)
+}
+
+/// The members, as the outer of a flattening.
+struct Each<I>(I);
+
+impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Pull for Each<I> {
+    type Output = P;
+    type Failure = P::Failure;
+
+    #[inline]
+    fn pull(&mut self) -> Pulled<P, P::Failure> {
+        self.0.next().map_or(Pulled::Ended(Completion::Finished), Pulled::Value)
+    }
+
+    fn known_end(&mut self) -> Option<Completion<P::Failure>> {
+        None
+    }
+}
+
+pub(crate) fn subscribe<P, S>(members: impl AsRef<[P]> + IntoIterator<Item = P>, subscriber: S)
 where
     P: Publisher,
     S: Subscriber<Input = P::Output, Failure = P::Failure>,
 {
-    if members.as_mut().iter_mut().all(|member| P::as_pull(member).is_some()) {
-        machine::launch(subscriber, |cx| Reading::start(members, cx));
+    if in_place_of(members.as_ref()) == InPlace::Always {
+        machine::launch(subscriber, |cx| Reading::start(members.into_iter().map(P::into_pull), cx));
     } else {
         machine::launch(subscriber, |cx| Merging::start(members, cx));
     }

@@ -5,30 +5,29 @@
 
 use std::collections::VecDeque;
 
+use crate::Completion;
 use crate::machine::{Context, End, Machine, Stop};
 use crate::primitives::fairness::TURN;
 use crate::protocol::{Pull, Pulled};
-use crate::publishers::join::members::in_place;
-use crate::{Completion, Publisher};
 
-pub(super) struct Reading<P: Publisher> {
-    line: VecDeque<Member<P>>,
+pub(super) struct Reading<V: Pull> {
+    line: VecDeque<Member<V>>,
     /// How much of its turn the first in line has had.
     pulls: usize,
     is_paused: bool,
 }
 
-struct Member<P: Publisher> {
+struct Member<V: Pull> {
     /// Absent if it has skipped a whole turn of values.
-    next: Option<P::Output>,
+    next: Option<V::Output>,
     /// Absent if `next` is known to be its last value.
-    rest: Option<P>,
+    rest: Option<V>,
 }
 
 pub(super) struct NextTurn;
 
-impl<P: Publisher> Reading<P> {
-    pub(super) fn start(members: impl IntoIterator<Item = P>, cx: &mut impl Context<Self>) -> Self {
+impl<V: Pull> Reading<V> {
+    pub(super) fn start(members: impl IntoIterator<Item = V>, cx: &mut impl Context<Self>) -> Self {
         let mut machine = Self { line: VecDeque::new(), pulls: 0, is_paused: false };
         for mut member in members {
             if cx.is_over() || cx.is_winding_down() {
@@ -52,15 +51,14 @@ impl<P: Publisher> Reading<P> {
     /// Puts the next value of `member` in line at `place`. Returns its end, if it comes to that.
     fn read_ahead(
         &mut self,
-        mut member: P,
+        mut member: V,
         place: usize,
         cx: &mut impl Context<Self>,
-    ) -> Option<Completion<P::Failure>> {
+    ) -> Option<Completion<V::Failure>> {
         for _ in (0..TURN).take_while(|_| !cx.is_over()) {
-            let pulled = in_place(&mut member).pull();
-            match pulled {
+            match member.pull() {
                 Pulled::Value(value) => {
-                    let end = in_place(&mut member).known_end();
+                    let end = member.known_end();
                     let rest = end.is_none().then_some(member);
                     self.line.insert(place, Member { next: Some(value), rest });
                     return end;
@@ -81,7 +79,7 @@ impl<P: Publisher> Reading<P> {
     }
 
     /// The first `earlier` in line would have run to their ends by now, but for pacing.
-    fn fail(&mut self, failure: P::Failure, earlier: usize, cx: &mut impl Context<Self>) {
+    fn fail(&mut self, failure: V::Failure, earlier: usize, cx: &mut impl Context<Self>) {
         if cx.internals().is_held_back() {
             self.line.truncate(earlier);
         } else {
@@ -96,20 +94,20 @@ impl<P: Publisher> Reading<P> {
     #[inline(never)]
     fn forward(
         &mut self,
-        member: &mut P,
+        member: &mut V,
         cx: &mut impl Context<Self>,
-    ) -> Option<Completion<P::Failure>> {
+    ) -> Option<Completion<V::Failure>> {
         let mut pulls = self.pulls;
-        let stop = cx.internals().forward_turn(in_place(member), &mut pulls);
+        let stop = cx.internals().forward_turn(member, &mut pulls);
         cx.internals().spend(pulls - self.pulls);
         self.pulls = pulls;
         if let Stop::Ended(completion) = stop { Some(completion) } else { None }
     }
 }
 
-impl<P: Publisher> Machine for Reading<P> {
-    type Output = P::Output;
-    type Failure = P::Failure;
+impl<V: Pull> Machine for Reading<V> {
+    type Output = V::Output;
+    type Failure = V::Failure;
     type Event = NextTurn;
 
     fn handle(&mut self, _: NextTurn, _cx: &mut impl Context<Self>) {

@@ -2,13 +2,12 @@
 
 use std::hint;
 
+use crate::Completion;
 use crate::protocol::{Pull, Pulled};
-use crate::publishers::join::members::Members;
-use crate::publishers::synchronous::synchronous_source;
-use crate::{Completion, Publisher};
+use crate::publishers::join::members::Pulls;
 
 /// Reads a value of each member in turn, and notices their ends when a subscriber to them would.
-pub(super) struct Lockstep<M: Members> {
+pub(super) struct Lockstep<M: Pulls> {
     members: M,
     /// The row so far, and the member that skipped a value in it.
     unfinished: Option<(M::Slots, usize)>,
@@ -16,7 +15,7 @@ pub(super) struct Lockstep<M: Members> {
     last: Option<Completion<M::Failure>>,
 }
 
-impl<M: Members> Lockstep<M> {
+impl<M: Pulls> Lockstep<M> {
     pub(super) fn new(members: M) -> Self {
         Self { members, unfinished: None, last: None }
     }
@@ -64,7 +63,10 @@ impl<M: Members> Lockstep<M> {
     }
 }
 
-impl<M: Members> Pull<M::Row, M::Failure> for Lockstep<M> {
+impl<M: Pulls> Pull for Lockstep<M> {
+    type Output = M::Row;
+    type Failure = M::Failure;
+
     #[inline(always)]
     fn pull(&mut self) -> Pulled<M::Row, M::Failure> {
         if let Some((slots, from)) = self.unfinished.take() {
@@ -87,11 +89,8 @@ impl<M: Members> Pull<M::Row, M::Failure> for Lockstep<M> {
             (0..self.members.len()).find_map(|index| self.members.known_end(index))
         }
     }
-}
 
-impl<M: Members> Publisher for Lockstep<M> {
-    type Output = M::Row;
-    type Failure = M::Failure;
-
-    synchronous_source!();
+    fn max_len(&self) -> Option<usize> {
+        (0..self.members.len()).filter_map(|index| self.members.max_len(index)).min()
+    }
 }

@@ -5,6 +5,8 @@ use self::lockstep::Lockstep;
 use self::zipping::Zipping;
 use super::members::{Members, pacing_of};
 use crate::machine;
+use crate::protocol::{InPlace, Pull};
+use crate::publishers::synchronous;
 use crate::{Pacing, Publisher, Subscriber};
 
 /// Sends the first value of every publisher as one `Vec`, then the second of each, and so on. With
@@ -49,15 +51,29 @@ impl<P: Publisher> Publisher for ZipMany<P> {
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
         subscribe(self.members, subscriber);
     }
+
+    fn in_place(this: &Self) -> InPlace {
+        this.members.in_place()
+    }
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        pull(this.members)
+    }
 }
 
-pub(crate) fn subscribe<M, S>(mut members: M, subscriber: S)
+#[inline]
+pub(crate) fn pull<M: Members>(members: M) -> impl Pull<Output = M::Row, Failure = M::Failure> {
+    Lockstep::new(members.into_pulls())
+}
+
+pub(crate) fn subscribe<M, S>(members: M, subscriber: S)
 where
     M: Members,
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
 {
-    if members.can_pull() {
-        Lockstep::new(members).subscribe(subscriber);
+    if members.in_place() == InPlace::Always {
+        synchronous::subscribe(pull(members), subscriber);
     } else {
         machine::launch(subscriber, |cx| Zipping::start(members, cx));
     }

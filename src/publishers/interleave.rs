@@ -1,0 +1,189 @@
+//! Pulls of pulls: the form in which the flattening operators and `merge` are read in place.
+//!
+//! An inner that is short runs to its end at once, which makes nested loops and allocates nothing.
+//! One that outlasts a turn goes to the back of a line, in which the outer has a place too (rule 15).
+
+use std::collections::VecDeque;
+
+use crate::primitives::fairness::TURN;
+use crate::protocol::{Pull, Pulled};
+use crate::{Completion, Demand};
+
+pub(crate) struct Interleave<V: Pull, F, W> {
+    /// The inner whose turn it is, and how many steps that has left.
+    current: Option<(W, usize)>,
+    line: Option<Box<Line<W, V::Failure>>>,
+    /// Absent once it has ended, or anything has failed.
+    outer: Option<V>,
+    open: F,
+    max_inners: Demand,
+}
+
+struct Line<W, E> {
+    paused: VecDeque<W>,
+    turn: Turn,
+    /// It waits until each paused inner has had one more turn (rule 14).
+    failure: Option<E>,
+}
+
+enum Turn {
+    /// With this many steps left, its inners' included.
+    Outer(usize),
+    /// Of this many more of the paused inners.
+    Inners(usize),
+}
+
+impl<W, E> Line<W, E> {
+    #[cold]
+    fn with(line: Option<Box<Self>>, inner: W) -> Box<Self> {
+        let mut line = line.map_or_else(
+            || Box::new(Self { paused: VecDeque::new(), turn: Turn::Outer(TURN), failure: None }),
+            |mut line| {
+                line.charge(TURN);
+                line
+            },
+        );
+        line.paused.push_back(inner);
+        line
+    }
+
+    #[inline]
+    fn charge(&mut self, steps: usize) {
+        if let Turn::Outer(left) = &mut self.turn {
+            *left = left.saturating_sub(steps);
+        }
+    }
+
+    /// The inner to go on with, or the failure, unless it is for the outer to take a step.
+    #[cold]
+    fn next(&mut self, room: Demand) -> Option<Result<W, E>> {
+        loop {
+            self.turn = match self.turn {
+                Turn::Outer(left) if left > 0 && Demand::max(self.paused.len()) < room => {
+                    self.charge(1);
+                    return None;
+                }
+                Turn::Outer(_) => Turn::Inners(self.paused.len()),
+                Turn::Inners(0) if self.failure.is_some() => return self.failure.take().map(Err),
+                Turn::Inners(0) if self.paused.is_empty() => return None,
+                Turn::Inners(0) => Turn::Outer(TURN),
+                Turn::Inners(left) => {
+                    self.turn = Turn::Inners(left - 1);
+                    return self.paused.pop_front().map(Ok);
+                }
+            };
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, failure: E) {
+        if self.failure.is_none() {
+            (self.failure, self.turn) = (Some(failure), Turn::Inners(self.paused.len()));
+        }
+    }
+}
+
+impl<V: Pull, F: FnMut(V::Output) -> W, W> Interleave<V, F, W> {
+    #[inline]
+    pub(crate) fn new(outer: V, max_inners: Demand, open: F) -> Self {
+        Self { current: None, line: None, outer: Some(outer), open, max_inners }
+    }
+
+    #[inline(always)]
+    fn next_inner(&mut self) -> Pulled<W, V::Failure> {
+        if let Some(line) = &mut self.line {
+            match line.next(if self.outer.is_some() { self.max_inners } else { Demand::NONE }) {
+                Some(Ok(inner)) => return Pulled::Value(inner),
+                Some(Err(failure)) => return Pulled::Ended(Completion::Failure(failure)),
+                None if line.paused.is_empty() => self.line = None,
+                None => {}
+            }
+        }
+        let Some(outer) = &mut self.outer else { return Pulled::Ended(Completion::Finished) };
+        match outer.pull() {
+            Pulled::Value(value) => Pulled::Value((self.open)(value)),
+            Pulled::Skipped => Pulled::Skipped,
+            Pulled::Ended(end) => self.end_outer(end).map_or(Pulled::Skipped, Pulled::Ended),
+        }
+    }
+
+    /// Returns `end`, unless it has to wait for the line.
+    #[inline(always)]
+    fn end_outer(&mut self, end: Completion<V::Failure>) -> Option<Completion<V::Failure>> {
+        self.outer = None;
+        match (&mut self.line, end) {
+            (None, end) => return Some(end),
+            (Some(line), Completion::Failure(failure)) => line.fail(failure),
+            (Some(_), Completion::Finished) => {}
+        }
+        None
+    }
+}
+
+impl<V: Pull, F, W: Pull<Failure = V::Failure>> Pull for Interleave<V, F, W>
+where
+    F: FnMut(V::Output) -> W + Send + 'static,
+{
+    type Output = W::Output;
+    type Failure = V::Failure;
+
+    #[inline]
+    fn read(
+        &mut self,
+        mut each: impl FnMut(Option<W::Output>) -> bool,
+    ) -> Option<Completion<V::Failure>> {
+        let mut current = self.current.take();
+        loop {
+            let (mut inner, mut left) = match current.take() {
+                Some(current) => current,
+                None => {
+                    let inner = match self.next_inner() {
+                        Pulled::Value(inner) => Some((inner, TURN)),
+                        Pulled::Skipped => None,
+                        Pulled::Ended(end) => return Some(end),
+                    };
+                    if !each(None) {
+                        self.current = inner;
+                        return None;
+                    }
+                    let Some(inner) = inner else { continue };
+                    inner
+                }
+            };
+            let mut goes_on = true;
+            let end = inner.read(|value| {
+                left -= 1;
+                goes_on = each(value);
+                goes_on && left > 0
+            });
+            match end {
+                None if left > 0 => {
+                    self.current = Some((inner, left));
+                    return None;
+                }
+                None if !goes_on => {
+                    self.line = Some(Line::with(self.line.take(), inner));
+                    return None;
+                }
+                _ => {}
+            }
+            match end.or_else(|| inner.known_end()) {
+                None => self.line = Some(Line::with(self.line.take(), inner)),
+                Some(Completion::Finished) => {
+                    self.line.iter_mut().for_each(|line| line.charge(TURN - left));
+                }
+                Some(failure) => {
+                    drop(inner);
+                    if let Some(failure) = self.end_outer(failure) {
+                        return Some(failure);
+                    }
+                }
+            }
+        }
+    }
+
+    /// What is left of the outer may open only empty inners, so it takes steps to tell.
+    fn known_end(&mut self) -> Option<Completion<V::Failure>> {
+        None
+    }
+}

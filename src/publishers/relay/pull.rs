@@ -1,0 +1,135 @@
+//! A relay that is read in place. Each leg is dropped before the next is chosen (rule 16).
+
+use std::mem;
+
+use crate::protocol::Pull;
+use crate::publishers::ResultPublisher;
+use crate::{Completion, Never};
+
+/// Reads one pull, and then the one that `follow` makes of its remains, of its end, and of whether it
+/// has sent a value. An `Err` from `follow` is the end of both.
+pub(crate) enum Chain<V, G, W> {
+    First { source: V, follow: G, has_sent: bool },
+    Second(W),
+    Ended,
+}
+
+impl<V: Pull, G, W: Pull> Chain<V, G, W>
+where
+    G: FnOnce(V, Completion<V::Failure>, bool) -> Result<W, Completion<W::Failure>>,
+{
+    #[inline]
+    pub(crate) fn new(source: V, follow: G) -> Self {
+        Self::First { source, follow, has_sent: false }
+    }
+
+    /// Returns the end, if nothing follows.
+    #[inline]
+    fn hand_over(&mut self, end: Completion<V::Failure>) -> Option<Completion<W::Failure>> {
+        let Self::First { source, follow, has_sent } = mem::replace(self, Self::Ended) else {
+            unreachable!("only the first leg hands over")
+        };
+        follow(source, end, has_sent).map(|second| *self = Self::Second(second)).err()
+    }
+}
+
+impl<V: Pull, G, W: Pull<Output = V::Output>> Pull for Chain<V, G, W>
+where
+    G: FnOnce(V, Completion<V::Failure>, bool) -> Result<W, Completion<W::Failure>>,
+    G: Send + 'static,
+{
+    type Output = W::Output;
+    type Failure = W::Failure;
+
+    #[inline]
+    fn read(
+        &mut self,
+        mut each: impl FnMut(Option<W::Output>) -> bool,
+    ) -> Option<Completion<W::Failure>> {
+        if let Self::First { source, has_sent, .. } = self {
+            let end = source.read(|value| {
+                *has_sent |= value.is_some();
+                each(value)
+            })?;
+            if let Some(end) = self.hand_over(end) {
+                return Some(end);
+            }
+            each(None).then_some(())?;
+        }
+        if let Self::Second(second) = self { second.read(each) } else { None }
+    }
+
+    #[inline]
+    fn known_end(&mut self) -> Option<Completion<W::Failure>> {
+        if let Self::First { source, .. } = self {
+            let end = source.known_end()?;
+            if let Some(end) = self.hand_over(end) {
+                return Some(end);
+            }
+        }
+        if let Self::Second(second) = self { second.known_end() } else { None }
+    }
+
+    /// What follows a leg is not known, and is taken to end if the leg does.
+    fn max_len(&self) -> Option<usize> {
+        match self {
+            Self::First { source, .. } => source.max_len(),
+            Self::Second(second) => second.max_len(),
+            Self::Ended => Some(0),
+        }
+    }
+}
+
+/// The pull that `make` returns when it is first needed.
+#[inline]
+pub(crate) fn lazily<W: Pull>(
+    make: impl FnOnce() -> W + Send + 'static,
+) -> impl Pull<Output = W::Output, Failure = W::Failure> {
+    Chain::new(ResultPublisher::<W::Output, Never>(None), |_, _, _| Ok(make()))
+}
+
+/// Reads any number of pulls. `next` is told how the last one ended, which at first is a finish, and
+/// makes another or the end of all.
+pub(crate) struct Legs<V, G> {
+    leg: Option<V>,
+    next: G,
+}
+
+impl<V: Pull, G: FnMut(Completion<V::Failure>) -> Result<V, Completion<V::Failure>>> Legs<V, G> {
+    #[inline]
+    pub(crate) fn new(next: G) -> Self {
+        Self { leg: None, next }
+    }
+}
+
+impl<V: Pull, G> Pull for Legs<V, G>
+where
+    G: FnMut(Completion<V::Failure>) -> Result<V, Completion<V::Failure>> + Send + 'static,
+{
+    type Output = V::Output;
+    type Failure = V::Failure;
+
+    #[inline]
+    fn read(
+        &mut self,
+        mut each: impl FnMut(Option<V::Output>) -> bool,
+    ) -> Option<Completion<V::Failure>> {
+        loop {
+            let end = match &mut self.leg {
+                Some(leg) => leg.read(&mut each)?,
+                None => Completion::Finished,
+            };
+            self.leg = None;
+            match (self.next)(end) {
+                Ok(leg) => self.leg = Some(leg),
+                Err(end) => return Some(end),
+            }
+            each(None).then_some(())?;
+        }
+    }
+
+    /// The legs that follow may be empty and endless in number, so it takes steps to tell.
+    fn known_end(&mut self) -> Option<Completion<V::Failure>> {
+        None
+    }
+}

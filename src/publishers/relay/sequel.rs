@@ -1,0 +1,94 @@
+//! The core of the operators that follow their upstream with at most one other publisher.
+
+use super::{Baton, Chain, Route};
+use crate::protocol::{End, InPlace, Pull};
+use crate::publishers::{ResultPublisher, synchronous};
+use crate::{Completion, Publisher, Subscriber};
+
+/// Decides what follows an upstream that sends `T` and fails with `E`.
+pub(crate) trait Sequel<T, E>: Send + 'static {
+    type Publisher: Publisher<Output = T>;
+
+    /// Runs once the upstream has been released. `has_sent` says whether it sent any value.
+    fn follow(self, end: End<E>, has_sent: bool) -> Next<Self::Publisher>;
+}
+
+/// A publisher to go on with, or else the end.
+pub(crate) type Next<Q> = Result<Q, End<<Q as Publisher>::Failure>>;
+
+/// Drops `unused` first: Rust leaks a return value if a local's destructor panics after it is made.
+#[inline]
+pub(crate) fn end_without<Q, E>(unused: impl Sized, end: End<E>) -> Result<Q, End<E>> {
+    drop(unused);
+    Err(end)
+}
+
+/// The publisher of a sequel that only ever ends.
+pub(crate) type NoSequel<T, E> = ResultPublisher<T, E>;
+
+pub(crate) fn subscribe_with<P, K, S>(upstream: P, sequel: K, subscriber: S)
+where
+    P: Publisher,
+    K: Sequel<P::Output, P::Failure>,
+    S: Subscriber<Input = P::Output, Failure = <K::Publisher as Publisher>::Failure>,
+{
+    if const { matches!(P::IN_PLACE.and(K::Publisher::IN_PLACE), InPlace::Always) } {
+        synchronous::subscribe(pull_with(upstream, sequel), subscriber);
+    } else {
+        super::launch(subscriber, |baton| baton.run(upstream, Once(sequel)));
+    }
+}
+
+#[inline]
+pub(crate) fn pull_with<P: Publisher, K: Sequel<P::Output, P::Failure>>(
+    upstream: P,
+    sequel: K,
+) -> impl Pull<Output = P::Output, Failure = <K::Publisher as Publisher>::Failure> {
+    Chain::new(P::into_pull(upstream), |upstream, completion: Completion<_>, has_sent| {
+        drop(upstream);
+        match sequel.follow(completion.into(), has_sent) {
+            Ok(next) => Ok(Publisher::into_pull(next)),
+            Err(End::Finished) => Err(Completion::Finished),
+            Err(End::Failure(failure)) => Err(Completion::Failure(failure)),
+            Err(End::Abandoned) => unreachable!("no sequel abandons what has completed"),
+        }
+    })
+}
+
+struct Once<K>(K);
+
+impl<T, E, K: Sequel<T, E>> Route<T, E> for Once<K> {
+    type Failure = <K::Publisher as Publisher>::Failure;
+
+    fn hand_over(self, end: End<E>, baton: impl Baton<T, E, Self>) {
+        match self.0.follow(end, baton.has_relayed()) {
+            Ok(next) => baton.run_last(next),
+            Err(end) => baton.end(end),
+        }
+    }
+}
+
+/// Implements the items of `Publisher` for a struct with the field `upstream: P`, given what runs
+/// first and its sequel. A type after the `;` is the sequel's publisher, if a closure makes that.
+macro_rules! sequel_operator {
+    (|$this:ident| $first:expr, $sequel:expr $(; $later:ty)?) => {
+        inherit_pacing!(upstream: P $(; $later)?);
+        inherit_in_place!(Always; upstream: P $(; $later)?);
+
+        fn subscribe<S>(self, subscriber: S)
+        where
+            S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
+        {
+            let $this = self;
+            $crate::publishers::relay::subscribe_with($first, $sequel, subscriber);
+        }
+
+        #[inline]
+        fn into_pull(
+            $this: Self,
+        ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
+            $crate::publishers::relay::pull_with($first, $sequel)
+        }
+    };
+}
+pub(crate) use sequel_operator;
