@@ -5,7 +5,7 @@
 
 use penstock::Either;
 use penstock::prelude::*;
-use penstock::publishers::{Record, combine_latest_many, merge_many, zip_many};
+use penstock::publishers::{Record, combine_latest_many, concat, merge_many, zip_many};
 use proptest::prelude::*;
 use proptest::test_runner::TestCaseResult;
 
@@ -23,12 +23,20 @@ struct Input {
 
 impl Input {
     fn publisher(&self) -> impl Publisher<Output = Value, Failure = Failure> + Clone + use<> {
+        if self.is_in_place {
+            Either::Left(self.chain())
+        } else {
+            Either::Right(self.chain().erase())
+        }
+    }
+
+    fn chain(&self) -> impl Publisher<Output = Value, Failure = Failure> + Clone + use<> {
         let [unwanted, replaced, first, refused, last, count] = self.keys;
         let completion = match self.stream.end {
             End::Failure(failure) => Completion::Failure(failure),
             _ => Completion::Finished,
         };
-        let chain = Record::new(self.stream.values.clone(), completion)
+        Record::new(self.stream.values.clone(), completion)
             .filter(move |v| Some(*v) != unwanted)
             .map(move |v| Some(v).filter(|v| Some(*v) != replaced))
             .replace_none(0)
@@ -37,8 +45,7 @@ impl Input {
             .prefix_while(move |v| Some(*v) != last)
             .scan(0, |sum, v| mix(*sum, v))
             .map_error(|failure| failure ^ 1)
-            .prefix(count.map_or(usize::MAX, |count| count as usize));
-        if self.is_in_place { Either::Left(chain) } else { Either::Right(chain.erase()) }
+            .prefix(count.map_or(usize::MAX, |count| count as usize))
     }
 
     fn erased(&self) -> Self {
@@ -86,6 +93,33 @@ macro_rules! shapes {
     };
 }
 
+/// What a reader that wants everything gets, of a shape that it reads in place or subscribes to.
+fn read_to_end(
+    shape: impl Publisher<Output = Value, Failure = Failure>,
+) -> Vec<Result<Value, Failure>> {
+    shape.results().all_values().wait().unwrap()
+}
+
+/// Each shape is nested in the others' cores, so it is only read in place if that is closed.
+macro_rules! nested_shapes {
+    ($($name:ident: |$inputs:pat_param| $shape:expr;)+) => {
+        proptest! {
+            #![proptest_config(config(1_000))]
+            $(
+                #[test]
+                fn $name(inputs in proptest::array::uniform3(input())) {
+                    let general = {
+                        let $inputs = inputs.each_ref().map(|input| input.chain().erase());
+                        read_to_end($shape)
+                    };
+                    let $inputs = inputs.each_ref().map(Input::chain);
+                    prop_assert_eq!(read_to_end($shape), general);
+                }
+            )+
+        }
+    };
+}
+
 /// Takes each inner from one of two inputs, so that the paths can alternate.
 fn inner<P>(even: P, odd: P) -> impl FnMut(Value) -> P + Clone
 where
@@ -108,4 +142,18 @@ shapes! {
     flat_map_ordered: |[a, b, c]| a.flat_map_ordered(Demand::max(2), inner(b, c));
     switch_map: |[a, b, c]| a.switch_map(inner(b, c));
     exhaust_map: |[a, b, c]| a.exhaust_map(inner(b, c));
+    append: |[a, b, _]| a.append(b);
+    catch: |[a, b, _]| a.catch(|_| b);
+    windows: |[a, _, _]| a.sliding(3, 2).map(|window| digest(&window));
+}
+
+nested_shapes! {
+    nested_relays: |[a, b, c]| a.catch(|_| b).append(c.retry(1).replace_empty(9)).prefix(12);
+    nested_sequels: |[a, b, c]| concat([a.clone(), b]).fail_if_empty(|| 3).then(c.repeat(2)).append(a);
+    nested_reducers: |[a, b, c]| a.flat_map(move |v| inner(b.clone(), c.clone())(v).reduce(v, mix));
+    nested_windows: |[a, b, _]| a.append(b).collect_count(3).map(|batch| digest(&batch));
+    nested_flattening: |[a, b, c]| a.concat_map(inner(b.clone(), c.clone())).switch_map(inner(c, b));
+    nested_merge: |[a, b, c]| a.merge(b).append(c).materialize().dematerialize();
+    nested_zip: |[a, b, c]| a.append(b).zip(c.collect_count(2)).map(|(a, b)| mix(a, digest(&b)));
+    nested_combine_latest: |[a, b, c]| a.combine_latest3(b, c).map(|(a, b, c)| mix(a, mix(b, c)));
 }

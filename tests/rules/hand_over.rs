@@ -15,6 +15,7 @@ use crate::support::{DEADLINE, ms, within_deadline};
 #[derive(Clone, Default)]
 struct Laggard {
     sent: Arc<AtomicUsize>,
+    last_seen: Arc<AtomicUsize>,
     is_flooding: Arc<AtomicBool>,
     is_over: Arc<AtomicBool>,
 }
@@ -24,7 +25,8 @@ impl Laggard {
         self.is_flooding.store(true, SeqCst);
         // Only a while, since the flood is right to be waiting for this call.
         let before = self.sent.load(SeqCst);
-        let patience = if before == 0 { usize::MAX } else { 200 };
+        let is_waiting = self.last_seen.swap(before, SeqCst) == before;
+        let patience = if before == 0 { usize::MAX } else { 200 * usize::from(!is_waiting) };
         for _ in (0..patience).take_while(|_| self.sent.load(SeqCst) < before + 2) {
             thread::yield_now();
         }

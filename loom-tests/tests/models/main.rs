@@ -11,6 +11,7 @@ mod flatten;
 mod flow;
 mod hop;
 mod kit;
+mod machines;
 mod promises;
 mod protocol;
 mod recover;
