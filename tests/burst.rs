@@ -7,7 +7,7 @@ mod allocator;
 use std::time::Duration;
 
 use penstock::BoxPublisher;
-use penstock::operators::{Prefetch, WhenFull};
+use penstock::operators::{Limiter, Prefetch, WhenFull};
 use penstock::prelude::*;
 use penstock::publishers::{Empty, Just, Overflow, channel, create};
 use penstock::testing::{TestScheduler, TestSubscriber};
@@ -31,7 +31,7 @@ fn eager(flow: Flow) -> Flow {
     flow.buffer(usize::MAX, Prefetch::Unlimited, WhenFull::DropNewest).boxed()
 }
 
-const ROWS: [(&str, fn(Flow, TestScheduler) -> Flow); 15] = [
+const ROWS: [(&str, fn(Flow, TestScheduler) -> Flow); 21] = [
     ("flat_map", |flow, clock| flow.flat_map(move |n| inner(n, &clock)).boxed()),
     ("flat_map's results", |flow, _| flow.flat_map(Just::new).boxed()),
     ("concat_map", |flow, clock| eager(flow.concat_map(move |n| inner(n, &clock)).boxed())),
@@ -41,6 +41,12 @@ const ROWS: [(&str, fn(Flow, TestScheduler) -> Flow); 15] = [
     ("expand", |flow, clock| {
         eager(flow.expand(Demand::UNLIMITED, move |n| inner(n, &clock).filter(|_| false)).boxed())
     }),
+    ("flat_map_queued", |flow, _| flow.flat_map_queued(Demand::max(2), Just::new).boxed()),
+    ("flat_map_keyed", |flow, _| flow.flat_map_keyed(Demand::max(2), |n| n / 2, Just::new).boxed()),
+    ("conflate_by_key", |flow, _| flow.conflate_by_key(|n| *n).boxed()),
+    ("collect_ready", |flow, _| flow.collect_ready(Demand::max(9)).map(|it| it[0]).boxed()),
+    ("pace", |flow, clock| flow.pace(Limiter::new(5000, SECOND, clock)).boxed()),
+    ("par_map", |flow, clock| eager(flow.par_map(Demand::max(2), clock, |n| n).boxed())),
     ("buffer", |flow, _| eager(flow)),
     ("receive_on", |flow, clock| eager(flow.receive_on(clock).boxed())),
     ("delay", |flow, clock| eager(flow.delay(SECOND, clock).boxed())),

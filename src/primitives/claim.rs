@@ -9,6 +9,18 @@ impl<T> Claim<T> {
         Self(Mutex::new(Some(value)))
     }
 
+    pub(crate) fn empty() -> Self {
+        Self(Mutex::new(None))
+    }
+
+    /// Keeps `value`, unless there is one already.
+    pub(crate) fn offer(&self, value: T) {
+        let mut slot = self.0.lock();
+        if slot.is_none() {
+            *slot = Some(value);
+        }
+    }
+
     pub(crate) fn take(&self) -> Option<T> {
         self.0.lock().take()
     }

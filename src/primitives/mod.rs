@@ -9,7 +9,8 @@
 //! | `fanout` | Delivers one stream to many subscribers |
 //! | `subscriber_count` | Numbers and counts its subscribers |
 //! | `hub` | Runs one upstream into a fan-out while anyone holds the connection |
-//! | `fork` | Sends each value to one of two subscribers |
+//! | `fork` | Sends each value to one of two subscribers, or to the one for its key |
+//! | `allowance` | Lets so many uses happen in any span of time, first come first served |
 //! | `claim` | Gives a value to the first of many callers |
 //! | `link` | Relays demand and cancellation to an upstream that may not be there yet |
 //! | `oneshot` | Holds one result until it is demanded |
@@ -18,8 +19,9 @@
 //! | `fairness` | Lets the sources that work on one thread take turns |
 //! | `closing` | Holds a successor back until what was cancelled has been released |
 //! | `receipt` | Tells a timer whether its last tick is still queued downstream |
-//! | `queue`, `table` | Collections that give their memory back after a burst |
+//! | `queue`, `table`, `key_map` | Collections that give their memory back after a burst |
 
+pub(crate) mod allowance;
 mod capped;
 mod claim;
 pub(crate) mod closing;
@@ -32,10 +34,12 @@ pub(crate) mod hints;
 pub(crate) mod hop;
 pub(crate) mod hub;
 pub(crate) mod input;
+pub(crate) mod key_map;
 pub(crate) mod link;
 pub(crate) mod oneshot;
 mod producer;
 mod queue;
+mod reading_on;
 pub(crate) mod receipt;
 pub(crate) mod requested;
 pub(crate) mod serializer;
@@ -53,3 +57,4 @@ pub(crate) use claim::Claim;
 pub(crate) use link::Link;
 pub(crate) use producer::Producer;
 pub(crate) use queue::Queue;
+pub(crate) use reading_on::ReadingOn;

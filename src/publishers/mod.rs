@@ -5,6 +5,7 @@
 //! | One value | [`Just`] | It is held |
 //! | None | [`Empty`], [`Fail`] | They complete all the same |
 //! | An iterator | [`.publisher()`](IteratorPublisher) | It is not advanced |
+//! | An iterator of `Result` | [`.try_publisher()`](crate::operators::TryIteratorExt) | It is not advanced |
 //! | A collection, `Option` or `Result` | [`.publisher()`](IntoPublisher) | The values are held |
 //! | Values and a completion | [`Record`] | The values are held |
 //! | A callback that is called once | [`Future::lazy`], [`Future::new`] | The result is held |
@@ -18,8 +19,8 @@
 //! | A delay | [`Timer::after`] | The tick is held |
 //!
 //! [`Deferred`] and [`using()`] make a publisher for each subscription. [`concat()`],
-//! [`merge_many()`], [`zip_many()`] and [`combine_latest_many()`] join any number of them. To send
-//! by hand to many subscribers, use a [subject](crate::subjects).
+//! [`merge_many()`], [`zip_many()`], [`combine_latest_many()`] and [`race_many()`] join any number
+//! of them. To send by hand to many subscribers, use a [subject](crate::subjects).
 
 pub(crate) mod channel;
 mod concat;
@@ -54,6 +55,7 @@ pub use from_receiver::{FromReceiver, from_receiver};
 pub use future::{Future, LazyFuture};
 pub use join::combine_latest::{CombineLatestMany, combine_latest_many};
 pub use join::merge::{MergeMany, merge_many};
+pub use join::race::{RaceMany, race_many};
 pub use join::zip::{ZipMany, zip_many};
 pub use just::Just;
 pub use paginate::{Paginate, paginate};

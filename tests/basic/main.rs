@@ -6,8 +6,10 @@ mod case;
 mod support;
 
 mod codec;
+mod distinct;
 mod fallible;
 mod filter;
 mod hazards;
+mod last_item;
 mod reduce;
 mod transform;

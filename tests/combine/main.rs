@@ -8,6 +8,7 @@ mod ends;
 mod in_place;
 mod merge;
 mod race;
+mod race_many;
 mod scale;
 mod steer;
 mod zip;

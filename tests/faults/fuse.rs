@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::panic::Location;
 use std::sync::{Arc, Mutex};
 use std::thread;
@@ -114,6 +115,14 @@ impl PartialEq for Item {
     }
 }
 
+impl Eq for Item {}
+
+impl Hash for Item {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.number.hash(state);
+    }
+}
+
 impl PartialOrd for Item {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         self.number.partial_cmp(&other.number)
@@ -146,6 +155,11 @@ impl Spy {
     /// Notes a call of a closure that makes an item.
     pub fn item(&self) -> Item {
         self.call(self.fuse.item(99))
+    }
+
+    /// Notes a call of a closure that makes one of two keys, whose clones and drops are sites too.
+    pub fn key(&self, item: &Item) -> Item {
+        self.call(self.fuse.item(item.number % 2))
     }
 
     /// Notes a call of a `try` closure, which fails at the third value of an upstream.

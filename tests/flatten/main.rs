@@ -9,4 +9,5 @@ mod family;
 mod flat_map;
 mod ordered;
 mod paginate;
+mod queued;
 mod switch;

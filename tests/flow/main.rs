@@ -3,7 +3,9 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod batches;
 mod buffer;
+mod conflate;
 mod limit_rate;
 mod windows;
 

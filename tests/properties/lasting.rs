@@ -72,6 +72,11 @@ const FRUGAL: &[Unary] = {
         Timeout,
         HandleEvents,
         Finally,
+        ReceiveOnCapacity,
+        DelayCapacity,
+        Pace,
+        Deadline,
+        ParMap,
     ]
 };
 

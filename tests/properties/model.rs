@@ -129,18 +129,27 @@ pub fn outcomes(pipeline: &Pipeline, reader: Reader) -> Option<Outcomes> {
 fn unary(operator: Unary, n: usize, input: &Outcomes, reader: Reader) -> Outcomes {
     use Unary::*;
     match operator {
-        Retry | RetryWith | RetryWhen => {
+        Retry | RetryWith | RetryWhen | RetryNamed => {
             (0..n % 3).fold(input.clone(), |rest, _| followed(input, Stream::has_failed, &rest))
         }
         Repeat => (0..n % 3).fold(nothing(End::Finished), |rest, _| appended(input, &rest)),
-        Buffer | ShareReplay | SharePaced | FlatMapOfJust | Materialize
+        Buffer | ShareReplay | SharePaced | FlatMapOfJust | Materialize | ConflateByKey | Pace
             if reader == Reader::ToTheEnd =>
         {
             input.clone()
         }
-        Buffer | ShareReplay | SharePaced | MapAsync | FlatMapOfJust => {
+        Buffer | ShareReplay | SharePaced | MapAsync | FlatMapOfJust | ConflateByKey | Pace => {
             each(input, Stream::overtaken)
         }
+        CollectReady if reader == Reader::ToTheEnd => input.clone(),
+        CollectReady => each(input, Stream::overtaken),
+        ParMap if reader == Reader::ToTheEnd => unary(Map, n, input, reader),
+        ParMap => each(&unary(Map, n, input, reader), Stream::overtaken),
+        // Lost work is not delayed, and a group that ends with it hides the later ones.
+        GroupBy => each(input, |input| {
+            let whole = exact(GroupBy, n, input);
+            if whole.end == End::Abandoned { whole.overtaken() } else { [whole].into() }
+        }),
         // It reads one event ahead, and only a failure has an event to keep it in line.
         Materialize => {
             each(input, |input| if input.has_failed() { [input].into() } else { input.overtaken() })
@@ -179,9 +188,9 @@ fn exact(operator: Unary, n: usize, Stream { mut values, end }: Stream) -> Strea
         (DropWhile, _) => stream(all.skip_while(|v| *v != key), end),
         (OutputIn, _) => stream(all.skip(n), end).prefix(3),
         (Reduce, _) => on_finish(Some(all.fold(key, mix))),
-        (Collect, _) => stream(all.filter(|_| end == End::Finished), end),
+        (Collect | CollectUntilOutput, _) => stream(all.filter(|_| end == End::Finished), end),
         (Count, _) => on_finish(Some(values.len() as Value)),
-        (Last, _) => on_finish(values.pop()),
+        (Last | Conflate, _) => on_finish(values.pop()),
         (Min, _) => on_finish(all.min()),
         (Max, _) => on_finish(all.max()),
         (Contains | AllSatisfy, _) => match found {
@@ -195,6 +204,23 @@ fn exact(operator: Unary, n: usize, Stream { mut values, end }: Stream) -> Strea
         (FailIfEmpty, End::Finished) if values.is_empty() => stream([], End::Failure(REFUSED)),
         (FailIfAbandoned, End::Abandoned) => stream(all, End::Failure(REFUSED)),
         (CollectCount, _) => windows(&values, n + 1, n + 1, end),
+        (DelayFailure, End::Abandoned) => windows(&values, n + 1, n + 1, end),
+        (DelayFailure, _) => stream(values.chunks(n + 1).map(digest), end),
+        (Distinct | DistinctByKey, _) => {
+            let keys = if operator == Distinct { Value::MAX } else { key + 1 };
+            let mut seen = BTreeSet::new();
+            stream(all.filter(|v| seen.insert(v % keys)), end)
+        }
+        (PrefixThrough, _) => stream(all, end).prefix(found.map_or(usize::MAX, |at| at + 1)),
+        (ChunkBy, _) => {
+            let mut runs = Vec::from_iter(values.chunk_by(|a, b| a % 2 == b % 2).map(digest));
+            runs.pop_if(|_| end != End::Finished);
+            stream(runs, end)
+        }
+        (GroupBy, _) => {
+            values.sort_by_key(|v| all.clone().position(|it| it % (key + 1) == v % (key + 1)));
+            stream(values, end)
+        }
         (Sliding, _) => windows(&values, n + 1, 2, end),
         _ => stream(all, end),
     }
@@ -247,7 +273,7 @@ fn join(operator: Join, left: &Outcomes, right: &Outcomes, reader: Reader) -> Ou
             }
             outcomes
         }),
-        ConcatMap | FlatMapSerial => flattened(left, right, reader),
+        ConcatMap | FlatMapSerial | FlatMapQueued | FlatMapKeyed => flattened(left, right, reader),
         // A later inner's failure may cancel an earlier one that is still running.
         FlatMapOrdered => flattened(left, right, Reader::Limited),
         FlatMapSorted => sorted(&flattened(left, right, Reader::Limited)),

@@ -4,16 +4,19 @@ use std::future::ready;
 use std::iter;
 use std::time::Duration;
 
-use penstock::operators::{Prefetch, RetryPolicy, WhenFull};
+use penstock::operators::{FailureDelayed, Limiter, Prefetch, RetryPolicy, WhenFull};
 use penstock::prelude::*;
 use penstock::publishers::{
-    Deferred, Empty, Future, Just, Overflow, Record, channel, concat, create, paginate, zip_many,
+    Deferred, Empty, Future, Just, Overflow, Record, channel, concat, create, paginate, race_many,
+    zip_many,
 };
 use penstock::subjects::ReplaySubject;
 use penstock::testing::TestScheduler;
 
 use crate::inspector::Inspection;
 use crate::model::{End, Failure, MARK, REFUSED, Stream, Value, digest, mix, refuse};
+
+const HOUR: Duration = Duration::from_secs(3600);
 
 pub type Flow = AnyPublisher<Value, Failure>;
 
@@ -42,7 +45,7 @@ macro_rules! choices {
     };
 }
 
-choices! { Source: Record UnsizedIterator Concat Paginate Create Channel ReplaySubject }
+choices! { Source: Record UnsizedIterator Concat Paginate Create Channel ReplaySubject TryIterator }
 
 choices! {
     Unary: Map TryMap MapError Scan Enumerate Pairwise Filter CompactMap RemoveDuplicates Prefix
@@ -50,12 +53,14 @@ choices! {
     AllSatisfy IgnoreOutput ReplaceError ReplaceEmpty FailIfEmpty FailIfAbandoned Retry RetryWith
     RetryWhen Repeat Materialize Results CollectCount Sliding Buffer LimitRate ReceiveOn SubscribeOn
     Delay Timeout HandleEvents Finally ShareReplay SharePaced Partition MapAsync FlatMapOfJust
-    Expand
+    Expand ReceiveOnCapacity DelayCapacity DelayFailure Distinct DistinctByKey PrefixThrough ChunkBy
+    Conflate ConflateByKey CollectReady CollectUntilOutput Pace Deadline ParMap RaceMany GroupBy
+    RetryNamed
 }
 
 choices! {
     Join: Append Prepend Then Catch Zip ZipMany MergeLeft MergeRight MergeSorted CombineLatest
-    ConcatMap FlatMapSerial FlatMapOrdered FlatMapSorted
+    ConcatMap FlatMapSerial FlatMapOrdered FlatMapSorted FlatMapQueued FlatMapKeyed
 }
 
 #[derive(Clone)]
@@ -118,6 +123,11 @@ pub fn source(kind: Source, Stream { values, end }: Stream) -> Flow {
         Source::UnsizedIterator => {
             let mut values = values.into_iter();
             iter::from_fn(move || values.next()).publisher().set_failure_type().append(tail).erase()
+        }
+        Source::TryIterator => {
+            let failure =
+                if let Completion::Failure(failure) = completion { Some(failure) } else { None };
+            values.into_iter().map(Ok).chain(failure.map(Err)).try_publisher().erase()
         }
         Source::Concat => concat(values.into_iter().map(just)).append(tail).erase(),
         Source::Paginate => paginate(0, move |at: usize| match values.get(at) {
@@ -201,9 +211,7 @@ pub fn unary(operator: Unary, n: usize, flow: Flow, rig: &Rig) -> Flow {
         Unary::ReceiveOn => flow.receive_on(clock).erase(),
         Unary::SubscribeOn => flow.subscribe_on(clock).erase(),
         Unary::Delay => flow.delay(tick * key, clock).erase(),
-        Unary::Timeout => {
-            flow.timeout_with(Duration::from_secs(3600), clock, || Failure::MAX).erase()
-        }
+        Unary::Timeout => flow.timeout_with(HOUR, clock, || Failure::MAX).erase(),
         Unary::HandleEvents => flow.handle_events(|hooks| hooks.on_request(drop)).erase(),
         Unary::Finally => flow.finally(|| {}).erase(),
         // Made afresh for each subscription, so that a retry does not join an earlier run.
@@ -213,6 +221,41 @@ pub fn unary(operator: Unary, n: usize, flow: Flow, rig: &Rig) -> Flow {
         Unary::MapAsync => flow.map_async(at_least_one, ready).poll_on(clock).erase(),
         Unary::FlatMapOfJust => flow.flat_map_max(Demand::max(1), just).erase(),
         Unary::Expand => flow.expand(at_least_one, |_| Empty::new()).erase(),
+        Unary::ReceiveOnCapacity => flow.receive_on(clock).capacity(n + 1).erase(),
+        Unary::DelayCapacity => flow.delay(tick * key, clock).capacity(n + 1).erase(),
+        Unary::DelayFailure => {
+            flow.delay_failure(move |it| it.collect_count(n + 1)).map(|it| digest(&it)).erase()
+        }
+        Unary::Distinct => flow.distinct().erase(),
+        Unary::DistinctByKey => flow.distinct_by_key(move |v| v % (key + 1)).erase(),
+        Unary::PrefixThrough => flow.prefix_through(move |v| *v == key).erase(),
+        Unary::ChunkBy => flow.chunk_by(|v| v % 2).map(|run| digest(&run)).erase(),
+        // What is thinned out depends on the demand, but the last value is always kept.
+        Unary::Conflate => {
+            flow.conflate().limit_rate(1).receive_on(clock).capacity(1).last().erase()
+        }
+        Unary::ConflateByKey => flow.enumerate().conflate_by_key(|it| it.0).map(|it| it.1).erase(),
+        Unary::CollectReady => spread(flow.collect_ready(at_least_one).erase()),
+        Unary::CollectUntilOutput => {
+            spread(flow.collect_until_output(Empty::<(), _>::never()).erase())
+        }
+        // With no tick nothing may be delayed, and so nothing is limited.
+        Unary::Pace if tick.is_zero() => flow.pace(Limiter::new(usize::MAX, HOUR, clock)).erase(),
+        Unary::Pace => flow.pace(Limiter::new(n + 1, tick, clock)).erase(),
+        // On a clock of its own, since running the rig's until it is idle would pass any deadline.
+        Unary::Deadline => flow.deadline_with(HOUR, TestScheduler::new(), || Failure::MAX).erase(),
+        Unary::ParMap => flow.par_map(at_least_one, clock, move |v| mix(v, key)).erase(),
+        Unary::RaceMany => {
+            race_many([Empty::never().erase(), flow, Empty::never().erase()]).erase()
+        }
+        Unary::GroupBy => {
+            let groups = move |it: FailureDelayed<Flow>| it.group_by(move |v| v % (key + 1));
+            flow.delay_failure(move |it| groups(it).concat_map(|(_, group)| group)).erase()
+        }
+        Unary::RetryNamed => {
+            let policy = RetryPolicy::new(n % 3).reset_after(Duration::MAX);
+            flow.retry_with(policy.delay_from(move |_| Some(tick)), clock).erase()
+        }
     }
 }
 
@@ -240,6 +283,8 @@ pub fn join(operator: Join, flow: Flow, other: Flow) -> Flow {
         Join::FlatMapSerial => outer.flat_map_max(Demand::max(1), inner).erase(),
         Join::FlatMapOrdered => outer.flat_map_ordered(Demand::max(2), inner).erase(),
         Join::FlatMapSorted => sorted(outer.flat_map(inner).erase()),
+        Join::FlatMapQueued => outer.flat_map_queued(Demand::max(1), inner).erase(),
+        Join::FlatMapKeyed => outer.flat_map_keyed(Demand::max(2), |_| (), inner).erase(),
     }
 }
 

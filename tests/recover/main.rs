@@ -4,9 +4,11 @@
 mod support;
 
 mod concat;
+mod delay_failure;
 mod ends;
 mod finally;
 mod hand_over;
+mod policy;
 mod repeat;
 mod retry;
 mod retry_when;

@@ -6,6 +6,7 @@ mod support;
 mod assign;
 mod connectable;
 mod every_form;
+mod group_by;
 mod paced;
 mod partition;
 mod replay;

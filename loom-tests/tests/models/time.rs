@@ -293,3 +293,47 @@ mod timer {
         });
     }
 }
+
+mod deadline {
+    use super::*;
+
+    const TIMED: Timed<u8> = |source, clock| source.deadline_with(PERIOD, clock, || "late").boxed();
+
+    #[test]
+    fn value() {
+        against_a_value(TIMED, |history| {
+            matches!(history, [Value(1), Failure(_)] | [Value(1), Value(2), Failure(_)])
+        });
+    }
+
+    #[test]
+    fn finish() {
+        against_the_finish(TIMED, |history| matches!(history, [Value(1), Finished | Failure(_)]));
+    }
+
+    #[test]
+    fn cancel() {
+        against_a_cancel(TIMED);
+    }
+}
+
+mod par_map {
+    use super::*;
+
+    const TIMED: Timed<u8> = |source, clock| source.par_map(Demand::max(2), clock, |n| n).boxed();
+
+    #[test]
+    fn value() {
+        against_a_value(TIMED, |history| history == [Value(1), Value(2)]);
+    }
+
+    #[test]
+    fn finish() {
+        against_the_finish(TIMED, |history| history == [Value(1), Finished]);
+    }
+
+    #[test]
+    fn cancel() {
+        against_a_cancel(TIMED);
+    }
+}

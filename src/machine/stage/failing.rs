@@ -26,10 +26,24 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     /// that limits its own demand has none.
     pub(crate) fn fail_when_idle(&mut self, end: End<M::Failure>) {
         if !self.is_winding_down() {
-            let deadline = self.inputs.heard + (TURN * (self.inputs.len() + 1)) as u64;
+            let deadline = self.after_a_turn_each();
             self.outlet.failing = Some(Box::new(Failing { end, deadline, is_looking: true }));
             self.look_when_idle(None);
         }
+    }
+
+    /// Gives the inputs another turn each, if a failure is waiting for them.
+    #[inline]
+    pub(crate) fn prolong_wind_down(&mut self) {
+        let deadline = self.after_a_turn_each();
+        if let Some(failing) = &mut self.outlet.failing {
+            failing.deadline = failing.deadline.max(deadline);
+        }
+    }
+
+    #[inline]
+    fn after_a_turn_each(&self) -> u64 {
+        self.inputs.heard + (TURN * (self.inputs.len() + 1)) as u64
     }
 
     /// Lifts the limit of a turn, for a failure that has a place in a sequence and not in time.

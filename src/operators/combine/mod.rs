@@ -1,5 +1,6 @@
 mod append;
 mod beside;
+mod collect_until_output;
 mod merge;
 mod race;
 mod sample;
@@ -9,6 +10,7 @@ mod until_output;
 mod with_latest_from;
 
 pub use append::Append;
+pub use collect_until_output::CollectUntilOutput;
 pub use merge::Merge;
 pub use race::Race;
 pub use sample::Sample;

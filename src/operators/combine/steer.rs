@@ -1,4 +1,4 @@
-use super::{DropUntilOutput, PrefixUntilOutput, Sample, WithLatestFrom};
+use super::{CollectUntilOutput, DropUntilOutput, PrefixUntilOutput, Sample, WithLatestFrom};
 use crate::{FailsWith, Publisher};
 
 /// Operators in which a second publisher decides which values pass, or what goes with them.
@@ -134,6 +134,41 @@ pub trait SteerExt: Publisher + Sized {
         Q: FailsWith<Self::Failure>,
     {
         PrefixUntilOutput { upstream: self, other: trigger }
+    }
+
+    /// Gathers values, and sends them as one batch each time `signal` sends.
+    ///
+    /// No batch is empty. A finish sends the open batch, and a failure drops it. If `signal`
+    /// finishes, the rest of the values make one batch.
+    ///
+    /// ```text
+    /// self    -1-2-------3---|
+    /// signal  -----x---x-------
+    /// result  -----[1,2]-----[3]|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let (edits, saves) = (PassthroughSubject::<char>::new(), PassthroughSubject::new());
+    /// let saved = edits.publisher().collect_until_output(saves.publisher()).first_value();
+    /// edits.send('a');
+    /// edits.send('b');
+    /// saves.send(());
+    /// assert_eq!(saved.wait(), Ok(Some(vec!['a', 'b'])));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Demand counts batches, and a closed batch waits for it. `signal` is subscribed to first and
+    /// asked for everything. An upstream that [`Waits`](crate::Pacing::Waits) is read only while
+    /// there is demand, 1,024 values ahead. Any other is asked for everything.
+    #[doc(alias = "buffer", alias = "bufferWhen")]
+    fn collect_until_output<Q>(self, signal: Q) -> CollectUntilOutput<Self, Q>
+    where
+        Q: FailsWith<Self::Failure>,
+    {
+        CollectUntilOutput { upstream: self, other: signal }
     }
 }
 

@@ -1,4 +1,7 @@
 pub(super) mod sieve;
+mod try_sequence;
+
+pub use try_sequence::{TryIteratorExt, TrySequence};
 
 use std::cmp::Ordering;
 

@@ -1,22 +1,27 @@
 mod compact_map;
+mod distinct;
 mod drop_first;
 mod drop_while;
 #[expect(clippy::module_inception, reason = "the family is named for its first operator")]
 mod filter;
 mod output_in;
 mod prefix;
+mod prefix_through;
 mod prefix_while;
 mod remove_duplicates;
 
 pub use compact_map::{CompactMap, TryCompactMap};
+pub use distinct::{Distinct, DistinctByKey};
 pub use drop_first::DropFirst;
 pub use drop_while::{DropWhile, TryDropWhile};
 pub use filter::{Filter, TryFilter};
 pub use output_in::OutputIn;
 pub use prefix::Prefix;
+pub use prefix_through::PrefixThrough;
 pub use prefix_while::{PrefixWhile, TryPrefixWhile};
 pub use remove_duplicates::{RemoveDuplicates, RemoveDuplicatesBy, TryRemoveDuplicatesBy};
 
+use std::hash::Hash;
 use std::ops::RangeBounds;
 
 use crate::Publisher;
@@ -251,6 +256,68 @@ pub trait FilterExt: Publisher + Sized {
         F: FnMut(&Self::Output, &Self::Output) -> bool + Send + 'static,
     {
         RemoveDuplicatesBy::new(self, is_duplicate)
+    }
+
+    /// Drops each value that is equal to any earlier one.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// assert_eq!([1, 2, 1, 3, 2].publisher().distinct().all_values().wait(), Ok(vec![1, 2, 3]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through, and asks for one more for each value that it drops. Holds a clone of
+    /// every value sent, until the end. [`remove_duplicates`](Self::remove_duplicates) holds one.
+    #[doc(alias = "unique")]
+    fn distinct(self) -> Distinct<Self>
+    where
+        Self::Output: Hash + Eq + Clone,
+    {
+        Distinct::new(self)
+    }
+
+    /// Drops each value whose key is that of any earlier one.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let words = ["weir", "dam", "lock"].publisher().distinct_by_key(|word| word.len());
+    /// assert_eq!(words.all_values().wait(), Ok(vec!["weir", "dam"]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through, and asks for one more for each value that it drops. Holds every key
+    /// that it has seen, until the end.
+    #[doc(alias = "unique_by", alias = "distinctBy")]
+    fn distinct_by_key<K, F>(self, key: F) -> DistinctByKey<Self, K, F>
+    where
+        K: Hash + Eq + Send + 'static,
+        F: FnMut(&Self::Output) -> K + Send + 'static,
+    {
+        DistinctByKey::new(self, key)
+    }
+
+    /// Passes values up to and including the first that `predicate` accepts, then finishes.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let progress = [10, 60, 100, 100].publisher().prefix_through(|percent| *percent == 100);
+    /// assert_eq!(progress.all_values().wait(), Ok(vec![10, 60, 100]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passes demand through, and cancels the upstream at the last value. Nothing is held.
+    #[doc(alias = "takeUntil", alias = "take_while_inclusive")]
+    fn prefix_through<F>(self, predicate: F) -> PrefixThrough<Self, F>
+    where
+        F: FnMut(&Self::Output) -> bool + Send + 'static,
+    {
+        PrefixThrough::new(self, predicate)
     }
 }
 

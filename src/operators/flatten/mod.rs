@@ -5,6 +5,7 @@ mod flat_map;
 mod in_place;
 mod map_async;
 mod ordered;
+mod queued;
 mod switch;
 
 pub use exhaust_map::ExhaustMap;
@@ -12,7 +13,10 @@ pub use expand::Expand;
 pub use flat_map::FlatMap;
 pub use map_async::{MapAsync, TryMapAsync};
 pub use ordered::FlatMapOrdered;
+pub use queued::{FlatMapKeyed, FlatMapQueued};
 pub use switch::{SwitchMap, SwitchToLatest};
+
+use std::hash::Hash;
 
 use crate::{Demand, FailsWith, Publisher};
 
@@ -23,6 +27,8 @@ use crate::{Demand, FailsWith, Publisher};
 /// | run both, and merge their results | [`flat_map`](Self::flat_map), [`flat_map_max`](Self::flat_map_max) |
 /// | run both, and keep input order | [`flat_map_ordered`](Self::flat_map_ordered) |
 /// | queue the value | [`concat_map`](Self::concat_map) |
+/// | queue it if no slot is free | [`flat_map_queued`](Self::flat_map_queued) |
+/// | queue it behind those with its key | [`flat_map_keyed`](Self::flat_map_keyed) |
 /// | cancel the inner | [`switch_map`](Self::switch_map) |
 /// | ignore the value | [`exhaust_map`](Self::exhaust_map) |
 ///
@@ -102,7 +108,7 @@ pub trait FlattenExt: Publisher + Sized {
     ///
     /// Asks the outer for `max_publishers` values, then for one more as each inner finishes. A
     /// subject drops what it sends while every slot is taken: to keep those values, use
-    /// [`concat_map`](Self::concat_map), or put a `buffer` first.
+    /// [`flat_map_queued`](Self::flat_map_queued).
     ///
     /// # Panics
     ///
@@ -365,6 +371,118 @@ pub trait FlattenExt: Publisher + Sized {
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
         Expand::new(self, at_least_one(max_publishers), children)
+    }
+
+    /// Like [`flat_map_max`](Self::flat_map_max), but what a subject sends while no slot is free
+    /// waits its turn.
+    ///
+    /// ```text
+    /// outer   -a-b-c-|              max = 2
+    /// a        ------1|
+    /// b          --------2|
+    /// c               ------3|
+    /// result  -------1---2--3|
+    /// ```
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Just;
+    /// use penstock::testing::TestScheduler;
+    ///
+    /// let (jobs, clock) = (PassthroughSubject::<u32>::new(), TestScheduler::new());
+    /// let worker = clock.clone();
+    /// let work = move |job| Just::new(job).delay(Duration::from_secs(1), worker.clone());
+    /// let done = jobs.publisher().flat_map_queued(Demand::max(3), work).count().first_value();
+    ///
+    /// (0..20).for_each(|job| jobs.send(job));
+    /// drop(jobs);
+    /// clock.run();
+    /// assert_eq!(done.wait(), Ok(Some(20)));
+    /// ```
+    ///
+    /// A failure cancels the inners that are running, and drops the values that wait for them. To
+    /// let them end first, use [`delay_failure`](super::RecoverExt::delay_failure).
+    ///
+    /// # Demand
+    ///
+    /// An outer that [`Waits`](crate::Pacing::Waits) is asked for one value for each free slot. Any
+    /// other is asked for everything, and its values queue without limit. Inners are treated as by
+    /// `flat_map_max`.
+    ///
+    /// # Panics
+    ///
+    /// If `max` is zero.
+    #[doc(alias = "mergeMap", alias = "maxConcurrency", alias = "for_each_concurrent")]
+    #[track_caller]
+    fn flat_map_queued<Q, F>(self, max: Demand, transform: F) -> FlatMapQueued<Self, F>
+    where
+        Q: FailsWith<Self::Failure>,
+        F: FnMut(Self::Output) -> Q + Send + 'static,
+    {
+        assert!(!max.is_none(), "`max` must be at least 1");
+        FlatMapQueued { upstream: self, max, transform }
+    }
+
+    /// Runs an inner publisher for each value: one at a time and in order for each key, and up to
+    /// `max` in all.
+    ///
+    /// A value that waits for its key takes no slot. A free slot goes to the oldest value whose key
+    /// is idle, and nothing is kept for a key with no values.
+    ///
+    /// ```text
+    /// outer   -a1-a2-b1-|
+    /// a1       -------1|
+    /// a2               ----2|
+    /// b1             ----3|
+    /// result  --------1--3-2|
+    /// ```
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Just;
+    /// use penstock::testing::TestScheduler;
+    ///
+    /// let clock = TestScheduler::new();
+    /// let bank = clock.clone();
+    /// let booked = [("ada", 30), ("ada", 10), ("bo", 20)]
+    ///     .publisher()
+    ///     .flat_map_keyed(Demand::max(2), |&(account, _)| account, move |(_, ms)| {
+    ///         Just::new(ms).delay(Duration::from_millis(ms), bank.clone())
+    ///     })
+    ///     .all_values();
+    /// clock.run();
+    /// assert_eq!(booked.wait(), Ok(vec![20, 30, 10]));
+    /// ```
+    ///
+    /// A failure acts as in [`flat_map_queued`](Self::flat_map_queued).
+    ///
+    /// # Demand
+    ///
+    /// An outer that [`Waits`](crate::Pacing::Waits) is paused while 1,024 values wait, or as many
+    /// results. Any other is asked for everything, and its values queue without limit. Inners are
+    /// treated as by [`flat_map_max`](Self::flat_map_max).
+    ///
+    /// # Panics
+    ///
+    /// If `max` is zero.
+    #[doc(alias = "mapAsyncPartitioned", alias = "groupBy")]
+    #[track_caller]
+    fn flat_map_keyed<K, G, Q, F>(
+        self,
+        max: Demand,
+        key: G,
+        transform: F,
+    ) -> FlatMapKeyed<Self, G, F>
+    where
+        K: Hash + Eq + Send + 'static,
+        G: FnMut(&Self::Output) -> K + Send + 'static,
+        Q: FailsWith<Self::Failure>,
+        F: FnMut(Self::Output) -> Q + Send + 'static,
+    {
+        assert!(!max.is_none(), "`max` must be at least 1");
+        FlatMapKeyed { upstream: self, max, key, transform }
     }
 }
 

@@ -1,12 +1,20 @@
 mod buffer;
+mod chunk_by;
+mod collect_ready;
+mod conflate;
 mod limit_rate;
 mod windows;
 
 pub use buffer::{Buffer, Prefetch, WhenFull};
+pub use chunk_by::ChunkBy;
+pub use collect_ready::CollectReady;
+pub use conflate::{Conflate, ConflateByKey};
 pub use limit_rate::LimitRate;
 pub use windows::{CollectCount, Sliding};
 
-use crate::Publisher;
+use std::hash::Hash;
+
+use crate::{Demand, Publisher};
 
 /// Operators that buffer, batch and pace values.
 pub trait FlowExt: Publisher + Sized {
@@ -41,7 +49,7 @@ pub trait FlowExt: Publisher + Sized {
     /// Values wait here only while demand is withheld, which `sink` never does, nor `receive_on`
     /// for a source that drops. Put [`limit_rate`](Self::limit_rate) after the buffer to make it.
     /// `receive_on` then still takes 1,024 values ahead: to deliver only the newest, see
-    /// [the example](crate::operators#flow).
+    /// [`conflate`](Self::conflate).
     ///
     /// # Panics
     ///
@@ -131,7 +139,9 @@ pub trait FlowExt: Publisher + Sized {
         Sliding { upstream: self, size, step }
     }
 
-    /// Turns any demand into requests of at most `limit` values.
+    /// Turns any demand into requests of at most `limit` values. It has nothing to do with time.
+    ///
+    /// Values pass as fast as they come. For so many a second, use [`pace`](super::RateExt::pace).
     ///
     /// The result always says that it [`Waits`](crate::Pacing::Waits), so the operators after it
     /// hold it back rather than queue. Use it on a source that can wait but does not say so, or on
@@ -159,6 +169,141 @@ pub trait FlowExt: Publisher + Sized {
     fn limit_rate(self, limit: usize) -> LimitRate<Self> {
         assert!(limit > 0, "`limit` must be at least 1");
         LimitRate { upstream: self, limit }
+    }
+
+    /// Keeps only the newest value while there is no demand.
+    ///
+    /// ```text
+    /// self    -1-2-3-4-5---|
+    /// demand  1-------1--1--
+    /// result  -1------4--5-|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::testing::TestScheduler;
+    ///
+    /// let (positions, screen) = (PassthroughSubject::<u32>::new(), TestScheduler::new());
+    /// let drawn = positions.publisher().conflate().receive_on(screen.clone()).capacity(1);
+    /// let drawn = drawn.all_values();
+    ///
+    /// (1..=100).for_each(|position| positions.send(position));
+    /// drop(positions);
+    /// screen.run();
+    /// assert_eq!(drawn.wait(), Ok(vec![1, 100]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Asks for everything, so its upstream must not be an endless sequence. Holds one value, which
+    /// a finish waits for, and a failure too if the subscriber reads to the end.
+    ///
+    /// It says that it [`Waits`](crate::Pacing::Waits), so that the operators after it withhold
+    /// demand rather than queue stale values. `sink` never withholds it, and `receive_on` only at its
+    /// [`capacity`](super::ReceiveOn::capacity).
+    #[doc(alias = "onBackpressureLatest", alias = "latest")]
+    fn conflate(self) -> Conflate<Self> {
+        Conflate { upstream: self }
+    }
+
+    /// Keeps only the newest value for each key while there is no demand.
+    ///
+    /// They go out in the order in which their keys first waited, so a busy key cannot starve a
+    /// quiet one. `key` is called only for a value that has to wait.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::testing::TestSubscriber;
+    ///
+    /// let prices = [("oil", 70), ("gas", 3), ("oil", 71)].publisher();
+    /// let client = TestSubscriber::attach(prices.conflate_by_key(|price| price.0), Demand::NONE);
+    /// client.request(Demand::UNLIMITED);
+    /// assert_eq!(client.values(), [("oil", 71), ("gas", 3)]);
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// As for [`conflate`](Self::conflate). It holds one value for each key that waits, and nothing
+    /// for any other.
+    #[doc(alias = "coalesce", alias = "latest_by_key")]
+    fn conflate_by_key<K, F>(self, key: F) -> ConflateByKey<Self, F>
+    where
+        K: Hash + Eq + Send + 'static,
+        F: FnMut(&Self::Output) -> K + Send + 'static,
+    {
+        ConflateByKey { upstream: self, key }
+    }
+
+    /// Sends what has gathered while there was no demand, in batches of up to `max` values.
+    ///
+    /// It never waits for more: a value that finds demand is a batch of its own. So batches grow
+    /// just when the subscriber is behind.
+    ///
+    /// ```text
+    /// self    -1---2-3-4----------5-|
+    /// demand  1----------2------------
+    /// result  -[1]-------[2,3,4]--[5]|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::testing::TestScheduler;
+    ///
+    /// let (rows, disk) = (PassthroughSubject::<u32>::new(), TestScheduler::new());
+    /// let writes = rows.publisher().collect_ready(Demand::max(3));
+    /// let writes = writes.receive_on(disk.clone()).capacity(1).all_values();
+    ///
+    /// (1..=5).for_each(|row| rows.send(row));
+    /// drop(rows);
+    /// disk.run();
+    /// assert_eq!(writes.wait(), Ok(vec![vec![1], vec![2, 3, 4], vec![5]]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Demand counts batches. An upstream that [`Waits`](crate::Pacing::Waits) is kept `max` values
+    /// ahead. Any other is asked for everything, and its values queue without limit, so the result
+    /// always `Waits`. A finish waits for what has gathered, and so does a failure if the
+    /// subscriber reads to the end.
+    ///
+    /// # Panics
+    ///
+    /// If `max` is zero.
+    #[doc(alias = "ready_chunks", alias = "recv_many", alias = "batch")]
+    #[track_caller]
+    fn collect_ready(self, max: Demand) -> CollectReady<Self> {
+        assert!(!max.is_none(), "`max` must be at least 1");
+        CollectReady { upstream: self, max }
+    }
+
+    /// Gathers each run of values that have the same key into a batch.
+    ///
+    /// A run goes out when a value with another key comes. The last goes out on a finish, and is
+    /// dropped on a failure.
+    ///
+    /// ```text
+    /// self    -a1-a2-b1-------a3---|
+    /// result  -------[a1,a2]--[b1]-[a3]|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let runs = [1, 3, 2, 5].publisher().chunk_by(|n| n % 2);
+    /// assert_eq!(runs.all_values().wait(), Ok(vec![vec![1, 3], vec![2], vec![5]]));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Demand counts batches. The upstream is asked for as many values, and for one more for each
+    /// that ends no run. The open run is held, however long it is.
+    #[doc(alias = "bufferUntilChanged", alias = "chunked", alias = "groupAdjacentBy")]
+    fn chunk_by<K, F>(self, key: F) -> ChunkBy<Self, F>
+    where
+        K: PartialEq + Send + 'static,
+        F: FnMut(&Self::Output) -> K + Send + 'static,
+    {
+        ChunkBy { upstream: self, key }
     }
 }
 

@@ -1,5 +1,6 @@
 mod assert_no_failure;
 mod catch;
+mod delay_failure;
 mod fail_if;
 mod finally;
 mod replace_empty;
@@ -9,6 +10,7 @@ mod then;
 
 pub use assert_no_failure::AssertNoFailure;
 pub use catch::{Catch, TryCatch};
+pub use delay_failure::{DelayFailure, FailureDelayed};
 pub use fail_if::{FailIfAbandoned, FailIfEmpty};
 pub use finally::Finally;
 pub use replace_empty::ReplaceEmpty;
@@ -251,6 +253,45 @@ pub trait RecoverExt: Publisher + Sized {
     #[doc(alias("finalize", "doFinally", "onDispose", "ensure"))]
     fn finally<F: FnOnce() + Send + 'static>(self, action: F) -> Finally<Self, F> {
         Finally::new(self, action)
+    }
+
+    /// Holds a failure back until the operators that `pipeline` adds have finished their work.
+    ///
+    /// Inside the closure, this publisher delivers all that it had accepted, and then finishes where
+    /// it would have failed. So batches are flushed and running jobs end, whichever operators are
+    /// there. The failure is sent in place of that pipeline's finish. A failure of the pipeline's
+    /// own wins, and lost work is passed on at once.
+    ///
+    /// ```text
+    /// self                             -1-2-----3-x
+    /// collect_count(2)                 ---[1,2]---x
+    /// the same, inside delay_failure   ---[1,2]---[3]x
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::testing::{Signal::*, TestSubscriber};
+    ///
+    /// let lines = [Ok("a"), Ok("b"), Err("disk")].into_iter().try_publisher();
+    /// let batches = lines.delay_failure(|lines| lines.collect_count(500));
+    /// let writer = TestSubscriber::attach(batches, Demand::UNLIMITED);
+    /// assert_eq!(writer.history(), [Subscribed, Value(vec!["a", "b"]), Failure("disk")]);
+    /// ```
+    ///
+    /// `pipeline` is called for each subscription. If what it returns is erased, its
+    /// [pacing](crate::Pacing) is `Unknown` to the operators that follow.
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged, and only the failure is held. Like a finish, it waits for the values
+    /// before it to be demanded.
+    #[doc(alias = "delayError", alias = "onErrorComplete", alias = "drain")]
+    fn delay_failure<Q, F>(self, pipeline: F) -> DelayFailure<Self, F>
+    where
+        F: FnOnce(FailureDelayed<Self>) -> Q + Send + 'static,
+        Q: FailsWith<Self::Failure>,
+    {
+        DelayFailure { upstream: self, pipeline }
     }
 }
 

@@ -1,4 +1,5 @@
 mod connect_after;
+mod group_by;
 mod multicast;
 mod partition;
 mod share_paced;
@@ -7,12 +8,15 @@ mod single_flight;
 mod single_use;
 
 pub use connect_after::ConnectAfter;
+pub use group_by::{Group, GroupBy};
 pub use multicast::Multicast;
 pub use partition::Partition;
 pub use share_paced::SharePaced;
 pub use shared::Share;
 pub use single_flight::SingleFlight;
 pub use single_use::SingleUse;
+
+use std::hash::Hash;
 
 use crate::primitives::fanout::Memory;
 use crate::primitives::hub::{Hub, Keeps};
@@ -311,6 +315,54 @@ pub trait ShareExt: Publisher + Sized {
     /// Passes it on unchanged.
     fn single_use(self) -> SingleUse<Self> {
         SingleUse::new(self)
+    }
+
+    /// Sends `(key, group)` for each new key. The group publishes the values that have that key.
+    ///
+    /// ```text
+    /// self    -a1-b1-a2-b2-|
+    /// result  -a--b--------|
+    /// a        a1----a2----|
+    /// b           b1----b2-|
+    /// ```
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    ///
+    /// let sums = (1..=5)
+    ///     .publisher()
+    ///     .group_by(|n| n % 2)
+    ///     .concat_map(|(key, group)| group.reduce(0, |a, b| a + b).map(move |sum| (key, sum)));
+    /// assert_eq!(sums.all_values().wait(), Ok(vec![(1, 9), (0, 6)]));
+    /// ```
+    ///
+    /// Dropping or cancelling a group discards its values, later ones too. Cancelling the result
+    /// only stops new groups: the upstream is cancelled once every group has gone as well.
+    ///
+    /// Each group gets the upstream's end, so a failure is cloned. For one that is not `Clone`, such
+    /// as `anyhow::Error`, put `map_error(Arc::new)` first.
+    ///
+    /// # Demand
+    ///
+    /// Nothing is lost. An upstream that [`Waits`](crate::Pacing::Waits) is read while the result or
+    /// any group has demand, and paused while the groups that have a subscriber hold 1,024 values
+    /// between them. Any other is asked for everything.
+    ///
+    /// A group with no subscriber holds nothing back, so `concat_map` and a narrow `flat_map_max` do
+    /// not hang. The cost is memory: such a group keeps all its values, which under `concat_map` is
+    /// nearly the whole stream. Each key is also remembered until the end. For endless streams or
+    /// keys, use [`flat_map_keyed`](super::FlattenExt::flat_map_keyed).
+    ///
+    /// A subscriber that stops reading one group until another has ended, as `flat_map_ordered`
+    /// does, can hold the upstream back for good.
+    #[doc(alias = "groupBy")]
+    fn group_by<K, F>(self, key: F) -> GroupBy<Self, F>
+    where
+        Self::Failure: Clone,
+        K: Hash + Eq + Clone + Send + 'static,
+        F: FnMut(&Self::Output) -> K + Send + 'static,
+    {
+        GroupBy { upstream: self, key }
     }
 }
 

@@ -1,10 +1,15 @@
 mod alarm;
 mod collect_time;
+mod deadline;
 mod debounce;
 mod delay;
 mod intake;
+mod limiter;
 mod measure_interval;
 mod on_idle;
+mod pace;
+mod par_map;
+mod pending_end;
 mod rate;
 mod receive_on;
 mod sliding_time;
@@ -16,10 +21,14 @@ mod watchdog;
 use std::time::Duration;
 
 pub use collect_time::CollectTime;
+pub use deadline::{Deadline, DeadlineWith};
 pub use debounce::Debounce;
 pub use delay::Delay;
+pub use limiter::Limiter;
 pub use measure_interval::MeasureInterval;
 pub use on_idle::OnIdle;
+pub use pace::Pace;
+pub use par_map::ParMap;
 pub use rate::RateExt;
 pub use receive_on::ReceiveOn;
 pub use sliding_time::SlidingTime;
@@ -27,8 +36,8 @@ pub use subscribe_on::SubscribeOn;
 pub use throttle::{Throttle, Throttled};
 pub use timeout::{Timeout, TimeoutError, TimeoutFinish, TimeoutWith};
 
-use crate::Publisher;
 use crate::protocol::Scheduler;
+use crate::{Demand, Publisher};
 
 /// Operators that involve a scheduler: its threads, or its clock.
 pub trait TimeExt: Publisher + Sized {
@@ -253,6 +262,104 @@ pub trait TimeExt: Publisher + Sized {
         F: FnMut() -> Self::Output + Send + 'static,
     {
         OnIdle { upstream: self, silence, scheduler, make_report }
+    }
+
+    /// Cancels the upstream and fails if it has not ended within `limit` of the subscription.
+    ///
+    /// Unlike that of [`timeout`](Self::timeout), the clock is not restarted by values, and runs
+    /// whether or not there is demand. `scheduler` only keeps the time, and needs a free thread. A
+    /// `limit` of zero has run out as soon as the scheduler runs.
+    ///
+    /// ```text
+    /// upstream     -1--2--3--4
+    /// deadline(8)  -1--2--3X
+    /// ```
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::{TimeoutError, publishers::Timer, testing::TestScheduler};
+    ///
+    /// let (clock, second) = (TestScheduler::new(), Duration::from_secs(1));
+    /// let ticks = Timer::every(second, clock.clone()).deadline(5 * second, clock.clone());
+    /// let last = ticks.last_value();
+    /// clock.advance_by(5 * second);
+    /// assert_eq!(last.wait(), Err(TimeoutError::Elapsed));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged, and nothing is held.
+    #[doc(alias = "completionTimeout", alias = "withTimeout")]
+    fn deadline<C: Scheduler>(self, limit: Duration, scheduler: C) -> Deadline<Self, C> {
+        Deadline { upstream: self, limit, scheduler }
+    }
+
+    /// A [`deadline`](Self::deadline) that fails with an error of the upstream's own type.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::prelude::*;
+    /// use penstock::{publishers::Empty, schedulers::ThreadPool};
+    ///
+    /// let job = Empty::<String, &str>::never();
+    /// let job = job.deadline_with(Duration::from_millis(5), ThreadPool::global(), || "too slow");
+    /// assert_eq!(job.all_values().wait(), Err("too slow"));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged, and nothing is held.
+    fn deadline_with<C, F>(
+        self,
+        limit: Duration,
+        scheduler: C,
+        make_error: F,
+    ) -> DeadlineWith<Self, C, F>
+    where
+        C: Scheduler,
+        F: FnOnce() -> Self::Failure + Send + 'static,
+    {
+        DeadlineWith { deadline: self.deadline(limit, scheduler), make_error }
+    }
+
+    /// Runs `transform` on up to `max` threads of `scheduler`, and sends the results in order.
+    ///
+    /// A value starts as soon as a thread is free. Those that have to wait are handed over in
+    /// batches, which it sizes by how long `transform` takes, so cheap work pays too.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::schedulers::ThreadPool;
+    ///
+    /// let squares = (1..=4).publisher().par_map(Demand::max(2), ThreadPool::global(), |n| n * n);
+    /// assert_eq!(squares.all_values().wait(), Ok(vec![1, 4, 9, 16]));
+    /// ```
+    ///
+    /// The upstream's failure follows the results of the values before it. A panic in `transform`
+    /// abandons the subscriber. Results are delivered, and more values are asked for, from the
+    /// scheduler's threads, so a source that blocks wants [`subscribe_on`](Self::subscribe_on), and a
+    /// slow subscriber [`receive_on`](Self::receive_on).
+    ///
+    /// # Demand
+    ///
+    /// Works four batches ahead for each thread. A batch is one value if that takes long, and at
+    /// most 256, and there are never more than 8,192 values in all. An upstream that is not known to
+    /// [wait](crate::Pacing::Waits) is asked for the subscriber's demand if that is more.
+    ///
+    /// # Panics
+    ///
+    /// If `max` is zero.
+    #[doc(alias = "parallel", alias = "par_iter", alias = "parMap", alias = "mapParallel")]
+    #[track_caller]
+    fn par_map<C, F, U>(self, max: Demand, scheduler: C, transform: F) -> ParMap<Self, C, F>
+    where
+        C: Scheduler,
+        F: Fn(Self::Output) -> U + Send + Sync + 'static,
+        U: Send + 'static,
+    {
+        assert!(!max.is_none(), "`max` must be at least 1");
+        ParMap { upstream: self, max, scheduler, transform }
     }
 }
 

@@ -1,10 +1,12 @@
 use std::time::Duration;
 
-use super::{CollectTime, Debounce, MeasureInterval, SlidingTime, Throttle, Throttled};
+use super::{
+    CollectTime, Debounce, Limiter, MeasureInterval, Pace, SlidingTime, Throttle, Throttled,
+};
 use crate::Publisher;
 use crate::protocol::Scheduler;
 
-/// Operators that thin, gather or measure values by when they come.
+/// Operators that thin, gather, pace or measure values by when they come.
 pub trait RateExt: Publisher + Sized {
     /// Sends a value, on `scheduler`, once `quiet` has passed with no newer one.
     ///
@@ -257,6 +259,45 @@ pub trait RateExt: Publisher + Sized {
     #[doc(alias = "measureInterval", alias = "timeInterval", alias = "elapsed")]
     fn measure_interval<C: Scheduler>(self, scheduler: C) -> MeasureInterval<Self, C> {
         MeasureInterval { upstream: self, scheduler }
+    }
+
+    /// Passes values on no faster than `limiter` allows, and drops none.
+    ///
+    /// A value within the allowance is passed on at once, in place. Any other is delivered on the
+    /// limiter's scheduler, at the first moment that it can be.
+    ///
+    /// ```text
+    /// upstream            -1234--------5-|
+    /// 2 in any span of 6  -12----34----5-|
+    /// ```
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::operators::Limiter;
+    /// use penstock::prelude::*;
+    /// use penstock::testing::{TestScheduler, TestSubscriber};
+    ///
+    /// let (clock, second) = (TestScheduler::new(), Duration::from_secs(1));
+    /// let requests = (1..).publisher().pace(Limiter::new(2, second, clock.clone()));
+    /// let seen = TestSubscriber::attach(requests, Demand::UNLIMITED);
+    ///
+    /// assert_eq!(seen.values(), [1, 2]);
+    /// clock.advance_by(second);
+    /// assert_eq!(seen.values(), [1, 2, 3, 4]);
+    /// ```
+    ///
+    /// To count retries too, put it inside what is retried: `Just::new(request).pace(limiter)`, then
+    /// the call, then `retry`.
+    ///
+    /// # Demand
+    ///
+    /// Allowance is used only for a value that is demanded. An upstream that
+    /// [`Waits`](crate::Pacing::Waits) is asked for one value at a time. Any other is asked for
+    /// everything, and its values queue without limit, so the result always `Waits`. A failure
+    /// follows the values before it, unless the subscriber limits its own demand and has none.
+    #[doc(alias = "rate_limit", alias = "ratelimit", alias = "delayElements", alias = "metered")]
+    fn pace(self, limiter: Limiter) -> Pace<Self> {
+        Pace { upstream: self, limiter }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::sync::ThreadToken;
 use crate::{BoxPublisher, Demand};
 
 /// How many values may be queued or on their way. A model needs a limit that it can reach.
-const WINDOW: usize = if cfg!(loom) { 1 } else { 1024 };
+pub(super) const WINDOW: usize = if cfg!(loom) { 1 } else { 1024 };
 
 pub(super) struct Lanes<T: 'static, E: 'static> {
     /// Until the first subscriber. Each value comes with the index of its lane.
@@ -34,7 +34,7 @@ pub(super) struct Lane<T, E> {
 }
 
 impl<T, E> Lane<T, E> {
-    fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self {
             subscriber: None,
             deliverer: None,
@@ -47,7 +47,7 @@ impl<T, E> Lane<T, E> {
     }
 
     /// A subscriber that has yet to come is taken to.
-    fn reads_on(&self) -> bool {
+    pub(super) fn reads_on(&self) -> bool {
         !self.has_subscribed || self.demand.is_unlimited() || self.intent.reads_on()
     }
 

@@ -4,6 +4,7 @@
 //! the lock delivers until nothing is due, and puts it back under the lock that showed so. A caller
 //! that finds it gone leaves its value, request or cancel for that thread to see.
 
+pub(crate) mod keyed;
 mod lanes;
 mod router;
 

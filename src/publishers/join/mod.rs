@@ -3,4 +3,5 @@
 pub(crate) mod combine_latest;
 mod members;
 pub(crate) mod merge;
+pub(crate) mod race;
 pub(crate) mod zip;

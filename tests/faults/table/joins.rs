@@ -3,7 +3,9 @@
 use penstock::Either;
 use penstock::operators::RetryPolicy;
 use penstock::prelude::*;
-use penstock::publishers::{Empty, Record, combine_latest_many, concat, merge_many, zip_many};
+use penstock::publishers::{
+    Empty, Record, combine_latest_many, concat, merge_many, race_many, zip_many,
+};
 
 use super::Row;
 use crate::fuse::Item;
@@ -28,6 +30,12 @@ fn ready_inner(kit: &Kit) -> impl FnMut(Item) -> Record<Item, Item> + use<> {
     move |outer| spy.replace(outer, kit.ready())
 }
 
+fn batches<P: Publisher>(
+    upstream: P,
+) -> impl Publisher<Output = Vec<P::Output>, Failure = P::Failure> {
+    upstream.collect_count(3)
+}
+
 fn combining() -> Vec<Row> {
     rows! { k;
         "append" => k.up().append(k.up()),
@@ -47,6 +55,8 @@ fn combining() -> Vec<Row> {
         "combine_latest4" [is_lossy] => k.up().combine_latest4(k.up(), k.up(), k.up()),
         "combine_latest_many" [is_lossy] => combine_latest_many([k.up(), k.up()]),
         "race" => k.up().race(k.up()),
+        "race_many" => race_many([k.up(), k.up(), k.up()]),
+        "collect_until_output" [is_lossy] => k.up().collect_until_output(k.up().drop_first(1)),
         "with_latest_from" => k.up().with_latest_from(k.up()),
         "sample" [is_lossy] => k.up().sample(k.up()),
         "drop_until_output" => k.up().drop_until_output(k.up().drop_first(1)),
@@ -65,6 +75,10 @@ fn flattening() -> Vec<Row> {
                 .flat_map(inner(k))
         },
         "flat_map_max" => k.up().flat_map_max(TWO, inner(k)),
+        "flat_map_queued" => k.up().flat_map_queued(TWO, inner(k)),
+        "flat_map_keyed" => {
+            k.up().flat_map_keyed(TWO, spied!(k, s, move |v: &Item| s.key(v)), inner(k))
+        },
         "flat_map_ordered" => k.up().flat_map_ordered(TWO, inner(k)),
         "concat_map" => k.up().concat_map(inner(k)),
         "concat_map in place" => k.ready().concat_map(ready_inner(k)),
@@ -98,6 +112,12 @@ fn recovering() -> Vec<Row> {
                 k.clock(),
             )
         },
+        "retry_with a named delay" => {
+            let policy = RetryPolicy::new(1).reset_after(ms(50));
+            let named = spied!(k, s, move |_: &Item| s.call(Some(ms(2))));
+            k.up().retry_with(policy.delay_from(named), k.clock())
+        },
+        "delay_failure" => k.up().delay_failure(spied!(k, s, move |up| batches(s.call(up)))),
         "retry_when" => {
             let (s, kit) = (k.spy(), k.clone());
             k.up().retry_when(move |_, _| s.call(kit.up()))

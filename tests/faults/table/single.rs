@@ -3,7 +3,7 @@
 use std::future::ready;
 
 use penstock::Either;
-use penstock::operators::{Decoder, Encoder, Event, Prefetch, Throttle, WhenFull};
+use penstock::operators::{Decoder, Encoder, Event, Limiter, Prefetch, Throttle, WhenFull};
 use penstock::prelude::*;
 use penstock::subjects::ReplaySubject;
 
@@ -74,6 +74,15 @@ fn filtering() -> Vec<Row> {
         "drop_while" => k.up().drop_while(spied!(k, s, move |v: &Item| s.call(v.number < 2))),
         "output_at" => k.up().output_at(1),
         "output_in" => k.up().output_in(1..3),
+        "distinct" => k.up().distinct(),
+        "distinct_by_key" => k.up().distinct_by_key(spied!(k, s, move |v: &Item| s.key(v))),
+        "prefix_through" => {
+            k.up().prefix_through(spied!(k, s, move |v: &Item| s.call(v.number == 2)))
+        },
+        "try_publisher" => {
+            let (s, kit) = (k.spy(), k.clone());
+            (1..5).map(move |number| s.attempt(number, kit.item(number))).try_publisher()
+        },
         "remove_duplicates" => k.up().remove_duplicates(),
         "remove_duplicates_by" => {
             k.up()
@@ -219,6 +228,24 @@ fn pacing() -> Vec<Row> {
         "sliding with gaps" => k.up().sliding(1, 2),
         "limit_rate" => k.up().limit_rate(2),
         "receive_on" => k.up().receive_on(k.clock()),
+        "receive_on with a capacity" [is_lossy] => k.up().receive_on(k.clock()).capacity(1),
+        "delay with a capacity" [is_lossy] => k.up().delay(ms(2), k.clock()).capacity(2),
+        "conflate" [is_lossy] => k.up().conflate(),
+        "conflate_by_key" [is_lossy] => {
+            k.up().conflate_by_key(spied!(k, s, move |v: &Item| s.key(v)))
+        },
+        "collect_ready" [is_lossy] => k.up().collect_ready(Demand::max(2)),
+        "chunk_by" => k.up().chunk_by(spied!(k, s, move |v: &Item| s.call(v.number / 2))),
+        "pace" => k.up().pace(Limiter::new(1, ms(2), k.clock())),
+        "pace with a shared limiter" => {
+            let limiter = Limiter::new(1, ms(2), k.clock());
+            k.up().pace(limiter.clone()).merge(k.up().pace(limiter))
+        },
+        "par_map" => k.up().par_map(Demand::max(2), k.clock(), spied!(k, s, move |v| s.call(v))),
+        "deadline" => k.up().deadline(ms(50), k.clock()),
+        "deadline_with" [is_lossy] => {
+            k.up().deadline_with(ms(2), k.clock(), spied!(k, s, move || s.item()))
+        },
         "subscribe_on" => k.up().subscribe_on(k.clock()),
         "delay" => k.up().delay(ms(2), k.clock()),
         "timeout" => k.up().timeout(ms(50), k.clock()),
@@ -278,6 +305,13 @@ fn sharing() -> Vec<Row> {
             odd.merge(even)
         },
         "partition with one half dropped" => k.up().partition(|v| v.number % 2 == 1).0,
+        "group_by" => {
+            k.up().group_by(spied!(k, s, move |v: &Item| s.key(v))).flat_map(|(_, group)| group)
+        },
+        "group_by with groups that wait" => {
+            k.up().group_by(|v| v.number % 2).concat_map(|(_, group)| group)
+        },
+        "group_by with its groups dropped" => k.up().group_by(|v| v.number % 2).map(|(key, _)| key),
         "single_use" => k.up().single_use(),
     }
 }

@@ -84,8 +84,9 @@ pub trait RetryExt: Publisher + Sized {
     /// ```
     ///
     /// The first attempt starts at once. The scheduler only keeps the time: to choose where an
-    /// attempt runs, put `subscribe_on` first. Values do not reset the count or the backoff. Each
-    /// attempt gets a fresh clone of every closure upstream.
+    /// attempt runs, put `subscribe_on` first. Values do not reset the count or the backoff:
+    /// [`reset_after`](RetryPolicy::reset_after) does. Each attempt gets a fresh clone of every
+    /// closure upstream.
     ///
     /// # Demand
     ///

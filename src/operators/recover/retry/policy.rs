@@ -1,5 +1,6 @@
 use std::hash::{BuildHasher, RandomState};
-use std::marker::PhantomData;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// Which failures [`retry_with`](super::RetryExt::retry_with) retries, how often, and after how
@@ -24,8 +25,11 @@ use std::time::Duration;
 pub struct RetryPolicy<E, F = fn(&E) -> bool> {
     delays: Delays,
     predicate: F,
-    failure: PhantomData<fn(E)>,
+    /// The wrapper keeps a policy as unwind safe as its predicate is.
+    named_delay: AssertUnwindSafe<Option<NamedDelay<E>>>,
 }
+
+type NamedDelay<E> = Arc<dyn Fn(&E) -> Option<Duration> + Send + Sync>;
 
 debug_fields!(RetryPolicy<E, F> { delays: Delays });
 
@@ -34,13 +38,16 @@ impl<E> RetryPolicy<E> {
     pub const fn new(retries: usize) -> Self {
         let delays = Delays {
             retries,
+            used: 0,
+            first: Duration::ZERO,
             next: Duration::ZERO,
+            healthy: None,
             factor: 1.0,
             max: Duration::MAX,
             jitter: 0.0,
             seed: None,
         };
-        Self { delays, predicate: |_| true, failure: PhantomData }
+        Self { delays, predicate: |_| true, named_delay: AssertUnwindSafe(None) }
     }
 }
 
@@ -58,12 +65,12 @@ impl<E, F> RetryPolicy<E, F> {
     #[track_caller]
     pub const fn backoff(mut self, first: Duration, factor: f64) -> Self {
         assert!(factor >= 1.0, "`factor` must be at least 1");
-        self.delays.next = first;
+        self.delays.first = first;
         self.delays.factor = factor;
         self
     }
 
-    /// Never waits for longer than `max`.
+    /// Never waits for longer than `max`, unless a failure [names its wait](Self::delay_from).
     pub const fn max_delay(mut self, max: Duration) -> Self {
         self.delays.max = max;
         self
@@ -95,15 +102,76 @@ impl<E, F> RetryPolicy<E, F> {
     where
         G: FnMut(&E) -> bool + Send + 'static,
     {
-        RetryPolicy { delays: self.delays, predicate, failure: PhantomData }
+        RetryPolicy { delays: self.delays, predicate, named_delay: self.named_delay }
     }
 
-    /// Uses up one retry and returns its delay, or `None` if `failure` is final.
-    pub(super) fn judge(&mut self, failure: &E) -> Option<Duration>
+    /// Starts the count and the backoff afresh after a run that lasted `healthy` or longer, so that
+    /// rare failures never end a feed.
+    ///
+    /// A run lasts from its subscription to its failure, whether or not it sends anything. So make
+    /// `healthy` longer than an attempt to connect can take.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::operators::RetryPolicy;
+    /// use penstock::prelude::*;
+    /// use penstock::testing::{TestPublisher, TestScheduler};
+    ///
+    /// let (feed, clock) = (TestPublisher::<u8, &str>::new(), TestScheduler::new());
+    /// let policy = RetryPolicy::new(1).reset_after(Duration::from_secs(60));
+    /// let _prices = feed.clone().retry_with(policy, clock.clone()).last_value();
+    /// for _ in 0..10 {
+    ///     clock.advance_by(Duration::from_secs(3600));
+    ///     feed.fail("reset by peer");
+    /// }
+    /// clock.run();
+    /// assert_eq!(feed.subscription_count(), 11);
+    /// ```
+    #[doc(alias("resetOnSuccess", "transientErrors"))]
+    pub const fn reset_after(mut self, healthy: Duration) -> Self {
+        self.delays.healthy = Some(healthy);
+        self
+    }
+
+    /// Lets a failure name the wait before its retry, as HTTP's `Retry-After` does.
+    ///
+    /// With `None`, the policy's own delay applies. A named wait is kept exactly: neither `jitter`
+    /// nor `max_delay` shortens it, so cap it in `delay` if its source is not trusted. It uses up a
+    /// retry, and a step of the backoff, like any other. Clones of the policy share `delay`.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use penstock::operators::RetryPolicy;
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Fail;
+    /// use penstock::testing::TestScheduler;
+    ///
+    /// let clock = TestScheduler::new();
+    /// let policy = RetryPolicy::new(2).delay_from(|secs: &u64| Some(Duration::from_secs(*secs)));
+    /// let result = Fail::<(), _>::new(30).retry_with(policy, clock.clone()).all_values();
+    /// clock.run();
+    /// assert_eq!((result.wait(), clock.now()), (Err(30), Duration::from_secs(60)));
+    /// ```
+    #[doc(alias("retry_after", "RetryAfter"))]
+    pub fn delay_from(
+        mut self,
+        delay: impl Fn(&E) -> Option<Duration> + Send + Sync + 'static,
+    ) -> Self {
+        *self.named_delay = Some(Arc::new(delay));
+        self
+    }
+
+    /// Uses up one retry and returns its delay, or `None` if `failure` is final. It ended a run that
+    /// had `lasted` so long.
+    pub(super) fn judge(&mut self, failure: &E, lasted: Duration) -> Option<Duration>
     where
         F: FnMut(&E) -> bool,
     {
-        self.delays.next().filter(|_| (self.predicate)(failure))
+        if self.delays.healthy.is_some_and(|healthy| lasted >= healthy) {
+            self.delays.used = 0;
+        }
+        let own = self.delays.next().filter(|_| (self.predicate)(failure))?;
+        Some(self.named_delay.as_ref().and_then(|delay| delay(failure)).unwrap_or(own))
     }
 }
 
@@ -112,7 +180,7 @@ impl<E, F: Clone> Clone for RetryPolicy<E, F> {
         Self {
             delays: self.delays.clone(),
             predicate: self.predicate.clone(),
-            failure: PhantomData,
+            named_delay: AssertUnwindSafe(self.named_delay.clone()),
         }
     }
 }
@@ -121,7 +189,11 @@ impl<E, F: Clone> Clone for RetryPolicy<E, F> {
 #[derive(Clone, Debug)]
 struct Delays {
     retries: usize,
+    used: usize,
+    first: Duration,
+    /// It applies once a retry has been used.
     next: Duration,
+    healthy: Option<Duration>,
     factor: f64,
     max: Duration,
     jitter: f64,
@@ -133,8 +205,11 @@ impl Iterator for Delays {
     type Item = Duration;
 
     fn next(&mut self) -> Option<Duration> {
-        self.retries = self.retries.checked_sub(1)?;
-        let delay = self.next.min(self.max);
+        if self.used == self.retries {
+            return None;
+        }
+        let delay = if self.used == 0 { self.first } else { self.next }.min(self.max);
+        self.used += 1;
         self.next = scale(delay, self.factor).max(delay);
         let cut = scale(delay, self.jitter * self.random());
         Some(delay.saturating_sub(cut))

@@ -1,3 +1,5 @@
+use std::time::Duration;
+
 use super::RetryPolicy;
 use crate::protocol::{End, Scheduler};
 use crate::publishers::relay::{self, Baton, Route};
@@ -11,11 +13,13 @@ pub struct RetryWith<P, R, C> {
     policy: R,
     scheduler: C,
     is_waiting: bool,
+    /// When the latest attempt was started.
+    started: Duration,
 }
 
 impl<P, R, C> RetryWith<P, R, C> {
     pub(super) fn new(upstream: P, policy: R, scheduler: C) -> Self {
-        Self { upstream, policy, scheduler, is_waiting: false }
+        Self { upstream, policy, scheduler, is_waiting: false, started: Duration::ZERO }
     }
 }
 
@@ -31,7 +35,8 @@ where
 
     inherit_pacing!(upstream: P);
 
-    fn subscribe<S: Subscriber<Input = P::Output, Failure = E>>(self, subscriber: S) {
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = E>>(mut self, subscriber: S) {
+        self.started = self.scheduler.now();
         relay::launch(subscriber, |baton| baton.run(self.upstream.clone(), self));
     }
 }
@@ -47,10 +52,11 @@ where
 
     fn hand_over(mut self, end: End<E>, baton: impl Baton<P::Output, E, Self>) {
         if self.is_waiting {
-            self.is_waiting = false;
+            (self.is_waiting, self.started) = (false, self.scheduler.now());
             baton.run(self.upstream.clone(), self);
         } else if let End::Failure(failure) = &end
-            && let Some(delay) = self.policy.judge(failure)
+            && let lasted = self.scheduler.now().saturating_sub(self.started)
+            && let Some(delay) = self.policy.judge(failure, lasted)
         {
             self.is_waiting = true;
             baton.wait(&self.scheduler.clone(), delay, self);

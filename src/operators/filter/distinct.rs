@@ -1,0 +1,98 @@
+use std::collections::HashSet;
+use std::hash::Hash;
+
+use crate::Publisher;
+use crate::operators::step::{Step, step_operator};
+
+/// The publisher of [`distinct`](super::FilterExt::distinct).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct Distinct<P: Publisher> {
+    upstream: P,
+    step: UnseenValue<P::Output>,
+}
+
+debug_fields!(Distinct<P: Publisher> { upstream: P });
+
+impl<P: Publisher> Distinct<P> {
+    pub(super) fn new(upstream: P) -> Self {
+        Self { upstream, step: UnseenValue(HashSet::new()) }
+    }
+}
+
+impl<P: Publisher<Output: Hash + Eq + Clone>> Publisher for Distinct<P> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    step_operator!(P);
+}
+
+#[derive(Clone)]
+struct UnseenValue<T>(HashSet<T>);
+
+impl<T: Hash + Eq + Clone, E> Step<T, E> for UnseenValue<T> {
+    type Output = T;
+    type Failure = E;
+
+    #[inline]
+    fn value(&mut self, value: T) -> Option<T> {
+        (!self.0.contains(&value) && self.0.insert(value.clone())).then_some(value)
+    }
+
+    fn failure(&mut self, failure: E) -> E {
+        failure
+    }
+}
+
+/// The publisher of [`distinct_by_key`](super::FilterExt::distinct_by_key).
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct DistinctByKey<P, K, F> {
+    upstream: P,
+    step: UnseenKey<K, F>,
+}
+
+debug_fields!(DistinctByKey<P, K, F> { upstream: P });
+
+impl<P, K, F> DistinctByKey<P, K, F> {
+    pub(super) fn new(upstream: P, key: F) -> Self {
+        Self { upstream, step: UnseenKey { seen: HashSet::new(), key } }
+    }
+}
+
+impl<P: Clone, K, F: Clone> Clone for DistinctByKey<P, K, F> {
+    /// Only one that has been subscribed to has seen a key, and nothing can clone that.
+    fn clone(&self) -> Self {
+        Self::new(self.upstream.clone(), self.step.key.clone())
+    }
+}
+
+impl<P, K, F> Publisher for DistinctByKey<P, K, F>
+where
+    P: Publisher,
+    K: Hash + Eq + Send + 'static,
+    F: FnMut(&P::Output) -> K + Send + 'static,
+{
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    step_operator!(P);
+}
+
+struct UnseenKey<K, F> {
+    seen: HashSet<K>,
+    key: F,
+}
+
+impl<T, E, K: Hash + Eq, F: FnMut(&T) -> K> Step<T, E> for UnseenKey<K, F> {
+    type Output = T;
+    type Failure = E;
+
+    #[inline]
+    fn value(&mut self, value: T) -> Option<T> {
+        self.seen.insert((self.key)(&value)).then_some(value)
+    }
+
+    fn failure(&mut self, failure: E) -> E {
+        failure
+    }
+}

@@ -1,0 +1,73 @@
+//! The forms of `flat_map` in which values wait for a slot.
+
+mod backlog;
+mod dispatching;
+
+use std::hash::Hash;
+
+use self::backlog::{Fifo, Keyed};
+use super::FlattenExt;
+use crate::{Demand, Pacing, Publisher, Subscriber};
+
+/// The publisher of [`flat_map_queued`](FlattenExt::flat_map_queued).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct FlatMapQueued<P, F> {
+    pub(super) upstream: P,
+    pub(super) max: Demand,
+    pub(super) transform: F,
+}
+
+debug_fields!(FlatMapQueued<P, F> { upstream: P, max: Demand });
+
+impl<P, F, Q> Publisher for FlatMapQueued<P, F>
+where
+    P: Publisher,
+    F: FnMut(P::Output) -> Q + Send + 'static,
+    Q: Publisher<Failure = P::Failure>,
+{
+    type Output = Q::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P; Q);
+
+    fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
+        let Self { upstream, max, transform } = self;
+        if upstream.pacing() == Pacing::Waits {
+            upstream.flat_map_max(max, transform).subscribe(subscriber);
+        } else {
+            dispatching::launch(upstream, max, Fifo::new(), transform, subscriber);
+        }
+    }
+}
+
+/// The publisher of [`flat_map_keyed`](FlattenExt::flat_map_keyed).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct FlatMapKeyed<P, G, F> {
+    pub(super) upstream: P,
+    pub(super) max: Demand,
+    pub(super) key: G,
+    pub(super) transform: F,
+}
+
+debug_fields!(FlatMapKeyed<P, G, F> { upstream: P, max: Demand });
+
+impl<P, G, K, F, Q> Publisher for FlatMapKeyed<P, G, F>
+where
+    P: Publisher,
+    G: FnMut(&P::Output) -> K + Send + 'static,
+    K: Hash + Eq + Send + 'static,
+    F: FnMut(P::Output) -> Q + Send + 'static,
+    Q: Publisher<Failure = P::Failure>,
+{
+    type Output = Q::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P; Q);
+
+    fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
+        let Self { upstream, max, key, transform } = self;
+        dispatching::launch(upstream, max, Keyed::new(key), transform, subscriber);
+    }
+}

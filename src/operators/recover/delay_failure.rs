@@ -1,0 +1,132 @@
+//! The failure goes round the pipeline, through a slot that each subscription has to itself.
+
+use std::sync::{Arc, Weak};
+
+use crate::primitives::{Claim, ReadingOn};
+use crate::{AnySubscription, Completion, Demand, Pacing, Publisher, Subscriber};
+
+/// The publisher of [`delay_failure`](super::RecoverExt::delay_failure).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct DelayFailure<P, F> {
+    pub(super) upstream: P,
+    pub(super) pipeline: F,
+}
+
+debug_fields!(DelayFailure<P, F> { upstream: P });
+
+impl<P, F, Q> Publisher for DelayFailure<P, F>
+where
+    P: Publisher,
+    F: FnOnce(FailureDelayed<P>) -> Q + Send + 'static,
+    Q: Publisher<Failure = P::Failure>,
+{
+    type Output = Q::Output;
+    type Failure = P::Failure;
+
+    inherit_pacing!(upstream: P; Q);
+
+    fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, downstream: S) {
+        let slot = Arc::new(Claim::empty());
+        let upstream = FailureDelayed { upstream: self.upstream, slot: Arc::downgrade(&slot) };
+        (self.pipeline)(upstream).subscribe(Restoring { slot, downstream });
+    }
+}
+
+/// The upstream as the closure of [`delay_failure`](super::RecoverExt::delay_failure) sees it: it
+/// finishes where it would have failed.
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct FailureDelayed<P: Publisher> {
+    upstream: P,
+    slot: Weak<Claim<P::Failure>>,
+}
+
+debug_fields!(FailureDelayed<P: Publisher> { upstream: P });
+
+impl<P: Publisher + Clone> Clone for FailureDelayed<P> {
+    fn clone(&self) -> Self {
+        Self { upstream: self.upstream.clone(), slot: self.slot.clone() }
+    }
+}
+
+impl<P: Publisher> Publisher for FailureDelayed<P> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    // `DelayFailure` knows only the type of the pipeline, and asks the upstream itself. An erased
+    // upstream must not make that type `Unknown`, or a queue after it would have no bound.
+    const PACING: Pacing = match P::PACING {
+        Pacing::Unknown => Pacing::Waits,
+        known => known,
+    };
+
+    fn pacing(&self) -> Pacing {
+        self.upstream.pacing()
+    }
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, downstream: S) {
+        self.upstream.subscribe(Diverting { slot: self.slot, downstream });
+    }
+}
+
+/// Puts a failure in the slot, and finishes.
+struct Diverting<S: Subscriber> {
+    slot: Weak<Claim<S::Failure>>,
+    downstream: S,
+}
+
+impl<S: Subscriber<Failure: Send>> Subscriber for Diverting<S> {
+    type Input = S::Input;
+    type Failure = S::Failure;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        self.downstream.receive_subscription(ReadingOn::wrap(subscription));
+    }
+
+    #[inline]
+    fn receive(&mut self, input: S::Input) -> Demand {
+        self.downstream.receive(input)
+    }
+
+    fn receive_completion(self, completion: Completion<S::Failure>) {
+        let completion = match (completion, self.slot.upgrade()) {
+            (Completion::Failure(failure), Some(slot)) => {
+                slot.offer(failure);
+                Completion::Finished
+            }
+            // With no slot, this subscriber has outlived the pipeline, and nobody else would tell.
+            (completion, _) => completion,
+        };
+        self.downstream.receive_completion(completion);
+    }
+}
+
+/// Replaces a finish with the failure in the slot.
+struct Restoring<S: Subscriber> {
+    slot: Arc<Claim<S::Failure>>,
+    downstream: S,
+}
+
+impl<S: Subscriber<Failure: Send>> Subscriber for Restoring<S> {
+    type Input = S::Input;
+    type Failure = S::Failure;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        self.downstream.receive_subscription(subscription);
+    }
+
+    #[inline]
+    fn receive(&mut self, input: S::Input) -> Demand {
+        self.downstream.receive(input)
+    }
+
+    fn receive_completion(self, mut completion: Completion<S::Failure>) {
+        if matches!(completion, Completion::Finished)
+            && let Some(failure) = self.slot.take()
+        {
+            completion = Completion::Failure(failure);
+        }
+        drop(self.slot);
+        self.downstream.receive_completion(completion);
+    }
+}

@@ -1,0 +1,49 @@
+use std::hash::Hash;
+
+use crate::primitives::fork::keyed::{self, Branch};
+use crate::{Never, Pacing, Publisher, Subscriber};
+
+/// The publisher of [`group_by`](super::ShareExt::group_by).
+#[derive(Clone)]
+#[must_use = "a publisher does nothing until it is subscribed to"]
+pub struct GroupBy<P, F> {
+    pub(super) upstream: P,
+    pub(super) key: F,
+}
+
+debug_fields!(GroupBy<P, F> { upstream: P });
+
+impl<P, F, K> Publisher for GroupBy<P, F>
+where
+    P: Publisher<Failure: Clone>,
+    F: FnMut(&P::Output) -> K + Send + 'static,
+    K: Hash + Eq + Clone + Send + 'static,
+{
+    type Output = (K, Group<P::Output, P::Failure>);
+    type Failure = P::Failure;
+
+    const PACING: Pacing = Pacing::Waits;
+
+    fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        keyed::subscribe(self.upstream, self.key, |key, it| (key, Group(it)), subscriber);
+    }
+}
+
+/// The values of one key of a [`group_by`](super::ShareExt::group_by). Dropping it discards them.
+#[doc(alias = "GroupedObservable", alias = "GroupedFlux")]
+#[must_use = "a group that is dropped discards its values"]
+pub struct Group<T: 'static, E: 'static = Never>(Branch<T, E>);
+
+debug_fields!(Group < T, E > {});
+
+impl<T: Send, E: Send> Publisher for Group<T, E> {
+    type Output = T;
+    type Failure = E;
+
+    // It loses nothing without demand: it holds the upstream back, or else queues.
+    const PACING: Pacing = Pacing::Waits;
+
+    fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        self.0.subscribe(subscriber);
+    }
+}
