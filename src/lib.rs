@@ -46,6 +46,7 @@
 //! | Handle failures, cancel, survive a panic | [Errors, cancellation and panics][errors] |
 //! | Choose threads | [`schedulers`] |
 //! | Use futures, streams and channels | [Async Rust, callbacks and channels][async] |
+//! | Find out why nothing arrives | [When nothing arrives][diagnosis] |
 //! | Test in virtual time | [`testing`] |
 //! | Extend it, or see how it works | [Writing an operator][writing], and the rest of the [`manual`] |
 //!
@@ -57,7 +58,7 @@
 //! |---|---|
 //! | `tokio` | The `Tokio` scheduler, and polling futures on the current runtime |
 //! | `serde` | The `Json` codec |
-//! | `tracing` | The `trace` operator |
+//! | `tracing` | The `trace` operator, and a warning when a subscription starts to lose values |
 //! | `web` | The `Browser` scheduler, and the rest of what runs [in a browser][browser] |
 //!
 #![doc = include_str!("manual/links.md")]
@@ -73,6 +74,7 @@ mod sync;
 #[cfg(doc)]
 #[doc = include_str!("../docs/cookbook.md")]
 pub mod cookbook {}
+pub mod diagnosis;
 pub mod machine;
 #[cfg(doc)]
 pub mod manual;

@@ -41,6 +41,10 @@ macro_rules! inherit_pacing {
 /// The inputs are listed as for `inherit_pacing!`.
 macro_rules! inherit_in_place {
     ($most:ident; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
+        inherit_in_place!(@unlisted $most; $($field: $type),+ $(; $($later),+)?);
+        outline_inputs!($($field),+);
+    };
+    (@unlisted $most:ident; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
         const IN_PLACE: $crate::protocol::InPlace = $crate::protocol::InPlace::$most
             $(.and(<$type as $crate::Publisher>::IN_PLACE))+
             $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?;
@@ -50,6 +54,66 @@ macro_rules! inherit_in_place {
             $crate::protocol::InPlace::$most
                 $(.and(<$type as $crate::Publisher>::in_place(&this.$field)))+
                 $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?
+        }
+    };
+}
+
+/// The site of an operator that the caller is building: `site!("filter", Thins)`.
+///
+/// It gives the name that a user wrote, and the operator's `Flow`. Every function between the user and
+/// this must be `#[track_caller]`.
+macro_rules! site {
+    ($name:expr, $flow:ident) => {
+        $crate::primitives::watch::Site::here(
+            const {
+                &$crate::primitives::watch::Kind {
+                    name: || $name,
+                    flow: $crate::primitives::watch::Flow::$flow,
+                }
+            },
+        )
+    };
+}
+
+/// Has a publisher appear in a diagnosis under its field `site`, or the field that is named.
+macro_rules! located {
+    () => {
+        located!(site);
+    };
+    ($($field:tt).+) => {
+        fn site_of(this: &Self) -> Option<$crate::primitives::watch::Site> {
+            Some(this.$($field).+)
+        }
+    };
+}
+
+/// Lists the inputs that a publisher may read in place, for a diagnosis to name.
+macro_rules! outline_inputs {
+    ($($field:ident),+) => {
+        fn outline_inputs(this: &mut Self, own: &$crate::primitives::watch::Watch) {
+            $(own.outline(&mut this.$field);)+
+        }
+    };
+    ([$members:ident]) => {
+        fn outline_inputs(this: &mut Self, own: &$crate::primitives::watch::Watch) {
+            this.$members.iter_mut().for_each(|member| own.outline(member));
+        }
+    };
+}
+
+/// For a subscriber that works for the same operator as the one in its field.
+macro_rules! inherit_watch {
+    ($field:ident: $type:ty) => {
+        const MAY_BE_WATCHED: bool = <$type>::MAY_BE_WATCHED;
+
+        #[inline]
+        fn watch_of(this: &Self) -> Option<&$crate::primitives::watch::Watch> {
+            <$type>::watch_of(&this.$field)
+        }
+
+        #[cfg(feature = "tracing")]
+        fn operator_of(this: &Self) -> Option<$crate::primitives::watch::Site> {
+            <$type>::operator_of(&this.$field)
         }
     };
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::stage::Internals;
 use super::{End, Input, Signal};
+use crate::primitives::watch::Loss;
 use crate::protocol::Scheduler;
 use crate::{Demand, Publisher};
 
@@ -31,6 +32,20 @@ pub trait Machine: Sized + Send + 'static {
     /// inputs for values.
     #[inline]
     fn advance(&mut self, _cx: &mut impl Context<Self>) {}
+
+    /// How many values it is keeping in its own fields, for a [diagnosis](crate::diagnosis) to show.
+    ///
+    /// They count as dropped if a failure ends it. Leave out those that [`Context::send`] holds. It is
+    /// called after each event of a diagnosed pipeline, and never in another.
+    fn held(&self) -> usize {
+        0
+    }
+
+    /// How many slots it has for inner publishers, if all are taken. Not public API.
+    #[doc(hidden)]
+    fn full_slots(&self) -> Option<usize> {
+        None
+    }
 
     /// Whether a value from `sender` can take the short cut, `pass`. Not public API.
     ///
@@ -70,6 +85,40 @@ pub trait Context<M: Machine>: Internals<M> {
 
     /// Takes back the oldest of them.
     fn take_held(&mut self) -> Option<M::Output>;
+
+    /// Tells a [diagnosis](crate::diagnosis) that the machine has lost `count` values. What it leaves
+    /// out by design is not lost.
+    ///
+    /// ```
+    /// use penstock::diagnosis::Loss;
+    /// use penstock::machine::{self, Context, Machine, Signal};
+    /// use penstock::{Pacing, prelude::*, testing::TestSubscriber};
+    ///
+    /// struct Shedding;
+    ///
+    /// impl Machine for Shedding {
+    ///     type Output = u8;
+    ///     type Failure = Never;
+    ///     type Event = Signal<u8, Never>;
+    ///
+    ///     fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
+    ///         match event {
+    ///             Signal::Value(_) if cx.demand().is_none() => cx.note_dropped(1, Loss::NoDemand),
+    ///             Signal::Value(value) => cx.send(value),
+    ///             Signal::End(end) => cx.end(end),
+    ///         }
+    ///     }
+    /// }
+    ///
+    /// let shedding = machine::publisher(Pacing::Drops, |cx| {
+    ///     cx.subscribe((0..5).publisher(), Demand::UNLIMITED, |signal| signal);
+    ///     Shedding
+    /// });
+    /// let (pipeline, diagnosis) = shedding.diagnose();
+    /// let _reader = TestSubscriber::attach(pipeline, Demand::max(2));
+    /// assert_eq!(diagnosis.snapshot().dropped(), 3);
+    /// ```
+    fn note_dropped(&mut self, count: usize, loss: Loss);
 
     /// Cancels every input and timer, and ends the subscriber. The first end counts.
     ///

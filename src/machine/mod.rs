@@ -12,7 +12,7 @@ mod stage;
 
 pub use context::{Context, Machine};
 pub use publisher::{MachinePublisher, publisher};
-pub(crate) use stage::{EventSender, Role, Stop};
+pub(crate) use stage::{EventSender, Role, Stop, launch_as};
 pub use stage::{StageContext, launch};
 
 pub use crate::primitives::input::Input;

@@ -1,6 +1,7 @@
 use std::marker::PhantomData;
 
-use super::{Machine, StageContext, launch};
+use super::{Machine, StageContext, launch_as};
+use crate::primitives::watch::Site;
 use crate::protocol::BoxSubscriber;
 use crate::{Pacing, Publisher, Subscriber};
 
@@ -40,12 +41,13 @@ use crate::{Pacing, Publisher, Subscriber};
 /// assert_eq!(doubled.all_values().wait(), Ok(vec!['a', 'a', 'b', 'b']));
 /// ```
 #[doc(alias("operator", "GraphStage", "lift", "custom"))]
+#[track_caller]
 pub fn publisher<M, F>(pacing: Pacing, start: F) -> MachinePublisher<M, F>
 where
     M: Machine,
     F: FnOnce(&mut StageContext<M>) -> M + Send + 'static,
 {
-    MachinePublisher { pacing, start, machine: PhantomData }
+    MachinePublisher { pacing, start, site: Site::of_type::<M>().at_caller(), machine: PhantomData }
 }
 
 /// The publisher of [`publisher()`].
@@ -53,6 +55,7 @@ where
 pub struct MachinePublisher<M, F> {
     pacing: Pacing,
     start: F,
+    site: Site,
     machine: PhantomData<fn() -> M>,
 }
 
@@ -72,11 +75,13 @@ where
     type Output = M::Output;
     type Failure = M::Failure;
 
+    located!();
+
     fn pacing(&self) -> Pacing {
         self.pacing
     }
 
     fn subscribe<S: Subscriber<Input = M::Output, Failure = M::Failure>>(self, subscriber: S) {
-        launch(BoxSubscriber::new(subscriber), self.start);
+        launch_as(self.site, BoxSubscriber::new(subscriber), self.start);
     }
 }

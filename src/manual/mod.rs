@@ -16,6 +16,7 @@ macro_rules! pages {
 pages! {
     rules: "rules.md",
     errors: "errors.md",
+    diagnosis: "diagnosis.md",
     browser: "browser.md",
     from_combine: "from-combine.md",
     writing_an_operator: "writing-an-operator.md",

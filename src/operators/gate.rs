@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::primitives::CappedLink;
 use crate::primitives::closing::{self, Cancelled};
+use crate::primitives::watch::Watch;
 use crate::protocol::{Pull, Pulled};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Pacing, Publisher, Subscriber};
 
@@ -36,7 +37,11 @@ pub(crate) enum Verdict<U, E> {
     Stop(Completion<E>),
 }
 
-pub(crate) fn subscribe<P, K, S>(upstream: P, gate: K, subscriber: S)
+pub(crate) fn gated<P, K, S>(
+    upstream: &P,
+    gate: K,
+    subscriber: S,
+) -> impl Subscriber<Input = P::Output, Failure = P::Failure> + use<P, K, S>
 where
     P: Publisher,
     K: Gate<P::Output, P::Failure, Output = S::Input> + Send + 'static,
@@ -45,7 +50,7 @@ where
     // Only a source that waits keeps what it is not asked for.
     let cap = if upstream.pacing() == Pacing::Waits { gate.capacity() } else { Demand::UNLIMITED };
     let (open, line) = (Some((gate, subscriber)), Arc::new(CappedLink::new(cap)));
-    upstream.subscribe(Gated { open, line, is_subscribed: false, input: PhantomData });
+    Gated { open, line, is_subscribed: false, input: PhantomData }
 }
 
 struct Gated<T, K, S> {
@@ -77,6 +82,17 @@ where
 {
     type Input = T;
     type Failure = S::Failure;
+
+    const MAY_BE_WATCHED: bool = S::MAY_BE_WATCHED;
+
+    fn watch_of(this: &Self) -> Option<&Watch> {
+        this.open.as_ref().and_then(|(_, downstream)| S::watch_of(downstream))
+    }
+
+    #[cfg(feature = "tracing")]
+    fn operator_of(this: &Self) -> Option<crate::primitives::watch::Site> {
+        this.open.as_ref().and_then(|(_, downstream)| S::operator_of(downstream))
+    }
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         let Some((gate, downstream)) = self.open.as_mut().filter(|_| !self.is_subscribed) else {
@@ -185,7 +201,7 @@ where
     }
 }
 
-/// Implements the items of `Publisher` for a struct with the fields `upstream: P` and `gate`.
+/// Implements the items of `Publisher` for a struct with the fields `upstream: P`, `gate` and `site`.
 macro_rules! gate_operator {
     ($upstream:ty) => {
         inherit_pacing!(upstream: $upstream);
@@ -194,7 +210,20 @@ macro_rules! gate_operator {
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {
-            $crate::operators::gate::subscribe(self.upstream, self.gate, subscriber);
+            let gated = $crate::operators::gate::gated(&self.upstream, self.gate, subscriber);
+            self.upstream.subscribe(gated);
+        }
+
+        located!();
+
+        fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::primitives::watch::Watch)
+        where
+            S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
+        {
+            let own = parent.add_input(this.site);
+            let gated = $crate::operators::gate::gated(&this.upstream, this.gate, own.probe(subscriber));
+            let gated = $crate::protocol::BoxSubscriber::new(gated);
+            <$upstream>::subscribe_watched(this.upstream, gated, &own);
         }
 
         inherit_in_place!(Always; upstream: $upstream);

@@ -40,6 +40,8 @@ where
     type Input = T;
     type Failure = E;
 
+    inherit_watch!(downstream: S);
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.downstream.receive_subscription(subscription);
     }
@@ -114,8 +116,39 @@ where
 }
 
 /// Implements the items of `Publisher` for a struct with the fields `upstream: P` and `step`.
+///
+/// One that does not send a value for each is `located`: it has a field `site`, and a node in a diagnosis.
 macro_rules! step_operator {
     ($upstream:ty) => {
+        step_operator!(@common $upstream);
+
+        fn site_of(_this: &Self) -> Option<$crate::primitives::watch::Site> {
+            None
+        }
+
+        fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::primitives::watch::Watch)
+        where
+            S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
+        {
+            let stepping = $crate::operators::step::Stepping::new(this.step, subscriber);
+            <$upstream>::subscribe_watched(this.upstream, stepping, parent);
+        }
+    };
+    ($upstream:ty, located) => {
+        step_operator!(@common $upstream);
+        located!();
+
+        fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::primitives::watch::Watch)
+        where
+            S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
+        {
+            let own = parent.add_input(this.site);
+            let stepping = $crate::operators::step::Stepping::new(this.step, own.probe(subscriber));
+            let stepping = $crate::protocol::BoxSubscriber::new(stepping);
+            <$upstream>::subscribe_watched(this.upstream, stepping, &own);
+        }
+    };
+    (@common $upstream:ty) => {
         inherit_pacing!(upstream: $upstream);
 
         fn subscribe<S>(self, subscriber: S)

@@ -6,6 +6,7 @@
 //! | `deferred` | Makes the calls to upstreams after a turn, in constant stack |
 //! | `tap` | Shows an observer the signals, requests and cancel that pass |
 //! | `demand_counts` | Counts demand and values, for any thread to read |
+//! | `watch` | Keeps the tree of counts behind a diagnosis |
 //! | `fanout` | Delivers one stream to many subscribers |
 //! | `subscriber_count` | Numbers and counts its subscribers |
 //! | `hub` | Runs one upstream into a fan-out while anyone holds the connection |
@@ -48,6 +49,7 @@ pub(crate) mod table;
 pub(crate) mod tap;
 pub(crate) mod task;
 pub(crate) mod unwind;
+pub(crate) mod watch;
 
 #[cfg(all(test, loom))]
 pub(crate) mod models;

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 use super::closing::InUse;
 use super::hints::SharedScope;
 use super::unwind::{Shield, shielded};
+use crate::primitives::watch::{Gauge, Reading};
 use crate::protocol::{End, Scope};
 use crate::sync::{AtomicBool, Mutex, MutexGuard, Ordering};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
@@ -39,6 +40,7 @@ where
     S: Subscriber<Input: Send, Failure: Send>,
 {
     let oneshot = Arc::<Oneshot<S>>::default();
+    S::watch_of(&subscriber).inspect(|watch| watch.add_gauge(&oneshot));
     let demand = S::subscribed(&mut subscriber, AnySubscription::shared(oneshot.clone()));
     let mut state = oneshot.state.lock();
     if oneshot.is_cancelled() {
@@ -199,5 +201,11 @@ impl<S: Subscriber<Input: Send, Failure: Send>> Subscription for Oneshot<S> {
     fn needs_current_thread(&self) -> bool {
         let work = self.state.lock().work.clone();
         work.iter().any(Subscription::needs_current_thread)
+    }
+}
+
+impl<S: Subscriber<Input: Send, Failure: Send>> Gauge for Oneshot<S> {
+    fn read(&self) -> Reading {
+        Reading { held: self.state.lock().result.iter().len(), wait: None }
     }
 }

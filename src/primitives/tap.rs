@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::Link;
 use super::serializer::{Posted, Serializer, Turn};
 use super::unwind::{Shield, shielded};
+use crate::primitives::watch::Trail;
 use crate::protocol::RequestTiming;
 use crate::sync::Mutex;
 use crate::{
@@ -49,7 +50,7 @@ impl<B, R, V, L> Probes<B, R, V, L> {
             ended: Mutex::new(Some(self.ended)),
             failure: PhantomData,
         };
-        upstream.subscribe(Tap {
+        Trail::of(&downstream).to(upstream).subscribe(Tap {
             subscribed: Some(self.subscribed),
             value: self.value,
             wire: Owned(Arc::new(wire)),

@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use super::flat_drop::FlatDrop;
 use super::{BoxPublisher, Never, Pacing, Publisher, Split, Subscriber};
+use crate::primitives::watch::Watch;
 use crate::sync::Mutex;
 
 /// A publisher of any type, behind one name that is `Clone`, `Send` and `Sync`.
@@ -54,6 +55,13 @@ impl<T: Send, E: Send> Publisher for AnyPublisher<T, E> {
 
     fn pacing(&self) -> Pacing {
         self.pacing
+    }
+
+    fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
+    where
+        S: Subscriber<Input = T, Failure = E>,
+    {
+        BoxPublisher::subscribe_watched(this.instantiate(), subscriber, parent);
     }
 
     fn split(this: Self) -> Split<T, E> {

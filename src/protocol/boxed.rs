@@ -4,6 +4,9 @@ use super::flat_drop::FlatDrop;
 use super::{
     AnySubscription, Completion, Demand, Never, Pacing, PromiseReceiver, Publisher, Subscriber,
 };
+#[cfg(feature = "tracing")]
+use crate::primitives::watch::Site;
+use crate::primitives::watch::Watch;
 
 /// A publisher of any type, behind one name. It need not be `Clone`.
 ///
@@ -44,6 +47,13 @@ impl<T: Send, E: Send> Publisher for BoxPublisher<T, E> {
         self.pacing
     }
 
+    fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
+    where
+        S: Subscriber<Input = T, Failure = E>,
+    {
+        this.publisher.into_inner().watch_boxed(BoxSubscriber::new(subscriber), parent);
+    }
+
     fn split(this: Self) -> Split<T, E> {
         this.publisher.into_inner().split_boxed()
     }
@@ -59,12 +69,21 @@ pub enum Split<T: 'static, E: 'static> {
 
 trait DynPublisher<T, E>: Send {
     fn subscribe_boxed(self: Box<Self>, subscriber: BoxSubscriber<T, E>);
+    fn watch_boxed(self: Box<Self>, subscriber: BoxSubscriber<T, E>, parent: &Watch);
     fn split_boxed(self: Box<Self>) -> Split<T, E>;
 }
 
 impl<P: Publisher> DynPublisher<P::Output, P::Failure> for P {
     fn subscribe_boxed(self: Box<Self>, subscriber: BoxSubscriber<P::Output, P::Failure>) {
         (*self).subscribe(subscriber);
+    }
+
+    fn watch_boxed(
+        self: Box<Self>,
+        subscriber: BoxSubscriber<P::Output, P::Failure>,
+        parent: &Watch,
+    ) {
+        P::subscribe_watched(*self, subscriber, parent);
     }
 
     fn split_boxed(self: Box<Self>) -> Split<P::Output, P::Failure> {
@@ -133,6 +152,18 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
         this.0.is_bare()
     }
 
+    const MAY_BE_WATCHED: bool = true;
+
+    #[inline]
+    fn watch_of(this: &Self) -> Option<&Watch> {
+        this.0.watch()
+    }
+
+    #[cfg(feature = "tracing")]
+    fn operator_of(this: &Self) -> Option<Site> {
+        this.0.operator()
+    }
+
     #[inline]
     fn receive(&mut self, input: T) -> Demand {
         self.0.value(input)
@@ -147,6 +178,9 @@ pub(crate) trait DynSubscriber<T, E>: Send {
     fn subscription(&mut self, subscription: AnySubscription);
     fn subscribed(&mut self, subscription: AnySubscription) -> Demand;
     fn is_bare(&self) -> bool;
+    fn watch(&self) -> Option<&Watch>;
+    #[cfg(feature = "tracing")]
+    fn operator(&self) -> Option<Site>;
     fn value(&mut self, input: T) -> Demand;
     fn completion(self: Box<Self>, completion: Completion<E>);
     fn promise_receiver(
@@ -165,6 +199,15 @@ impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
 
     fn is_bare(&self) -> bool {
         S::owns_nothing(self)
+    }
+
+    fn watch(&self) -> Option<&Watch> {
+        S::watch_of(self)
+    }
+
+    #[cfg(feature = "tracing")]
+    fn operator(&self) -> Option<Site> {
+        S::operator_of(self)
     }
 
     fn value(&mut self, input: S::Input) -> Demand {

@@ -1,4 +1,5 @@
 use super::{Completion, InPlace, Pacing, Publisher, Pull, Pulled, Split, Subscriber};
+use crate::primitives::watch::{Site, Watch};
 
 /// One of two publishers with the same output and failure: a branch that allocates nothing.
 ///
@@ -64,6 +65,30 @@ where
         match this {
             Self::Left(left) => Either::Left(L::into_pull(left)),
             Self::Right(right) => Either::Right(R::into_pull(right)),
+        }
+    }
+
+    fn site_of(this: &Self) -> Option<Site> {
+        match this {
+            Self::Left(left) => L::site_of(left),
+            Self::Right(right) => R::site_of(right),
+        }
+    }
+
+    fn outline_inputs(this: &mut Self, own: &Watch) {
+        match this {
+            Self::Left(left) => L::outline_inputs(left, own),
+            Self::Right(right) => R::outline_inputs(right, own),
+        }
+    }
+
+    fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
+    where
+        S: Subscriber<Input = L::Output, Failure = L::Failure>,
+    {
+        match this {
+            Self::Left(left) => L::subscribe_watched(left, subscriber, parent),
+            Self::Right(right) => R::subscribe_watched(right, subscriber, parent),
         }
     }
 

@@ -1,5 +1,6 @@
 use super::pull::NoPull;
 use super::{AnyCancellable, BoxPublisher, InPlace, Pacing, Pull, Split, Subscriber};
+use crate::primitives::watch::{Site, Watch};
 
 /// A source of values that sends no more than its subscriber asks for.
 ///
@@ -76,6 +77,28 @@ pub trait Publisher: Send + 'static {
         S: Subscriber<Input = Self::Output, Failure = Self::Failure>,
     {
         unreachable!("only a publisher that `RETURNS_HANDLE` is asked to")
+    }
+
+    /// How it appears in a diagnosis. `None` is for one that passes every value on as it comes, and
+    /// overrides `subscribe_watched` to have no node.
+    #[doc(hidden)]
+    fn site_of(_this: &Self) -> Option<Site> {
+        Some(Site::of_type::<Self>())
+    }
+
+    /// Has `own`, the node that stands for it, outline the inputs that it may read in place.
+    #[doc(hidden)]
+    fn outline_inputs(_this: &mut Self, _own: &Watch) {}
+
+    /// Stands for `subscribe` in a diagnosed pipeline. `parent` is the node of the subscriber.
+    #[doc(hidden)]
+    fn subscribe_watched<S>(mut this: Self, subscriber: S, parent: &Watch)
+    where
+        Self: Sized,
+        S: Subscriber<Input = Self::Output, Failure = Self::Failure>,
+    {
+        let subscriber = parent.attach(&mut this, subscriber);
+        this.subscribe(subscriber);
     }
 
     /// Takes a concatenation apart, so that a long chain of them can be run in a loop.

@@ -1,4 +1,5 @@
 use super::{AnySubscription, Completion, Demand};
+use crate::primitives::watch::Watch;
 
 /// The receiving end of a publisher.
 ///
@@ -45,5 +46,35 @@ pub trait Subscriber: Send + 'static {
         Self: Sized,
     {
         false
+    }
+
+    /// Whether `watch_of` can return a node.
+    ///
+    /// Not public API.
+    #[doc(hidden)]
+    const MAY_BE_WATCHED: bool = false;
+
+    /// The node of the operator that delivers to it, if the pipeline is diagnosed.
+    ///
+    /// Not public API.
+    #[doc(hidden)]
+    #[inline]
+    fn watch_of(_this: &Self) -> Option<&Watch>
+    where
+        Self: Sized,
+    {
+        None
+    }
+
+    /// The operator that decides its demand, if that is known.
+    ///
+    /// Not public API.
+    #[cfg(feature = "tracing")]
+    #[doc(hidden)]
+    fn operator_of(_this: &Self) -> Option<crate::primitives::watch::Site>
+    where
+        Self: Sized,
+    {
+        None
     }
 }

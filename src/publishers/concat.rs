@@ -1,3 +1,4 @@
+use crate::primitives::watch::Site;
 use crate::protocol::{End, InPlace, Pull};
 use crate::publishers::relay::{self, Baton, Legs, Route};
 use crate::{Completion, Pacing, Publisher, Subscriber};
@@ -17,11 +18,12 @@ use crate::{Completion, Pacing, Publisher, Subscriber};
 /// A member is taken from `members` only once the one before it has finished, and is asked for the
 /// demand that one left. Nothing is held. Any number of members runs in constant stack.
 #[doc(alias = "Concatenate", alias = "chain")]
+#[track_caller]
 pub fn concat<I>(members: I) -> Concat<I::IntoIter>
 where
     I: IntoIterator<Item: Publisher>,
 {
-    Concat { members: members.into_iter() }
+    Concat { members: members.into_iter(), site: site!("concat", Queues) }
 }
 
 /// The publisher of [`concat()`].
@@ -29,11 +31,14 @@ where
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Concat<I> {
     members: I,
+    site: Site,
 }
 
 impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Publisher for Concat<I> {
     type Output = P::Output;
     type Failure = P::Failure;
+
+    located!();
 
     const PACING: Pacing = P::PACING;
 

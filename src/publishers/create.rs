@@ -5,6 +5,7 @@ use super::emitter::{Emitter, Event};
 use crate::machine::{self, Context, End, Machine};
 use crate::primitives::Producer;
 use crate::primitives::unwind::shielded;
+use crate::primitives::watch::{Loss, Site};
 use crate::{AnySubscription, Cancellable, Pacing, Publisher, Subscriber};
 
 /// What [`create`] does with values for which there is no demand yet.
@@ -67,7 +68,7 @@ where
         !matches!(overflow, Overflow::DropOldest(0) | Overflow::DropNewest(0)),
         "`overflow` must hold at least one value"
     );
-    Create { overflow, start, signals: PhantomData }
+    Create { overflow, start, signals: PhantomData, site: site!("create", Source) }
 }
 
 /// The publisher of [`create`].
@@ -76,13 +77,19 @@ pub struct Create<T, E, F> {
     overflow: Overflow,
     start: F,
     signals: PhantomData<fn() -> (T, E)>,
+    site: Site,
 }
 
 debug_fields!(Create<T, E, F> { overflow: Overflow });
 
 impl<T, E, F: Clone> Clone for Create<T, E, F> {
     fn clone(&self) -> Self {
-        Self { overflow: self.overflow, start: self.start.clone(), signals: PhantomData }
+        Self {
+            overflow: self.overflow,
+            start: self.start.clone(),
+            signals: PhantomData,
+            site: self.site,
+        }
     }
 }
 
@@ -96,6 +103,8 @@ where
     type Output = T;
     type Failure = E;
 
+    located!();
+
     fn pacing(&self) -> Pacing {
         match self.overflow {
             Overflow::Unbounded => Pacing::Unknown,
@@ -106,7 +115,7 @@ where
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
         let producer = Arc::new(Producer::new());
         let mut sender = None;
-        machine::launch(subscriber, |cx| {
+        machine::launch_as(self.site, subscriber, |cx| {
             sender = Some(cx.open_sender());
             Holding {
                 overflow: self.overflow,
@@ -159,10 +168,13 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Holding<T, E> {
             Event::Started => self.starting = None,
             _ if self.ending.is_some() => {}
             Event::Value(value) => match self.overflow {
-                Overflow::DropNewest(limit) if cx.held() >= limit && cx.demand().is_none() => {}
+                Overflow::DropNewest(limit) if cx.held() >= limit && cx.demand().is_none() => {
+                    cx.note_dropped(1, Loss::Overflow);
+                }
                 Overflow::DropOldest(limit) => {
                     cx.send(value);
                     if cx.held() > limit {
+                        cx.note_dropped(1, Loss::Overflow);
                         cx.take_held();
                     }
                 }

@@ -1,4 +1,5 @@
 use super::relay;
+use crate::primitives::watch::{Site, Watch};
 use crate::protocol::{InPlace, Pull};
 use crate::{Pacing, Publisher, Subscriber};
 
@@ -49,5 +50,16 @@ impl<P: Publisher, F: FnOnce() -> P + Send + 'static> Publisher for Deferred<F> 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
         relay::lazily(|| P::into_pull((this.make)()))
+    }
+
+    fn site_of(_this: &Self) -> Option<Site> {
+        None
+    }
+
+    fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
+    where
+        S: Subscriber<Input = Self::Output, Failure = Self::Failure>,
+    {
+        P::subscribe_watched((this.make)(), subscriber, parent);
     }
 }

@@ -1,8 +1,9 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::ResultPublisher;
+use super::Ready;
 use crate::primitives::oneshot::{self, Resolver};
+use crate::primitives::watch::Site;
 use crate::protocol::{End, InPlace, Pull};
 use crate::{Never, Pacing, Publisher, Subscriber};
 
@@ -18,22 +19,26 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 pub struct Empty<T, E = Never> {
     finishes: bool,
     signals: PhantomData<fn() -> (T, E)>,
+    site: Site,
 }
 
 impl<T, E> Empty<T, E> {
     /// A publisher that finishes at once.
+    #[track_caller]
     pub const fn new() -> Self {
-        Self { finishes: true, signals: PhantomData }
+        Self { finishes: true, signals: PhantomData, site: site!("Empty", Source) }
     }
 
     /// A publisher that never completes.
     #[doc(alias = "completeImmediately", alias = "pending")]
+    #[track_caller]
     pub const fn never() -> Self {
-        Self { finishes: false, signals: PhantomData }
+        Self { finishes: false, signals: PhantomData, site: site!("Empty::never", Source) }
     }
 }
 
 impl<T, E> Default for Empty<T, E> {
+    #[track_caller]
     fn default() -> Self {
         Self::new()
     }
@@ -55,6 +60,8 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Empty<T, E> {
     type Output = T;
     type Failure = E;
 
+    located!();
+
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
@@ -73,6 +80,6 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Empty<T, E> {
 
     #[inline]
     fn into_pull(_this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        ResultPublisher(None)
+        Ready(None)
     }
 }

@@ -1,6 +1,7 @@
 use std::marker::PhantomData;
 
-use super::{Promise, ResultPublisher};
+use super::{Promise, Ready};
+use crate::primitives::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::{Pacing, Publisher, Subscriber};
 
@@ -17,18 +18,20 @@ use crate::{Pacing, Publisher, Subscriber};
 pub struct Fail<T, E> {
     failure: E,
     output: PhantomData<fn() -> T>,
+    site: Site,
 }
 
 impl<T, E> Fail<T, E> {
     /// A publisher that fails with `failure`.
+    #[track_caller]
     pub const fn new(failure: E) -> Self {
-        Self { failure, output: PhantomData }
+        Self { failure, output: PhantomData, site: site!("Fail", Source) }
     }
 }
 
 impl<T, E: Clone> Clone for Fail<T, E> {
     fn clone(&self) -> Self {
-        Self::new(self.failure.clone())
+        Self { failure: self.failure.clone(), ..*self }
     }
 }
 
@@ -37,6 +40,8 @@ debug_fields!(Fail<T, E> { failure: E });
 impl<T: Send + 'static, E: Send + 'static> Publisher for Fail<T, E> {
     type Output = T;
     type Failure = E;
+
+    located!();
 
     const PACING: Pacing = Pacing::Waits;
 
@@ -50,6 +55,6 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Fail<T, E> {
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        ResultPublisher(Some(Err(this.failure)))
+        Ready(Some(Err(this.failure)))
     }
 }

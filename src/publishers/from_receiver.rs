@@ -4,6 +4,7 @@ use std::task::Context;
 use crossbeam::channel::{Receiver, Select, TryRecvError};
 
 use crate::primitives::task::{self, Place, Polled, Source};
+use crate::primitives::watch::Site;
 use crate::protocol::End;
 use crate::schedulers::waiter::Waiter;
 use crate::{Never, Pacing, Publisher, Subscriber};
@@ -30,27 +31,31 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 /// senders back. Waiting takes nothing, so on a channel of capacity zero a `try_send` finds no
 /// receiver: use `send`.
 #[doc(alias = "from_crossbeam", alias = "from_channel")]
+#[track_caller]
 pub fn from_receiver<T>(receiver: Receiver<T>) -> FromReceiver<T> {
-    FromReceiver { receiver }
+    FromReceiver { receiver, site: site!("from_receiver", Source) }
 }
 
 /// The publisher of [`from_receiver`].
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct FromReceiver<T> {
     receiver: Receiver<T>,
+    site: Site,
 }
 
 debug_fields!(FromReceiver<T> {});
 
 impl<T> Clone for FromReceiver<T> {
     fn clone(&self) -> Self {
-        from_receiver(self.receiver.clone())
+        Self { receiver: self.receiver.clone(), ..*self }
     }
 }
 
 impl<T: Send + 'static> Publisher for FromReceiver<T> {
     type Output = T;
     type Failure = Never;
+
+    located!();
 
     const PACING: Pacing = Pacing::Waits;
 

@@ -5,6 +5,7 @@ use super::Promise;
 use crate::primitives::fanout::{Fanout, Memory, Sender};
 use crate::primitives::oneshot::Resolver;
 use crate::primitives::unwind::shielded;
+use crate::primitives::watch::Site;
 use crate::protocol::End;
 use crate::{AnySubscription, Never, Pacing, Publisher, Subscriber};
 
@@ -18,6 +19,7 @@ use crate::{AnySubscription, Never, Pacing, Publisher, Subscriber};
 #[must_use = "the result is lost unless the future is subscribed to"]
 pub struct Future<T, E = Never> {
     result: Arc<Fanout<T, E>>,
+    site: Site,
 }
 
 debug_fields!(Future < T, E > {});
@@ -37,15 +39,18 @@ impl<T: Send + 'static, E: Send + 'static> Future<T, E> {
     /// assert_eq!(answer.clone().first_value().wait(), Ok(Some(42)));
     /// assert_eq!(answer.first_value().wait(), Ok(Some(42)));
     /// ```
+    #[track_caller]
     pub fn new(work: impl FnOnce(Promise<T, E>)) -> Self
     where
         T: Clone,
         E: Clone,
     {
-        let sender = Sender::new(Memory { history: 1, missed: 1, outlives_completion: true }, None);
+        let site = site!("Future", Source);
+        let memory = Memory { history: 1, missed: 1, outlives_completion: true };
+        let sender = Sender::new(site, memory, None);
         let result = Arc::clone(&sender);
         work(Promise::new(Arc::new(sender)));
-        Self { result }
+        Self { result, site }
     }
 
     /// Runs `work` at each subscription, on the subscribing thread.
@@ -60,23 +65,26 @@ impl<T: Send + 'static, E: Send + 'static> Future<T, E> {
     /// let port = Future::lazy(|promise| promise.resolve("8080".parse::<u16>()));
     /// assert_eq!(port.first_value().wait(), Ok(Some(8080)));
     /// ```
+    #[track_caller]
     pub fn lazy<F>(work: F) -> LazyFuture<T, E, F>
     where
         F: FnOnce(Promise<T, E>) + Send + 'static,
     {
-        LazyFuture { work, signals: PhantomData }
+        LazyFuture { work, signals: PhantomData, site: site!("Future::lazy", Source) }
     }
 }
 
 impl<T, E> Clone for Future<T, E> {
     fn clone(&self) -> Self {
-        Self { result: self.result.clone() }
+        Self { result: self.result.clone(), site: self.site }
     }
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Publisher for Future<T, E> {
     type Output = T;
     type Failure = E;
+
+    located!();
 
     const PACING: Pacing = Pacing::Waits;
 
@@ -112,13 +120,14 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Resolver<T, E> for Se
 pub struct LazyFuture<T, E, F> {
     work: F,
     signals: PhantomData<fn() -> (T, E)>,
+    site: Site,
 }
 
 debug_fields!(LazyFuture < T, E, F > {});
 
 impl<T, E, F: Clone> Clone for LazyFuture<T, E, F> {
     fn clone(&self) -> Self {
-        Self { work: self.work.clone(), signals: PhantomData }
+        Self { work: self.work.clone(), signals: PhantomData, site: self.site }
     }
 }
 
@@ -128,6 +137,8 @@ where
 {
     type Output = T;
     type Failure = E;
+
+    located!();
 
     const PACING: Pacing = Pacing::Waits;
 

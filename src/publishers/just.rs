@@ -1,4 +1,7 @@
+use std::fmt;
+
 use super::synchronous::synchronous_source;
+use crate::primitives::watch::Site;
 use crate::protocol::{Pull, Pulled};
 use crate::{Completion, Never, Publisher};
 
@@ -11,14 +14,28 @@ use crate::{Completion, Never, Publisher};
 /// assert_eq!(Just::new(7).all_values().wait(), Ok(vec![7]));
 /// ```
 #[doc(alias = "of", alias = "once")]
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
-pub struct Just<T>(Option<T>);
+pub struct Just<T> {
+    source: One<T>,
+    site: Site,
+}
+
+#[derive(Clone)]
+struct One<T>(Option<T>);
+
+impl<T: fmt::Debug> fmt::Debug for Just<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Just").field(&self.source.0).finish()
+    }
+}
 
 impl<T> Just<T> {
     /// A publisher of `value`.
+    #[inline]
+    #[track_caller]
     pub const fn new(value: T) -> Self {
-        Self(Some(value))
+        Self { source: One(Some(value)), site: site!("Just", Source) }
     }
 }
 
@@ -29,7 +46,7 @@ impl<T: Send + 'static> Publisher for Just<T> {
     synchronous_source!();
 }
 
-impl<T: Send + 'static> Pull for Just<T> {
+impl<T: Send + 'static> Pull for One<T> {
     type Output = T;
     type Failure = Never;
 

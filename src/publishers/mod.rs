@@ -65,6 +65,7 @@ pub use polled::{
 };
 pub use promise::Promise;
 pub use record::{Record, Recording};
+pub(crate) use sequence::Ready;
 pub use sequence::{IntoPublisher, IteratorPublisher, ResultPublisher, Sequence};
 pub use timer::Timer;
 pub use using::{Using, using};

@@ -1,6 +1,7 @@
 use std::marker::PhantomData;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
+use crate::primitives::watch::Site;
 use crate::{Pacing, Publisher, Subscriber};
 
 /// Publishes page after page, fetching each only when it is demanded.
@@ -35,13 +36,14 @@ use crate::{Pacing, Publisher, Subscriber};
 /// `fetch` is called once the fetch before it has finished and there is demand, which is passed on
 /// to it. Nothing is held but the cursor, and any number of pages runs in constant stack.
 #[doc(alias = "unfold", alias = "pages", alias = "pagination")]
+#[track_caller]
 pub fn paginate<C, T, Q, F>(first: C, fetch: F) -> Paginate<C, F>
 where
     C: Send + 'static,
     F: FnMut(C) -> Q + Send + 'static,
     Q: Publisher<Output = (T, Option<C>)>,
 {
-    Paginate { first, fetch }
+    Paginate { first, fetch, site: site!("paginate", Queues) }
 }
 
 /// The publisher of [`paginate()`].
@@ -50,6 +52,7 @@ where
 pub struct Paginate<C, F> {
     first: C,
     fetch: F,
+    site: Site,
 }
 
 debug_fields!(Paginate<C, F> { first: C });
@@ -64,12 +67,14 @@ where
     type Output = T;
     type Failure = Q::Failure;
 
+    located!();
+
     // Whatever a fetch's own pacing, it starts only once there is demand for its page.
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = Q::Failure>>(self, subscriber: S) {
-        let Self { first, fetch } = self;
-        machine::launch(subscriber, |_| Paging {
+        let Self { first, fetch, site } = self;
+        machine::launch_as(site, subscriber, |_| Paging {
             fetch,
             cursor: Some(first),
             running: None,

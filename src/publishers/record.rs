@@ -1,6 +1,7 @@
 use std::vec;
 
 use super::synchronous::synchronous_source;
+use crate::primitives::watch::Site;
 use crate::protocol::{Pull, Pulled};
 use crate::{Completion, Never, Publisher};
 
@@ -22,23 +23,34 @@ use crate::{Completion, Never, Publisher};
 #[derive(Clone, Debug)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Record<T, E = Never> {
+    source: Playback<T, E>,
+    site: Site,
+}
+
+#[derive(Clone, Debug)]
+struct Playback<T, E> {
     values: vec::IntoIter<T>,
     completion: Completion<E>,
 }
 
 impl<T, E> Record<T, E> {
     /// A publisher of `values` and then `completion`.
+    #[track_caller]
     pub fn new(values: Vec<T>, completion: Completion<E>) -> Self {
-        Self { values: values.into_iter(), completion }
+        let source = Playback { values: values.into_iter(), completion };
+        Self { source, site: site!("Record", Source) }
     }
 
     /// A publisher of what `record` writes down. With no completion written, it finishes.
+    #[track_caller]
     pub fn build(record: impl FnOnce(&mut Recording<T, E>)) -> Self {
         let mut recording = Recording { values: Vec::new(), completion: None };
         record(&mut recording);
         Self::new(recording.values, recording.completion.unwrap_or(Completion::Finished))
     }
+}
 
+impl<T, E> Playback<T, E> {
     fn take_completion(&mut self) -> Completion<E> {
         std::mem::replace(&mut self.completion, Completion::Finished)
     }
@@ -51,7 +63,7 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Record<T, E> {
     synchronous_source!();
 }
 
-impl<T: Send + 'static, E: Send + 'static> Pull for Record<T, E> {
+impl<T: Send + 'static, E: Send + 'static> Pull for Playback<T, E> {
     type Output = T;
     type Failure = E;
 

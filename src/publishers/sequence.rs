@@ -7,8 +7,9 @@ use std::{fmt, option, vec};
 
 use super::synchronous::synchronous_source;
 use crate::primitives::Claim;
-use crate::protocol::{Pull, Pulled};
-use crate::{Completion, Never, Publisher};
+use crate::primitives::watch::Site;
+use crate::protocol::{InPlace, Pull, Pulled};
+use crate::{Completion, Never, Pacing, Publisher, Subscriber};
 
 /// Publishes the items of an iterator. Made by `.publisher()`.
 ///
@@ -20,6 +21,11 @@ use crate::{Completion, Never, Publisher};
 #[doc(alias = "from", alias = "from_iter", alias = "fromIterable")]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Sequence<I> {
+    source: Items<I>,
+    site: Site,
+}
+
+struct Items<I> {
     items: I,
     early: Slot,
 }
@@ -59,21 +65,24 @@ impl Early {
 }
 
 impl<I> Sequence<I> {
+    #[inline]
+    #[track_caller]
     fn new(items: I) -> Self {
-        Self { items, early: Slot(ManuallyDrop::new(None)) }
+        let source = Items { items, early: Slot(ManuallyDrop::new(None)) };
+        Self { source, site: site!("Sequence", Source) }
     }
 }
 
 impl<I: Clone> Clone for Sequence<I> {
     /// Only a sequence that has been subscribed to has an early item, and nothing can clone that.
     fn clone(&self) -> Self {
-        Self::new(self.items.clone())
+        Self { site: self.site, ..Self::new(self.source.items.clone()) }
     }
 }
 
 impl<I: fmt::Debug> fmt::Debug for Sequence<I> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Sequence").field(&self.items).finish()
+        f.debug_tuple("Sequence").field(&self.source.items).finish()
     }
 }
 
@@ -97,7 +106,7 @@ impl<I: Iterator<Item: Send + 'static> + Send + 'static> Publisher for Sequence<
     synchronous_source!();
 }
 
-impl<I: Iterator<Item: Send + 'static> + Send + 'static> Pull for Sequence<I> {
+impl<I: Iterator<Item: Send + 'static> + Send + 'static> Pull for Items<I> {
     type Output = I::Item;
     type Failure = Never;
 
@@ -134,9 +143,18 @@ impl<I: Iterator<Item: Send + 'static> + Send + 'static> Pull for Sequence<I> {
 }
 
 /// Publishes the value of an `Ok`, once it is demanded, or fails at once with an `Err`.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
-pub struct ResultPublisher<T, E>(pub(crate) Option<Result<T, E>>);
+pub struct ResultPublisher<T, E> {
+    source: Ready<T, E>,
+    site: Site,
+}
+
+impl<T: fmt::Debug, E: fmt::Debug> fmt::Debug for ResultPublisher<T, E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("ResultPublisher").field(&self.source.0).finish()
+    }
+}
 
 impl<T: Send + 'static, E: Send + 'static> Publisher for ResultPublisher<T, E> {
     type Output = T;
@@ -145,7 +163,32 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for ResultPublisher<T, E> {
     synchronous_source!();
 }
 
-impl<T: Send + 'static, E: Send + 'static> Pull for ResultPublisher<T, E> {
+/// A value and a finish, a failure, or only a finish.
+#[derive(Clone)]
+pub(crate) struct Ready<T, E>(pub(crate) Option<Result<T, E>>);
+
+impl<T: Send + 'static, E: Send + 'static> Publisher for Ready<T, E> {
+    type Output = T;
+    type Failure = E;
+
+    const PACING: Pacing = Pacing::Waits;
+    const IN_PLACE: InPlace = InPlace::Always;
+
+    fn site_of(_this: &Self) -> Option<Site> {
+        Some(site!("last value", Source).nowhere())
+    }
+
+    fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        super::synchronous::subscribe(self, subscriber);
+    }
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = T, Failure = E> {
+        this
+    }
+}
+
+impl<T: Send + 'static, E: Send + 'static> Pull for Ready<T, E> {
     type Output = T;
     type Failure = E;
 
@@ -180,6 +223,7 @@ pub trait IteratorPublisher: Iterator + Sized {
     ///
     /// assert_eq!((0..).publisher().prefix(3).all_values().wait(), Ok(vec![0, 1, 2]));
     /// ```
+    #[track_caller]
     fn publisher(self) -> Sequence<Self> {
         Sequence::new(self)
     }
@@ -200,14 +244,16 @@ pub trait IntoPublisher {
     /// assert_eq!(vec![1, 2].publisher().all_values().wait(), Ok(vec![1, 2]));
     /// assert_eq!(Err::<u8, _>("gone").publisher().all_values().wait(), Err("gone"));
     /// ```
+    #[track_caller]
     fn publisher(self) -> Self::Publisher;
 }
 
 impl<T, E> IntoPublisher for Result<T, E> {
     type Publisher = ResultPublisher<T, E>;
 
+    #[track_caller]
     fn publisher(self) -> ResultPublisher<T, E> {
-        ResultPublisher(Some(self))
+        ResultPublisher { source: Ready(Some(self)), site: site!("Result", Source) }
     }
 }
 
@@ -216,6 +262,7 @@ macro_rules! publish_items {
         impl<$($generics)*> IntoPublisher for $collection {
             type Publisher = Sequence<<Self as IntoIterator>::IntoIter>;
 
+            #[track_caller]
             fn publisher(self) -> Self::Publisher {
                 Sequence::new(self.into_iter())
             }

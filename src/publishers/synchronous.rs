@@ -1,6 +1,7 @@
 //! Subscribes to a pipeline that is read in place.
 
 use crate::machine::{self, Context, Machine, Stop};
+use crate::primitives::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::{Either, Pacing, Publisher, Subscriber};
 
@@ -10,6 +11,10 @@ pub(crate) struct Synchronous<V>(pub(crate) V);
 impl<V: Pull> Publisher for Synchronous<V> {
     type Output = V::Output;
     type Failure = V::Failure;
+
+    fn site_of(_this: &Self) -> Option<Site> {
+        Some(site!("rest of what is read in place", Source).nowhere())
+    }
 
     const PACING: Pacing = Pacing::Waits;
 
@@ -145,11 +150,13 @@ macro_rules! synchronous_source {
     () => {
         const PACING: $crate::Pacing = $crate::Pacing::Waits;
 
+        located!();
+
         fn subscribe<S>(self, subscriber: S)
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {
-            $crate::publishers::synchronous::subscribe(self, subscriber);
+            $crate::publishers::synchronous::subscribe(self.source, subscriber);
         }
 
         const IN_PLACE: $crate::protocol::InPlace = $crate::protocol::InPlace::Always;
@@ -158,7 +165,7 @@ macro_rules! synchronous_source {
         fn into_pull(
             this: Self,
         ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
-            this
+            this.source
         }
     };
 }

@@ -6,6 +6,7 @@ use crate::machine::{self, Context, End, Machine, Signal};
 use crate::primitives::Link;
 use crate::primitives::hop::{self, Window};
 use crate::primitives::receipt::Receipt;
+use crate::primitives::watch::{Due, Internal, Loss, Site};
 use crate::protocol::{OnCancel, Scheduler};
 use crate::{AnySubscription, Completion, Demand, Never, Pacing, Publisher, Subscriber};
 
@@ -21,6 +22,7 @@ use crate::{AnySubscription, Completion, Demand, Never, Pacing, Publisher, Subsc
 pub struct Timer<C> {
     schedule: Schedule,
     scheduler: C,
+    site: Site,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +66,7 @@ impl<C: Scheduler> Timer<C> {
     #[track_caller]
     pub fn every(period: Duration, scheduler: C) -> Self {
         assert!(!period.is_zero(), "`period` must be greater than zero");
-        Self { schedule: Schedule::Every(period), scheduler }
+        Self { schedule: Schedule::Every(period), scheduler, site: site!("Timer::every", Source) }
     }
 
     /// Ticks once, `delay` after the subscription, and finishes.
@@ -89,14 +91,17 @@ impl<C: Scheduler> Timer<C> {
     /// No later tick could make up for this one, so it waits for demand. Its pacing is
     /// [`Waits`](Pacing::Waits).
     #[doc(alias = "timer")]
+    #[track_caller]
     pub fn after(delay: Duration, scheduler: C) -> Self {
-        Self { schedule: Schedule::After(delay), scheduler }
+        Self { schedule: Schedule::After(delay), scheduler, site: site!("Timer::after", Source) }
     }
 }
 
 impl<C: Scheduler> Publisher for Timer<C> {
     type Output = Duration;
     type Failure = Never;
+
+    located!();
 
     fn pacing(&self) -> Pacing {
         match self.schedule {
@@ -110,11 +115,11 @@ impl<C: Scheduler> Publisher for Timer<C> {
         let window = Window::sized(1, Pacing::Waits);
         let subscriber = Attentive { last_tick: Receipt::default(), downstream: subscriber };
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
-        machine::launch(inlet, |cx| {
+        machine::launch_as(self.site, inlet, |cx| {
             let scheduler = self.scheduler.clone();
             match self.schedule {
                 Schedule::Every(period) => {
-                    cx.subscribe(Pulse { period, scheduler }, Demand::UNLIMITED, identity)
+                    cx.subscribe(Internal(Pulse { period, scheduler }), Demand::UNLIMITED, identity)
                 }
                 Schedule::After(delay) => cx.schedule(&scheduler, delay, Signal::Value(())),
             };
@@ -132,6 +137,8 @@ struct Attentive<S> {
 impl<S: Subscriber> Subscriber for Attentive<S> {
     type Input = S::Input;
     type Failure = S::Failure;
+
+    inherit_watch!(downstream: S);
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.downstream.receive_subscription(subscription);
@@ -159,7 +166,9 @@ impl<C: Scheduler> Machine for Ticker<C> {
 
     fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match (event, self.0.schedule) {
-            (Signal::Value(()), Schedule::Every(_)) if cx.demand().is_none() => {}
+            (Signal::Value(()), Schedule::Every(_)) if cx.demand().is_none() => {
+                cx.note_dropped(1, Loss::NoDemand);
+            }
             (Signal::Value(()), Schedule::Every(_)) => cx.send(self.0.scheduler.now()),
             (Signal::Value(()), Schedule::After(_)) => {
                 cx.send(self.0.scheduler.now());
@@ -184,8 +193,12 @@ impl<C: Scheduler> Publisher for Pulse<C> {
         // The work takes the subscriber, so its subscription is needed before the work's handle.
         let link = Arc::new(Link::new(Demand::NONE));
         subscriber.receive_subscription(AnySubscription::shared(link.clone()));
-        let work =
-            self.scheduler.schedule_repeating(self.period, move || _ = subscriber.receive(()));
+        let Self { period, scheduler } = self;
+        let due = S::watch_of(&subscriber).map(|watch| Due::set(watch, period, &scheduler));
+        let work = scheduler.schedule_repeating(period, move || {
+            due.iter().for_each(|due| due.restart(period));
+            subscriber.receive(());
+        });
         link.attach(&AnySubscription::new(OnCancel::new(move || drop(work))));
     }
 }

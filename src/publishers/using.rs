@@ -1,4 +1,5 @@
 use crate::primitives::unwind::shielded;
+use crate::primitives::watch::Site;
 use crate::protocol::{End, InPlace, Pull};
 use crate::publishers::relay::{self, Next, NoSequel, Sequel};
 use crate::{Pacing, Publisher, Subscriber};
@@ -29,6 +30,7 @@ use crate::{Pacing, Publisher, Subscriber};
 ///
 /// Passed on unchanged.
 #[doc(alias("bracket", "usingWhen"))]
+#[track_caller]
 pub fn using<R, P, A, F>(acquire: A, make: F) -> Using<A, F>
 where
     A: FnOnce() -> R + Send + 'static,
@@ -36,7 +38,7 @@ where
     R: Send + 'static,
     P: Publisher,
 {
-    Using { acquire, make }
+    Using { acquire, make, site: site!("using", Queues) }
 }
 
 /// The publisher of [`using()`].
@@ -45,6 +47,7 @@ where
 pub struct Using<A, F> {
     acquire: A,
     make: F,
+    site: Site,
 }
 
 debug_fields!(Using < A, F > {});
@@ -58,6 +61,8 @@ where
 {
     type Output = P::Output;
     type Failure = P::Failure;
+
+    located!();
 
     const PACING: Pacing = P::PACING;
 

@@ -32,8 +32,11 @@ subject_handle!(CurrentValueSubject);
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> CurrentValueSubject<T, E> {
     /// A subject that holds `value`.
     #[must_use]
+    #[track_caller]
     pub fn new(value: T) -> Self {
-        Self { sender: Sender::new(Memory::NEWEST, Some(value)) }
+        Self {
+            sender: Sender::new(site!("CurrentValueSubject", Source), Memory::NEWEST, Some(value)),
+        }
     }
 
     /// A clone of the value last sent.
@@ -60,6 +63,7 @@ where
     T: Default + Clone + Send + 'static,
     E: Clone + Send + 'static,
 {
+    #[track_caller]
     fn default() -> Self {
         Self::new(T::default())
     }

@@ -24,8 +24,10 @@ macro_rules! subject_handle {
             }
 
             /// A view that can be subscribed to, and cannot send.
+            #[track_caller]
             pub fn publisher(&self) -> $crate::subjects::SubjectPublisher<T, E> {
-                $crate::subjects::SubjectPublisher { fanout: ::std::sync::Arc::clone(&self.sender) }
+                let (fanout, site) = (::std::sync::Arc::clone(&self.sender), self.sender.site());
+                $crate::subjects::SubjectPublisher { fanout, site: site.at_caller() }
             }
         }
 
@@ -64,6 +66,10 @@ macro_rules! subject_handle {
 
             fn subscribe<S: $crate::Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
                 self.sender.subscribe(subscriber);
+            }
+
+            fn site_of(this: &Self) -> Option<$crate::primitives::watch::Site> {
+                Some(this.sender.site())
             }
 
             const RETURNS_HANDLE: bool = true;

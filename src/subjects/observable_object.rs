@@ -50,6 +50,7 @@ impl ObservableObject {
 
     /// A new property that holds `value`, and whose changes this object signals.
     #[must_use]
+    #[track_caller]
     pub fn published<T: Clone + Send + 'static>(&self, value: T) -> Published<T> {
         let property = Published::new(value);
         self.track(&property);
@@ -69,6 +70,7 @@ impl ObservableObject {
 
     /// Sends `()` after each change.
     #[doc(alias = "objectWillChange", alias = "object_will_change")]
+    #[track_caller]
     pub fn changes(&self) -> SubjectPublisher<()> {
         self.changes.publisher()
     }

@@ -29,8 +29,9 @@ subject_handle!(PassthroughSubject);
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> PassthroughSubject<T, E> {
     /// A subject with no subscribers.
     #[must_use]
+    #[track_caller]
     pub fn new() -> Self {
-        Self { sender: Sender::new(Memory::NONE, None) }
+        Self { sender: Sender::new(site!("PassthroughSubject", Source), Memory::NONE, None) }
     }
 
     /// How many times a subscriber has missed a value because it had no demand.
@@ -41,6 +42,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> PassthroughSubject<T,
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Default for PassthroughSubject<T, E> {
+    #[track_caller]
     fn default() -> Self {
         Self::new()
     }

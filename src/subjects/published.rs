@@ -37,6 +37,7 @@ pub struct Published<T> {
 impl<T: Clone + Send + 'static> Published<T> {
     /// A property that holds `value`.
     #[must_use]
+    #[track_caller]
     pub fn new(value: T) -> Self {
         Self { subject: CurrentValueSubject::new(value) }
     }
@@ -64,6 +65,7 @@ impl<T: Clone + Send + 'static> Published<T> {
 
     /// The current value, then each new one. It does not keep the property from finishing.
     #[doc(alias = "projectedValue")]
+    #[track_caller]
     pub fn publisher(&self) -> SubjectPublisher<T> {
         self.subject.publisher()
     }
@@ -85,6 +87,7 @@ impl<T> Clone for Published<T> {
 }
 
 impl<T: Default + Clone + Send + 'static> Default for Published<T> {
+    #[track_caller]
     fn default() -> Self {
         Self::new(T::default())
     }

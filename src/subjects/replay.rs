@@ -42,7 +42,8 @@ subject_handle!(ReplaySubject);
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> ReplaySubject<T, E> {
     /// A subject that remembers its newest `history` values: none for zero, all for `usize::MAX`.
     #[must_use]
+    #[track_caller]
     pub fn new(history: usize) -> Self {
-        Self { sender: Sender::new(Memory::replay(history), None) }
+        Self { sender: Sender::new(site!("ReplaySubject", Source), Memory::replay(history), None) }
     }
 }

@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use crate::primitives::fanout::Fanout;
+use crate::primitives::watch::Site;
 use crate::{AnyCancellable, Never, Pacing, Publisher, Subscriber};
 
 /// A view of a subject that cannot send, and does not keep it from finishing.
@@ -8,19 +9,22 @@ use crate::{AnyCancellable, Never, Pacing, Publisher, Subscriber};
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct SubjectPublisher<T, E = Never> {
     pub(super) fanout: Arc<Fanout<T, E>>,
+    pub(super) site: Site,
 }
 
 debug_fields!(SubjectPublisher < T, E > {});
 
 impl<T, E> Clone for SubjectPublisher<T, E> {
     fn clone(&self) -> Self {
-        Self { fanout: self.fanout.clone() }
+        Self { fanout: self.fanout.clone(), site: self.site }
     }
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Publisher for SubjectPublisher<T, E> {
     type Output = T;
     type Failure = E;
+
+    located!();
 
     const PACING: Pacing = Pacing::Drops;
 

@@ -80,7 +80,7 @@ pub trait BridgeExt: Publisher + Sized {
         F: FnMut(Self::Output) -> A + Send + 'static,
         A: Future,
     {
-        MapAsync::new(self, max, transform)
+        MapAsync::new(self, max, transform, site!("map_async", Combines))
     }
 
     /// [`map_async`](Self::map_async) for futures of a `Result`.
@@ -111,7 +111,7 @@ pub trait BridgeExt: Publisher + Sized {
         F: FnMut(Self::Output) -> A + Send + 'static,
         A: Future<Output = Result<U, Self::Failure>>,
     {
-        TryMapAsync(MapAsync::new(self, max, transform))
+        TryMapAsync(MapAsync::new(self, max, transform, site!("try_map_async", Combines)))
     }
 
     /// Subscribes now, and sends every value into a crossbeam channel.

@@ -24,6 +24,9 @@ pub(crate) use global;
 /// A spin only saves time, so a model leaves it out.
 pub(crate) fn spin_briefly(_is_done: impl Fn() -> bool) {}
 
+/// Time does not pass in a model.
+pub(crate) fn wait_briefly(_is_done: impl Fn() -> bool) {}
+
 #[derive(Debug, Default)]
 pub(crate) struct Mutex<T>(loom::sync::Mutex<T>);
 

@@ -36,6 +36,14 @@ pub(crate) fn spin_briefly(is_done: impl Fn() -> bool) {
     }
 }
 
+/// Waits for about 20 ms, or until `is_done`. Only for what another thread is doing.
+pub(crate) fn wait_briefly(is_done: impl Fn() -> bool) {
+    spin_briefly(&is_done);
+    for _ in (0..20).take_while(|_| !is_done()) {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
 /// A condition variable that takes its guard by value, as loom's does.
 #[derive(Debug, Default)]
 pub(crate) struct Condvar(parking_lot::Condvar);

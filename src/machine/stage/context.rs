@@ -11,6 +11,7 @@ use super::outlet::{Controls, Outlet};
 use super::{Downstream, Input, Machine, Role};
 use crate::machine::Context;
 use crate::primitives::deferred::{self, Call, Cause};
+use crate::primitives::watch::{Due, Loss};
 use crate::primitives::{closing, fairness};
 use crate::protocol::{BoxSubscriber, End, Intent, Scheduler, Signal};
 use crate::{AnySubscription, Demand, Publisher};
@@ -73,6 +74,18 @@ impl<M: Machine, S: Downstream<M>> Context<M> for StageContext<'_, M, S> {
         self.outlet.reads_on()
     }
 
+    #[inline]
+    fn note_dropped(&mut self, count: usize, loss: Loss) {
+        if let Some(watch) = &self.stage.watch {
+            watch.note_dropped(count, loss);
+        }
+        #[cfg(feature = "tracing")]
+        if count > 0 && loss != Loss::Failure {
+            let Outlet { first_loss, subscriber, .. } = self.outlet;
+            first_loss.report(self.stage.site, || S::operator_of(subscriber));
+        }
+    }
+
     fn wind_down(&mut self, end: End<M::Failure>) {
         if self.is_held_back() { self.fail_when_idle(end) } else { self.end(end) }
     }
@@ -114,8 +127,10 @@ impl<M: Machine, S: Downstream<M>> Context<M> for StageContext<'_, M, S> {
     fn schedule(&mut self, scheduler: &impl Scheduler, delay: Duration, event: M::Event) -> Input {
         let input = self.open(Demand::NONE, Kind::Pushed, None);
         let task = TimerTask { inbox: self.stage.share(), input, event: Some(event) };
+        let due = self.stage.watch.as_ref().map(|watch| Due::set(watch, delay, scheduler));
         let timer = scheduler.schedule_after(delay, move || task.fire());
-        let line = AnySubscription::new(TimerLine { timer, scheduler: scheduler.clone() });
+        let line =
+            AnySubscription::new(TimerLine { timer, scheduler: scheduler.clone(), _due: due });
         self.stage.upstreams.attach(input, line, None);
         input
     }

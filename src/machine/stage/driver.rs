@@ -15,6 +15,7 @@ use crate::primitives::hints::{SharedIntent, SharedScope};
 use crate::primitives::requested::Requested;
 use crate::primitives::serializer::{Manner, Serializer, Turn};
 use crate::primitives::unwind::{Shield, shielded};
+use crate::primitives::watch::{Site, Watch};
 use crate::protocol::{End, RequestTiming, Scope, TurnLength};
 use crate::sync::{AtomicBool, Ordering};
 use crate::{AnySubscription, Cancellable, Demand, Hint, Subscriber, Subscription};
@@ -61,11 +62,26 @@ const PATIENCE: usize = 4096;
 ///
 /// assert_eq!(Greeting.all_values().wait(), Ok(vec!["hello"]));
 /// ```
+#[inline]
+#[track_caller]
 pub fn launch<M: Machine, S: Subscriber<Input = M::Output, Failure = M::Failure>>(
+    subscriber: S,
+    start: impl FnOnce(&mut StageContext<M, S>) -> M,
+) {
+    launch_as(Site::of_type::<M>().at_caller(), subscriber, start);
+}
+
+/// Like `launch`, for an operator that has a name of its own.
+pub(crate) fn launch_as<M: Machine, S: Downstream<M>>(
+    site: Site,
     mut subscriber: S,
     start: impl FnOnce(&mut StageContext<M, S>) -> M,
 ) {
+    let watch = S::watch_of(&subscriber).map(|watch| watch.locate(site));
     let stage = Arc::new_cyclic(|this| Stage {
+        watch,
+        #[cfg(feature = "tracing")]
+        site,
         this: this.clone(),
         serializer: Serializer::new(None),
         requested: Requested::new(),
@@ -83,6 +99,7 @@ pub fn launch<M: Machine, S: Subscriber<Input = M::Output, Failure = M::Failure>
             return;
         }
         let mut outlet = Outlet::new(subscriber, demand, stage.intent.get());
+        outlet.needs_review = stage.watch.is_some();
         let mut inputs = Inputs::new();
         let cx =
             &mut StageContext { stage: &stage, outlet: &mut outlet, inputs: &mut inputs, dispatch };
@@ -103,6 +120,10 @@ pub(super) struct Stage<M: Machine, S: Downstream<M>> {
     /// Where the stage may give up its turn.
     pub(super) scope: SharedScope,
     pub(super) upstreams: Upstreams,
+    /// Its node, if the pipeline is diagnosed.
+    pub(super) watch: Option<Watch>,
+    #[cfg(feature = "tracing")]
+    pub(super) site: Site,
     /// Read only by the thread that has the turn.
     is_subscribed: AtomicBool,
     /// Whether publishers have run at once. Written during a turn, before they are subscribed to.
@@ -300,14 +321,14 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         }
         if !cx.is_over() {
             machine.advance(cx);
-            if cx.is_winding_down() {
-                cx.check_failing();
+            if cx.outlet.needs_review {
+                cx.review(machine);
             }
             if is_withdrawn || !cx.inputs.are_read_on {
                 cx.sync_intent();
             }
         }
-        if self.is_cancelled() || outlet.is_done() {
+        if self.is_cancelled() || outlet.ending.is_some() {
             self.release(state);
         }
     }
@@ -349,9 +370,17 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         }
     }
 
+    /// Does nothing while the end waits for held values.
+    ///
     /// The machine goes first, so that whoever sees the completion finds it released (rule 7).
     #[inline(never)]
     fn release(&self, state: &mut State<M, S>) {
+        if let Some(Running { machine, outlet, .. }) = state {
+            self.report(machine, outlet);
+            if !self.is_cancelled() && !outlet.is_done() {
+                return;
+            }
+        }
         self.serializer.break_silence();
         if self.upstreams.are_released()
             && let Some(Running { machine, outlet, .. }) = state.take()

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::driver::Stage;
 use super::{Downstream, Input, Machine};
 use crate::primitives::serializer::Manner;
+use crate::primitives::watch::Due;
 use crate::protocol::Scheduler;
 use crate::{AnyCancellable, AnySubscription, Cancellable, Demand, Subscription};
 
@@ -74,6 +75,8 @@ impl<V> Drop for TimerTask<V> {
 pub(super) struct TimerLine<C> {
     pub(super) timer: AnyCancellable,
     pub(super) scheduler: C,
+    /// What a diagnosis reads for as long as the timer is set.
+    pub(super) _due: Option<Arc<Due<C>>>,
 }
 
 impl<C> Cancellable for TimerLine<C> {

@@ -28,6 +28,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
         if !self.is_winding_down() {
             let deadline = self.after_a_turn_each();
             self.outlet.failing = Some(Box::new(Failing { end, deadline, is_looking: true }));
+            self.outlet.needs_review = true;
             self.look_when_idle(None);
         }
     }

@@ -17,12 +17,14 @@ mod inputs;
 mod models;
 mod outlet;
 mod port;
+mod review;
 mod subscribing;
 mod upstreams;
 
 pub(crate) use context::Internals;
 pub use context::StageContext;
 pub use driver::launch;
+pub(crate) use driver::launch_as;
 pub(crate) use events::EventSender;
 pub(crate) use forward::Stop;
 pub(crate) use subscribing::Role;

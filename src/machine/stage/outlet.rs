@@ -21,6 +21,10 @@ pub(super) struct Outlet<S: Subscriber> {
     pub(super) held: Queue<S::Input>,
     pub(super) ending: Option<End<S::Failure>>,
     pub(super) failing: Option<Box<Failing<S::Failure>>>,
+    /// Whether it is failing or diagnosed.
+    pub(super) needs_review: bool,
+    #[cfg(feature = "tracing")]
+    pub(super) first_loss: crate::primitives::watch::FirstLoss,
 }
 
 /// A failure that waits while other inputs hand over what they have ready.
@@ -33,7 +37,17 @@ pub(super) struct Failing<E> {
 
 impl<S: Subscriber> Outlet<S> {
     pub(super) fn new(subscriber: S, demand: Demand, intent: Intent) -> Self {
-        Self { subscriber, demand, intent, held: Queue::new(), ending: None, failing: None }
+        Self {
+            subscriber,
+            demand,
+            intent,
+            held: Queue::new(),
+            ending: None,
+            failing: None,
+            needs_review: false,
+            #[cfg(feature = "tracing")]
+            first_loss: Default::default(),
+        }
     }
 
     /// Returns whether the subscriber has stopped reading on.

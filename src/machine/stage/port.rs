@@ -7,6 +7,7 @@ use super::driver::Stage;
 use super::{Downstream, Input, Machine, Role};
 use crate::primitives::deferred::Job;
 use crate::primitives::unwind::shielded;
+use crate::primitives::watch::Watch;
 use crate::protocol::{BoxSubscriber, DynSubscriber, End, PromiseReceiver, Signal};
 use crate::sync::Mutex;
 use crate::{AnySubscription, Completion, Demand, Publisher, Subscription};
@@ -78,7 +79,12 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>> Job for P
         if self.stage.upstreams.awaits(self.input)
             && let Some(publisher) = self.publisher.get_mut().take()
         {
-            publisher.subscribe(BoxSubscriber::from_dyn(self));
+            match self.stage.watch.clone() {
+                None => publisher.subscribe(BoxSubscriber::from_dyn(self)),
+                Some(watch) => {
+                    P::subscribe_watched(publisher, BoxSubscriber::from_dyn(self), &watch)
+                }
+            }
         }
     }
 }
@@ -98,6 +104,15 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>>
 
     fn is_bare(&self) -> bool {
         true
+    }
+
+    fn watch(&self) -> Option<&Watch> {
+        None
+    }
+
+    #[cfg(feature = "tracing")]
+    fn operator(&self) -> Option<crate::primitives::watch::Site> {
+        Some(self.stage.site).filter(|site| !site.is_internal())
     }
 
     fn value(&mut self, value: P::Output) -> Demand {

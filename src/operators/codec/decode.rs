@@ -1,6 +1,7 @@
 use std::marker::PhantomData;
 
 use super::{CodecError, Decoder, coding};
+use crate::primitives::watch::{Site, Trail};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`decode`](super::CodecExt::decode).
@@ -9,13 +10,15 @@ pub struct Decode<P, T, C> {
     upstream: P,
     decoder: C,
     output: PhantomData<fn() -> T>,
+    site: Site,
 }
 
 debug_fields!(Decode<P, T, C> { upstream: P });
 
 impl<P, T, C> Decode<P, T, C> {
+    #[track_caller]
     pub(super) fn new(upstream: P, decoder: C) -> Self {
-        Self { upstream, decoder, output: PhantomData }
+        Self { upstream, decoder, output: PhantomData, site: site!("decode", Thins) }
     }
 }
 
@@ -28,19 +31,21 @@ where
     type Output = T;
     type Failure = CodecError<P::Failure, C::Error>;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
         self,
         subscriber: S,
     ) {
-        coding::apply(self.upstream, decoding(self.decoder)).subscribe(subscriber);
+        let upstream = Trail::of(&subscriber).to(self.upstream);
+        coding::apply(upstream, decoding(self.decoder)).subscribe(subscriber);
     }
 }
 
 impl<P: Clone, T, C: Clone> Clone for Decode<P, T, C> {
     fn clone(&self) -> Self {
-        Self::new(self.upstream.clone(), self.decoder.clone())
+        Self { site: self.site, ..Self::new(self.upstream.clone(), self.decoder.clone()) }
     }
 }
 

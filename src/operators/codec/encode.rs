@@ -1,4 +1,5 @@
 use super::{CodecError, Encoder, coding};
+use crate::primitives::watch::{Site, Trail};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`encode`](super::CodecExt::encode).
@@ -7,13 +8,15 @@ use crate::{Publisher, Subscriber};
 pub struct Encode<P, C> {
     upstream: P,
     encoder: C,
+    site: Site,
 }
 
 debug_fields!(Encode<P, C> { upstream: P });
 
 impl<P, C> Encode<P, C> {
+    #[track_caller]
     pub(super) fn new(upstream: P, encoder: C) -> Self {
-        Self { upstream, encoder }
+        Self { upstream, encoder, site: site!("encode", Thins) }
     }
 }
 
@@ -25,13 +28,15 @@ where
     type Output = C::Output;
     type Failure = CodecError<P::Failure, C::Error>;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
         self,
         subscriber: S,
     ) {
-        coding::apply(self.upstream, encoding(self.encoder)).subscribe(subscriber);
+        let upstream = Trail::of(&subscriber).to(self.upstream);
+        coding::apply(upstream, encoding(self.encoder)).subscribe(subscriber);
     }
 }
 

@@ -51,6 +51,7 @@ pub trait CodecExt: Publisher + Sized {
     ///
     /// The failure is a [`CodecError`], which keeps both types and says which value was refused.
     #[doc(alias = "serialize")]
+    #[track_caller]
     fn encode<C: Encoder<Self::Output>>(self, encoder: C) -> Encode<Self, C> {
         Encode::new(self, encoder)
     }
@@ -85,6 +86,7 @@ pub trait CodecExt: Publisher + Sized {
     ///
     /// The failure is a [`CodecError`], which keeps both types and says which value was refused.
     #[doc(alias = "deserialize")]
+    #[track_caller]
     fn decode<T, C>(self, decoder: C) -> Decode<Self, T, C>
     where
         T: Send + 'static,

@@ -1,3 +1,4 @@
+use crate::primitives::watch::Site;
 use crate::protocol::{End, InPlace, Pull, Split};
 use crate::publishers::relay::{self, Next, Sequel};
 use crate::publishers::{concat, synchronous};
@@ -11,11 +12,12 @@ use crate::{BoxPublisher, Publisher, Subscriber};
 pub struct Append<P, Q> {
     first: P,
     second: Q,
+    site: Site,
 }
 
 impl<P, Q> Append<P, Q> {
-    pub(super) fn new(first: P, second: Q) -> Self {
-        Self { first, second }
+    pub(super) fn new(first: P, second: Q, site: Site) -> Self {
+        Self { first, second, site }
     }
 }
 
@@ -27,6 +29,7 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(first: P, second: Q);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {

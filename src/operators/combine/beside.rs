@@ -16,6 +16,7 @@ macro_rules! steered {
         pub struct $name<P, Q> {
             pub(super) upstream: P,
             pub(super) other: Q,
+            pub(super) site: $crate::primitives::watch::Site,
         }
     };
 }

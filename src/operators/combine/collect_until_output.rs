@@ -17,11 +17,13 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for CollectUnti
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
 
+    located!();
+
     // Withheld demand never reaches `other`.
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| {
+        machine::launch_as(self.site, subscriber, |cx| {
             cx.subscribe(self.other, Demand::UNLIMITED, Event::Other);
             Collecting {
                 waits: self.upstream.pacing() == Pacing::Waits,
@@ -74,5 +76,9 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Machine for Collec
         } else if !cx.demand().is_none() {
             cx.request_up_to(self.upstream, VALUES_AHEAD);
         }
+    }
+
+    fn held(&self) -> usize {
+        self.batch.len()
     }
 }

@@ -1,3 +1,4 @@
+use crate::primitives::watch::Site;
 use crate::protocol::Pull;
 use crate::publishers::join::merge;
 use crate::{Either, Publisher, Subscriber};
@@ -8,6 +9,7 @@ use crate::{Either, Publisher, Subscriber};
 pub struct Merge<A, B> {
     pub(super) first: A,
     pub(super) second: B,
+    pub(super) site: Site,
 }
 
 impl<A, B> Publisher for Merge<A, B>
@@ -18,10 +20,12 @@ where
     type Output = A::Output;
     type Failure = A::Failure;
 
+    located!();
     inherit_pacing!(first: A, second: B);
 
     fn subscribe<S: Subscriber<Input = A::Output, Failure = A::Failure>>(self, subscriber: S) {
-        merge::subscribe([Either::Left(self.first), Either::Right(self.second)], subscriber);
+        let members = [Either::Left(self.first), Either::Right(self.second)];
+        merge::subscribe(self.site, members, subscriber);
     }
 
     inherit_in_place!(ToTheEnd; first: A, second: B);

@@ -48,11 +48,12 @@ pub trait CombineExt: Publisher + Sized {
     ///
     /// `next` is subscribed to only after the finish, and asked for the demand that is left.
     #[doc(alias = "concat", alias = "concatWith", alias = "chain", alias = "endWith")]
+    #[track_caller]
     fn append<Q>(self, next: Q) -> Append<Self, Q>
     where
         Q: FailsWith<Self::Failure, Output = Self::Output>,
     {
-        Append::new(self, next)
+        Append::new(self, next, site!("append", Queues))
     }
 
     /// Runs `first` to its finish, then this publisher.
@@ -68,11 +69,12 @@ pub trait CombineExt: Publisher + Sized {
     ///
     /// As for [`append`](Self::append).
     #[doc(alias = "startWith")]
+    #[track_caller]
     fn prepend<Q>(self, first: Q) -> Append<Q, Self>
     where
         Q: FailsWith<Self::Failure, Output = Self::Output>,
     {
-        Append::new(first, self)
+        Append::new(first, self, site!("prepend", Queues))
     }
 
     /// Sends the values of both publishers as they come, and finishes once both have.
@@ -112,11 +114,12 @@ pub trait CombineExt: Publisher + Sized {
     /// to, so an endless sequence does not shut the rest out. One that does not say it waits is
     /// never paused: give it [`limit_rate`](super::FlowExt::limit_rate).
     #[doc(alias = "mergeWith", alias = "Merge3", alias = "select")]
+    #[track_caller]
     fn merge<Q>(self, other: Q) -> Merge<Self, Q>
     where
         Q: FailsWith<Self::Failure, Output = Self::Output>,
     {
-        Merge { first: self, second: other }
+        Merge { first: self, second: other, site: site!("merge", Queues) }
     }
 
     /// Pairs the first values of two publishers, then the second values, and so on.
@@ -146,8 +149,9 @@ pub trait CombineExt: Publisher + Sized {
     /// A failure drops values that have no partner yet, unless it was the zip that held their input
     /// back. Then it waits for them to be paired, as a finish does.
     #[doc(alias = "zipWith")]
+    #[track_caller]
     fn zip<B: FailsWith<Self::Failure>>(self, other: B) -> Zip<Self, B> {
-        Zip { first: self, second: other }
+        Zip { first: self, second: other, site: site!("zip", Zips) }
     }
 
     /// [`zip`](Self::zip) for three publishers.
@@ -162,12 +166,13 @@ pub trait CombineExt: Publisher + Sized {
     /// # Demand
     ///
     /// As for `zip`.
+    #[track_caller]
     fn zip3<B, C>(self, second: B, third: C) -> Zip3<Self, B, C>
     where
         B: FailsWith<Self::Failure>,
         C: FailsWith<Self::Failure>,
     {
-        Zip3 { first: self, second, third }
+        Zip3 { first: self, second, third, site: site!("zip3", Zips) }
     }
 
     /// [`zip`](Self::zip) for four publishers. For more, see
@@ -183,13 +188,14 @@ pub trait CombineExt: Publisher + Sized {
     /// # Demand
     ///
     /// As for `zip`.
+    #[track_caller]
     fn zip4<B, C, D>(self, second: B, third: C, fourth: D) -> Zip4<Self, B, C, D>
     where
         B: FailsWith<Self::Failure>,
         C: FailsWith<Self::Failure>,
         D: FailsWith<Self::Failure>,
     {
-        Zip4 { first: self, second, third, fourth }
+        Zip4 { first: self, second, third, fourth, site: site!("zip4", Zips) }
     }
 
     /// Sends the latest values of both publishers whenever either sends, once both have.
@@ -222,12 +228,13 @@ pub trait CombineExt: Publisher + Sized {
     /// With no demand, the newest combination is kept for the next request. An input that finishes
     /// with no value finishes the whole.
     #[doc(alias = "combineLatest", alias = "combineLatestWith")]
+    #[track_caller]
     fn combine_latest<B>(self, other: B) -> CombineLatest<Self, B>
     where
         Self::Output: Clone,
         B: FailsWith<Self::Failure, Output: Clone>,
     {
-        CombineLatest { first: self, second: other }
+        CombineLatest { first: self, second: other, site: site!("combine_latest", Pairs) }
     }
 
     /// [`combine_latest`](Self::combine_latest) for three publishers.
@@ -243,13 +250,14 @@ pub trait CombineExt: Publisher + Sized {
     ///
     /// As for `combine_latest`.
     #[doc(alias = "combineLatest")]
+    #[track_caller]
     fn combine_latest3<B, C>(self, second: B, third: C) -> CombineLatest3<Self, B, C>
     where
         Self::Output: Clone,
         B: FailsWith<Self::Failure, Output: Clone>,
         C: FailsWith<Self::Failure, Output: Clone>,
     {
-        CombineLatest3 { first: self, second, third }
+        CombineLatest3 { first: self, second, third, site: site!("combine_latest3", Pairs) }
     }
 
     /// [`combine_latest`](Self::combine_latest) for four publishers. For more, see
@@ -267,6 +275,7 @@ pub trait CombineExt: Publisher + Sized {
     ///
     /// As for `combine_latest`.
     #[doc(alias = "combineLatest")]
+    #[track_caller]
     fn combine_latest4<B, C, D>(
         self,
         second: B,
@@ -279,7 +288,7 @@ pub trait CombineExt: Publisher + Sized {
         C: FailsWith<Self::Failure, Output: Clone>,
         D: FailsWith<Self::Failure, Output: Clone>,
     {
-        CombineLatest4 { first: self, second, third, fourth }
+        CombineLatest4 { first: self, second, third, fourth, site: site!("combine_latest4", Pairs) }
     }
 
     /// Follows whichever publisher is first to send a value or to complete, and cancels the other.
@@ -303,11 +312,12 @@ pub trait CombineExt: Publisher + Sized {
     /// Both are asked for what is demanded until one wins, and nothing is held. If this publisher
     /// wins while it is being subscribed to, `other` never is.
     #[doc(alias = "amb", alias = "ambWith", alias = "raceWith", alias = "firstWithSignal")]
+    #[track_caller]
     fn race<Q>(self, other: Q) -> Race<Self, Q>
     where
         Q: FailsWith<Self::Failure, Output = Self::Output>,
     {
-        Race { first: self, second: other }
+        Race { first: self, second: other, site: site!("race", Queues) }
     }
 }
 

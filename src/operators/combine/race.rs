@@ -1,3 +1,4 @@
+use crate::primitives::watch::Site;
 use crate::publishers::join::race::Racing;
 use crate::{Publisher, Subscriber, machine};
 
@@ -7,6 +8,7 @@ use crate::{Publisher, Subscriber, machine};
 pub struct Race<A, B> {
     pub(super) first: A,
     pub(super) second: B,
+    pub(super) site: Site,
 }
 
 impl<A, B> Publisher for Race<A, B>
@@ -17,10 +19,11 @@ where
     type Output = A::Output;
     type Failure = A::Failure;
 
+    located!();
     inherit_pacing!(first: A, second: B);
 
     fn subscribe<S: Subscriber<Input = A::Output, Failure = A::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| {
+        machine::launch_as(self.site, subscriber, |cx| {
             let mut racing = Racing::new();
             racing.enter(self.first, cx);
             racing.enter(self.second, cx);

@@ -13,10 +13,12 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for Sample<P, Q
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
+
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| {
+        machine::launch_as(self.site, subscriber, |cx| {
             // A sequence keeps the thread until it ends, so the ticks must be coming by then.
             // Anything else goes first, so that an immediate tick finds its current value.
             if self.upstream.pacing() == Pacing::Waits {
@@ -53,5 +55,9 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Machine for Sampli
             }
             Event::Upstream(Signal::End(end)) | Event::Other(Signal::End(end)) => cx.end(end),
         }
+    }
+
+    fn held(&self) -> usize {
+        self.unsampled.iter().len()
     }
 }

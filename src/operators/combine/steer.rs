@@ -30,11 +30,12 @@ pub trait SteerExt: Publisher + Sized {
     /// what is demanded. A value that comes before `other` has sent any is dropped, and its demand
     /// given back.
     #[doc(alias = "withLatestFrom")]
+    #[track_caller]
     fn with_latest_from<Q>(self, other: Q) -> WithLatestFrom<Self, Q>
     where
         Q: FailsWith<Self::Failure, Output: Clone>,
     {
-        WithLatestFrom { upstream: self, other }
+        WithLatestFrom { upstream: self, other, site: site!("with_latest_from", Steered) }
     }
 
     /// Sends the latest value each time `ticks` sends, unless it has been sent already.
@@ -62,8 +63,9 @@ pub trait SteerExt: Publisher + Sized {
     ///
     /// Both are asked for everything. A sample waits for demand, and a newer one replaces it.
     #[doc(alias = "sampleWith")]
+    #[track_caller]
     fn sample<Q: FailsWith<Self::Failure>>(self, ticks: Q) -> Sample<Self, Q> {
-        Sample { upstream: self, other: ticks }
+        Sample { upstream: self, other: ticks, site: site!("sample", Samples) }
     }
 
     /// Drops values until `trigger` sends one.
@@ -92,11 +94,16 @@ pub trait SteerExt: Publisher + Sized {
     /// `trigger` is subscribed to first, asked for one value, and cancelled once it has sent it.
     /// This publisher is asked for what is demanded, and a dropped value gives its demand back.
     #[doc(alias("drop", "untilOutputFrom", "skipUntil", "skip_until"))]
+    #[track_caller]
     fn drop_until_output<Q>(self, trigger: Q) -> DropUntilOutput<Self, Q>
     where
         Q: FailsWith<Self::Failure>,
     {
-        DropUntilOutput { upstream: self, other: trigger }
+        DropUntilOutput {
+            upstream: self,
+            other: trigger,
+            site: site!("drop_until_output", Steered),
+        }
     }
 
     /// Passes values until `trigger` sends one, then finishes.
@@ -129,11 +136,16 @@ pub trait SteerExt: Publisher + Sized {
     ///
     /// Combine ignores a failure of `trigger`, and then never stops. Here the result fails.
     #[doc(alias = "untilOutputFrom", alias = "takeUntil", alias = "take_until")]
+    #[track_caller]
     fn prefix_until_output<Q>(self, trigger: Q) -> PrefixUntilOutput<Self, Q>
     where
         Q: FailsWith<Self::Failure>,
     {
-        PrefixUntilOutput { upstream: self, other: trigger }
+        PrefixUntilOutput {
+            upstream: self,
+            other: trigger,
+            site: site!("prefix_until_output", Thins),
+        }
     }
 
     /// Gathers values, and sends them as one batch each time `signal` sends.
@@ -164,11 +176,16 @@ pub trait SteerExt: Publisher + Sized {
     /// asked for everything. An upstream that [`Waits`](crate::Pacing::Waits) is read only while
     /// there is demand, 1,024 values ahead. Any other is asked for everything.
     #[doc(alias = "buffer", alias = "bufferWhen")]
+    #[track_caller]
     fn collect_until_output<Q>(self, signal: Q) -> CollectUntilOutput<Self, Q>
     where
         Q: FailsWith<Self::Failure>,
     {
-        CollectUntilOutput { upstream: self, other: signal }
+        CollectUntilOutput {
+            upstream: self,
+            other: signal,
+            site: site!("collect_until_output", Combines),
+        }
     }
 }
 

@@ -18,6 +18,7 @@ macro_rules! tuple_join {
         pub struct $name<A, $($member),+> {
             pub(super) first: A,
             $(pub(super) $field: $member,)+
+            pub(super) site: $crate::primitives::watch::Site,
         }
 
         impl<A, $($member),+> $crate::Publisher for $name<A, $($member),+>
@@ -28,13 +29,14 @@ macro_rules! tuple_join {
             type Output = (A::Output, $($member::Output),+);
             type Failure = A::Failure;
 
+            located!();
             inherit_pacing!(first: A, $($field: $member),+);
 
             fn subscribe<S>(self, subscriber: S)
             where
                 S: $crate::Subscriber<Input = Self::Output, Failure = A::Failure>,
             {
-                $core::subscribe((self.first, $(self.$field),+), subscriber);
+                $core::subscribe(self.site, (self.first, $(self.$field),+), subscriber);
             }
 
             inherit_in_place!($most; first: A, $($field: $member),+);

@@ -18,11 +18,15 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for DropUntilOu
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
+
     // Withheld demand never reaches `other`.
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| Valve::start(self.upstream, self.other, false, cx));
+        machine::launch_as(self.site, subscriber, |cx| {
+            Valve::start(self.upstream, self.other, false, cx)
+        });
     }
 }
 
@@ -30,10 +34,13 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for PrefixUntil
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| Valve::start(self.upstream, self.other, true, cx));
+        machine::launch_as(self.site, subscriber, |cx| {
+            Valve::start(self.upstream, self.other, true, cx)
+        });
     }
 }
 

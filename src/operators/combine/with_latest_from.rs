@@ -17,11 +17,13 @@ where
     type Output = (P::Output, Q::Output);
     type Failure = P::Failure;
 
+    located!();
+
     // Withheld demand never reaches `other`.
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| {
+        machine::launch_as(self.site, subscriber, |cx| {
             cx.subscribe_as(Role::Latest, self.other, Demand::UNLIMITED, Event::Other);
             let upstream = cx.subscribe(self.upstream, Demand::NONE, Event::Upstream);
             Pairing { upstream, latest: None, signals: PhantomData }

@@ -1,4 +1,5 @@
 use super::EventHooks;
+use crate::primitives::watch::Site;
 use crate::{Completion, Demand, Publisher, Subscriber};
 
 /// The publisher of [`handle_events`](super::DebugExt::handle_events).
@@ -7,13 +8,15 @@ use crate::{Completion, Demand, Publisher, Subscriber};
 pub struct HandleEvents<P, H> {
     upstream: P,
     hooks: H,
+    site: Site,
 }
 
 debug_fields!(HandleEvents<P, H> { upstream: P });
 
 impl<P, H> HandleEvents<P, H> {
+    #[track_caller]
     pub(super) fn new(upstream: P, hooks: H) -> Self {
-        Self { upstream, hooks }
+        Self { upstream, hooks, site: site!("handle_events", Queues) }
     }
 }
 
@@ -31,6 +34,7 @@ where
     type Output = T;
     type Failure = E;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {

@@ -1,4 +1,5 @@
 mod breakpoint;
+mod diagnose;
 mod event_hooks;
 mod handle_events;
 mod inspect;
@@ -9,6 +10,7 @@ mod report;
 mod trace;
 
 pub use breakpoint::{Breakpoint, BreakpointOnError};
+pub use diagnose::Diagnosed;
 pub use event_hooks::EventHooks;
 pub use handle_events::HandleEvents;
 pub use inspect::Inspect;
@@ -20,6 +22,7 @@ pub use trace::Trace;
 use std::fmt::Debug;
 
 use crate::Publisher;
+use crate::diagnosis::Diagnosis;
 
 /// Operators that watch a pipeline without changing it.
 pub trait DebugExt: Publisher + Sized {
@@ -76,6 +79,7 @@ pub trait DebugExt: Publisher + Sized {
     ///
     /// A panic in any hook cancels and releases the pipeline, then reaches the caller.
     #[doc(alias("handleEvents", "do", "doOnSubscribe", "doOnRequest", "doOnCancel", "doOnError"))]
+    #[track_caller]
     fn handle_events<H>(
         self,
         hooks: impl FnOnce(EventHooks<Self::Output, Self::Failure>) -> H,
@@ -111,6 +115,7 @@ pub trait DebugExt: Publisher + Sized {
     ///
     /// As [`println!`] does, if standard output cannot be written to.
     #[doc(alias("debug", "log"))]
+    #[track_caller]
     fn print(self, prefix: impl Into<String>) -> Print<Self>
     where
         Self::Output: Debug,
@@ -142,6 +147,7 @@ pub trait DebugExt: Publisher + Sized {
     /// Passed on unchanged. Demand returned from `receive` is reported as a request.
     #[cfg(feature = "tracing")]
     #[doc(alias("log", "instrument"))]
+    #[track_caller]
     fn trace(self, name: impl Into<String>) -> Trace<Self>
     where
         Self::Output: Debug,
@@ -175,8 +181,38 @@ pub trait DebugExt: Publisher + Sized {
     ///
     /// Passed on unchanged.
     #[doc(alias = "metrics")]
+    #[track_caller]
     fn monitor(self) -> (Monitored<Self>, Monitor) {
         Monitored::new(self)
+    }
+
+    /// Explains everything upstream: why nothing arrives, and where the values went.
+    ///
+    /// The [`Diagnosis`] takes snapshots, from any thread, during the run or after it.
+    /// [When nothing arrives](crate::manual::diagnosis) shows how to read them.
+    ///
+    /// ```
+    /// use penstock::prelude::*;
+    /// use penstock::publishers::Empty;
+    ///
+    /// let jobs = PassthroughSubject::<u32>::new();
+    /// let results = jobs.publisher().flat_map_max(Demand::max(2), |_| Empty::<u32>::never());
+    /// let (results, diagnosis) = results.diagnose();
+    /// let _listening = results.sink(drop);
+    /// (0..5).for_each(|job| jobs.send(job));
+    ///
+    /// let snapshot = diagnosis.snapshot();
+    /// assert_eq!(snapshot.dropped(), 3);
+    /// assert!(snapshot.stall().unwrap().to_string().starts_with("`flat_map_max` at "));
+    /// ```
+    ///
+    /// # Demand
+    ///
+    /// Passed on unchanged.
+    #[doc(alias("explain", "stall", "checkpoint", "debug"))]
+    #[track_caller]
+    fn diagnose(self) -> (Diagnosed<Self>, Diagnosis) {
+        Diagnosed::new(self)
     }
 
     /// Gives a debugger a place to stop at each value that `predicate` accepts.

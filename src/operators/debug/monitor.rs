@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use super::report::{self, Event, Reporter};
 use crate::primitives::demand_counts::{Account, DemandCounts};
+use crate::primitives::watch::Site;
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`monitor`](super::DebugExt::monitor).
@@ -11,12 +12,14 @@ use crate::{Demand, Publisher, Subscriber};
 pub struct Monitored<P> {
     upstream: P,
     monitor: Monitor,
+    site: Site,
 }
 
 impl<P> Monitored<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P) -> (Self, Monitor) {
         let monitor = Monitor(Arc::default());
-        (Self { upstream, monitor: monitor.clone() }, monitor)
+        (Self { upstream, monitor: monitor.clone(), site: site!("monitor", Queues) }, monitor)
     }
 }
 
@@ -24,6 +27,7 @@ impl<P: Publisher> Publisher for Monitored<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {

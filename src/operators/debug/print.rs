@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use super::report::{self, Event, Reporter};
 use crate::primitives::tap::Ending;
+use crate::primitives::watch::Site;
 use crate::{Completion, Publisher, Subscriber};
 
 /// The publisher of [`print`](super::DebugExt::print).
@@ -11,11 +12,13 @@ use crate::{Completion, Publisher, Subscriber};
 pub struct Print<P> {
     upstream: P,
     prefix: Prefix,
+    site: Site,
 }
 
 impl<P> Print<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P, prefix: String) -> Self {
-        Self { upstream, prefix: Prefix(prefix.into()) }
+        Self { upstream, prefix: Prefix(prefix.into()), site: site!("print", Queues) }
     }
 }
 
@@ -23,6 +26,7 @@ impl<P: Publisher<Output: Debug, Failure: Debug>> Publisher for Print<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {

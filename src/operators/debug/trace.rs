@@ -5,6 +5,7 @@ use tracing::{debug, trace, warn};
 
 use super::report::{self, Event, Reporter};
 use crate::primitives::tap::Ending;
+use crate::primitives::watch::Site;
 use crate::{Completion, Publisher, Subscriber};
 
 const TARGET: &str = "penstock";
@@ -15,11 +16,13 @@ const TARGET: &str = "penstock";
 pub struct Trace<P> {
     upstream: P,
     name: Name,
+    site: Site,
 }
 
 impl<P> Trace<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P, name: String) -> Self {
-        Self { upstream, name: Name(name.into()) }
+        Self { upstream, name: Name(name.into()), site: site!("trace", Queues) }
     }
 }
 
@@ -27,6 +30,7 @@ impl<P: Publisher<Output: Debug, Failure: Debug>> Publisher for Trace<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {

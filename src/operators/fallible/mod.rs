@@ -38,6 +38,7 @@ pub trait TryExt: Publisher + Sized {
     ///
     /// Passes demand through, and holds nothing.
     #[doc(alias = "tryMap")]
+    #[track_caller]
     fn try_map<U, F>(self, transform: F) -> TryMap<Self, F>
     where
         U: Send + 'static,
@@ -60,6 +61,7 @@ pub trait TryExt: Publisher + Sized {
     ///
     /// Passes demand through, and holds the latest total.
     #[doc(alias = "tryScan")]
+    #[track_caller]
     fn try_scan<A, F>(self, initial: A, combine: F) -> TryScan<Self, A, F>
     where
         A: Clone + Send + 'static,
@@ -85,6 +87,7 @@ pub trait TryExt: Publisher + Sized {
     ///
     /// Passes demand through, and asks for one more for each value that it drops.
     #[doc(alias = "tryCompactMap", alias = "try_filter_map")]
+    #[track_caller]
     fn try_compact_map<U, F>(self, transform: F) -> TryCompactMap<Self, F>
     where
         U: Send + 'static,
@@ -107,6 +110,7 @@ pub trait TryExt: Publisher + Sized {
     ///
     /// Asks for everything, and holds the result until it is demanded.
     #[doc(alias = "tryFirst", alias = "try_first")]
+    #[track_caller]
     fn try_first_where<F>(self, predicate: F) -> TryFirstWhere<Self, F>
     where
         F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
@@ -128,6 +132,7 @@ pub trait TryExt: Publisher + Sized {
     ///
     /// Passes demand through, and asks for one more for each value that it drops.
     #[doc(alias = "tryFilter")]
+    #[track_caller]
     fn try_filter<F>(self, predicate: F) -> TryFilter<Self, F>
     where
         F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
@@ -149,6 +154,7 @@ pub trait TryExt: Publisher + Sized {
     ///
     /// Passes demand through, and asks for one more for each value that it drops.
     #[doc(alias = "tryDrop", alias = "try_drop", alias = "try_skip_while")]
+    #[track_caller]
     fn try_drop_while<F>(self, predicate: F) -> TryDropWhile<Self, F>
     where
         F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
@@ -171,6 +177,7 @@ pub trait TryExt: Publisher + Sized {
     /// Passes demand through, and holds nothing. The value that ends it has to be demanded like any
     /// other.
     #[doc(alias = "tryPrefix", alias = "try_prefix", alias = "try_take_while")]
+    #[track_caller]
     fn try_prefix_while<F>(self, predicate: F) -> TryPrefixWhile<Self, F>
     where
         F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
@@ -196,6 +203,7 @@ pub trait TryExt: Publisher + Sized {
     /// Passes demand through, and asks for one more for each value that it drops. Holds a clone of
     /// the last value sent.
     #[doc(alias = "tryRemoveDuplicates", alias = "try_remove_duplicates")]
+    #[track_caller]
     fn try_remove_duplicates_by<F>(self, is_duplicate: F) -> TryRemoveDuplicatesBy<Self, F>
     where
         Self::Output: Clone,
@@ -218,6 +226,7 @@ pub trait TryExt: Publisher + Sized {
     ///
     /// Asks for everything, and holds the result until it is demanded.
     #[doc(alias = "tryReduce", alias = "try_fold")]
+    #[track_caller]
     fn try_reduce<A, F>(self, initial: A, combine: F) -> TryReduce<Self, A, F>
     where
         A: Send + 'static,
@@ -241,6 +250,7 @@ pub trait TryExt: Publisher + Sized {
     /// Asks for everything, and holds the latest candidate, and then the result until it is
     /// demanded.
     #[doc(alias = "tryLast", alias = "try_last")]
+    #[track_caller]
     fn try_last_where<F>(self, predicate: F) -> TryLastWhere<Self, F>
     where
         F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
@@ -263,6 +273,7 @@ pub trait TryExt: Publisher + Sized {
     /// Asks for everything, and holds the least value so far, and then the result until it is
     /// demanded.
     #[doc(alias = "tryMin", alias = "try_min")]
+    #[track_caller]
     fn try_min_by<F>(self, compare: F) -> TryMinBy<Self, F>
     where
         F: FnMut(&Self::Output, &Self::Output) -> Result<Ordering, Self::Failure> + Send + 'static,
@@ -285,6 +296,7 @@ pub trait TryExt: Publisher + Sized {
     /// Asks for everything, and holds the greatest value so far, and then the result until it is
     /// demanded.
     #[doc(alias = "tryMax", alias = "try_max")]
+    #[track_caller]
     fn try_max_by<F>(self, compare: F) -> TryMaxBy<Self, F>
     where
         F: FnMut(&Self::Output, &Self::Output) -> Result<Ordering, Self::Failure> + Send + 'static,
@@ -306,6 +318,7 @@ pub trait TryExt: Publisher + Sized {
     ///
     /// Asks for everything, and holds the result until it is demanded.
     #[doc(alias = "tryContains", alias = "try_contains", alias = "try_any")]
+    #[track_caller]
     fn try_contains_where<F>(self, predicate: F) -> TryContainsWhere<Self, F>
     where
         F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,
@@ -327,6 +340,7 @@ pub trait TryExt: Publisher + Sized {
     ///
     /// Asks for everything, and holds the result until it is demanded.
     #[doc(alias = "tryAllSatisfy", alias = "try_all")]
+    #[track_caller]
     fn try_all_satisfy<F>(self, predicate: F) -> TryAllSatisfy<Self, F>
     where
         F: FnMut(&Self::Output) -> Result<bool, Self::Failure> + Send + 'static,

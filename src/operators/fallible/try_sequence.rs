@@ -1,5 +1,6 @@
 use crate::operators::gate::{Gate, Verdict, gate_operator};
 use crate::operators::{SetFailureType, TransformExt};
+use crate::primitives::watch::Site;
 use crate::publishers::{IteratorPublisher, Sequence};
 use crate::{Completion, Publisher};
 
@@ -23,13 +24,18 @@ pub trait TryIteratorExt<T, E>: Iterator<Item = Result<T, E>> + Sized {
     /// Takes an item only when one is demanded, so that is also when it finds an `Err`. Nothing is
     /// read after one.
     #[doc(alias = "try_from_iter", alias = "try_iter")]
+    #[track_caller]
     fn try_publisher(self) -> TrySequence<Self, E>
     where
         Self: Send + 'static,
         T: Send + 'static,
         E: Send + 'static,
     {
-        TrySequence { upstream: self.publisher().set_failure_type(), gate: UntilErr }
+        TrySequence {
+            upstream: self.publisher().set_failure_type(),
+            gate: UntilErr,
+            site: site!("try_publisher", Thins),
+        }
     }
 }
 
@@ -40,6 +46,7 @@ impl<T, E, I: Iterator<Item = Result<T, E>>> TryIteratorExt<T, E> for I {}
 pub struct TrySequence<I, E> {
     upstream: Results<I, E>,
     gate: UntilErr,
+    site: Site,
 }
 
 type Results<I, E> = SetFailureType<Sequence<I>, E>;
@@ -48,7 +55,7 @@ debug_fields!(TrySequence<I, E> { upstream: Results<I, E> });
 
 impl<I: Clone, E> Clone for TrySequence<I, E> {
     fn clone(&self) -> Self {
-        Self { upstream: self.upstream.clone(), gate: UntilErr }
+        Self { upstream: self.upstream.clone(), gate: UntilErr, site: self.site }
     }
 }
 

@@ -2,6 +2,7 @@ use crate::Publisher;
 use crate::operators::fallible::sieve::{Fallible, Sieve};
 use crate::operators::gate::gate_operator;
 use crate::operators::step::{Step, step_operator};
+use crate::primitives::watch::Site;
 
 /// The publisher of [`compact_map`](super::FilterExt::compact_map).
 #[derive(Clone)]
@@ -9,13 +10,15 @@ use crate::operators::step::{Step, step_operator};
 pub struct CompactMap<P, F> {
     upstream: P,
     step: Compact<F>,
+    site: Site,
 }
 
 debug_fields!(CompactMap<P, F> { upstream: P });
 
 impl<P, F> CompactMap<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, transform: F) -> Self {
-        Self { upstream, step: Compact(transform) }
+        Self { upstream, step: Compact(transform), site: site!("compact_map", Thins) }
     }
 }
 
@@ -28,7 +31,7 @@ where
     type Output = U;
     type Failure = P::Failure;
 
-    step_operator!(P);
+    step_operator!(P, located);
 }
 
 /// The publisher of [`try_compact_map`](crate::operators::TryExt::try_compact_map).
@@ -37,13 +40,15 @@ where
 pub struct TryCompactMap<P, F> {
     upstream: P,
     gate: Fallible<Compact<F>>,
+    site: Site,
 }
 
 debug_fields!(TryCompactMap<P, F> { upstream: P });
 
 impl<P, F> TryCompactMap<P, F> {
+    #[track_caller]
     pub(crate) fn new(upstream: P, transform: F) -> Self {
-        Self { upstream, gate: Fallible(Compact(transform)) }
+        Self { upstream, gate: Fallible(Compact(transform)), site: site!("try_compact_map", Thins) }
     }
 }
 

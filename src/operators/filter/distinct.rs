@@ -3,6 +3,7 @@ use std::hash::Hash;
 
 use crate::Publisher;
 use crate::operators::step::{Step, step_operator};
+use crate::primitives::watch::Site;
 
 /// The publisher of [`distinct`](super::FilterExt::distinct).
 #[derive(Clone)]
@@ -10,13 +11,15 @@ use crate::operators::step::{Step, step_operator};
 pub struct Distinct<P: Publisher> {
     upstream: P,
     step: UnseenValue<P::Output>,
+    site: Site,
 }
 
 debug_fields!(Distinct<P: Publisher> { upstream: P });
 
 impl<P: Publisher> Distinct<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream, step: UnseenValue(HashSet::new()) }
+        Self { upstream, step: UnseenValue(HashSet::new()), site: site!("distinct", Thins) }
     }
 }
 
@@ -24,7 +27,7 @@ impl<P: Publisher<Output: Hash + Eq + Clone>> Publisher for Distinct<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
-    step_operator!(P);
+    step_operator!(P, located);
 }
 
 #[derive(Clone)]
@@ -49,20 +52,26 @@ impl<T: Hash + Eq + Clone, E> Step<T, E> for UnseenValue<T> {
 pub struct DistinctByKey<P, K, F> {
     upstream: P,
     step: UnseenKey<K, F>,
+    site: Site,
 }
 
 debug_fields!(DistinctByKey<P, K, F> { upstream: P });
 
 impl<P, K, F> DistinctByKey<P, K, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, key: F) -> Self {
-        Self { upstream, step: UnseenKey { seen: HashSet::new(), key } }
+        Self {
+            upstream,
+            step: UnseenKey { seen: HashSet::new(), key },
+            site: site!("distinct_by_key", Thins),
+        }
     }
 }
 
 impl<P: Clone, K, F: Clone> Clone for DistinctByKey<P, K, F> {
     /// Only one that has been subscribed to has seen a key, and nothing can clone that.
     fn clone(&self) -> Self {
-        Self::new(self.upstream.clone(), self.step.key.clone())
+        Self { site: self.site, ..Self::new(self.upstream.clone(), self.step.key.clone()) }
     }
 }
 
@@ -75,7 +84,7 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
-    step_operator!(P);
+    step_operator!(P, located);
 }
 
 struct UnseenKey<K, F> {

@@ -1,6 +1,7 @@
 use std::mem;
 
 use crate::operators::step::{Step, StepPull};
+use crate::primitives::watch::{Site, Trail};
 use crate::protocol::Pull;
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
@@ -12,11 +13,13 @@ use crate::{
 pub struct DropFirst<P> {
     upstream: P,
     step: Skip,
+    site: Site,
 }
 
 impl<P> DropFirst<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P, count: usize) -> Self {
-        Self { upstream, step: Skip(count) }
+        Self { upstream, step: Skip(count), site: site!("drop_first", Thins) }
     }
 }
 
@@ -24,17 +27,16 @@ impl<P: Publisher> Publisher for DropFirst<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
         self,
         subscriber: S,
     ) {
-        self.upstream.subscribe(Dropping {
-            left: self.step.0,
-            is_subscribed: false,
-            downstream: subscriber,
-        });
+        let trail = Trail::of(&subscriber);
+        let dropping = Dropping { left: self.step.0, is_subscribed: false, downstream: subscriber };
+        trail.subscribe(self.upstream, dropping);
     }
 
     inherit_in_place!(Always; upstream: P);

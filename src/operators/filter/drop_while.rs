@@ -2,6 +2,7 @@ use crate::Publisher;
 use crate::operators::fallible::sieve::{Answer, Fallible, Plain, Sieve};
 use crate::operators::gate::gate_operator;
 use crate::operators::step::step_operator;
+use crate::primitives::watch::Site;
 
 /// The publisher of [`drop_while`](super::FilterExt::drop_while).
 #[derive(Clone)]
@@ -9,13 +10,15 @@ use crate::operators::step::step_operator;
 pub struct DropWhile<P, F> {
     upstream: P,
     step: Plain<Leading<F>>,
+    site: Site,
 }
 
 debug_fields!(DropWhile<P, F> { upstream: P });
 
 impl<P, F> DropWhile<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, step: Plain(Leading(Some(predicate))) }
+        Self { upstream, step: Plain(Leading(Some(predicate))), site: site!("drop_while", Thins) }
     }
 }
 
@@ -27,7 +30,7 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
-    step_operator!(P);
+    step_operator!(P, located);
 }
 
 /// The publisher of [`try_drop_while`](crate::operators::TryExt::try_drop_while).
@@ -36,13 +39,19 @@ where
 pub struct TryDropWhile<P, F> {
     upstream: P,
     gate: Fallible<Leading<F>>,
+    site: Site,
 }
 
 debug_fields!(TryDropWhile<P, F> { upstream: P });
 
 impl<P, F> TryDropWhile<P, F> {
+    #[track_caller]
     pub(crate) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, gate: Fallible(Leading(Some(predicate))) }
+        Self {
+            upstream,
+            gate: Fallible(Leading(Some(predicate))),
+            site: site!("try_drop_while", Thins),
+        }
     }
 }
 

@@ -2,6 +2,7 @@ use crate::Publisher;
 use crate::operators::fallible::sieve::{Answer, Fallible, Plain, Sieve};
 use crate::operators::gate::gate_operator;
 use crate::operators::step::step_operator;
+use crate::primitives::watch::Site;
 
 /// The publisher of [`filter`](super::FilterExt::filter).
 #[derive(Clone)]
@@ -9,13 +10,15 @@ use crate::operators::step::step_operator;
 pub struct Filter<P, F> {
     upstream: P,
     step: Plain<Keep<F>>,
+    site: Site,
 }
 
 debug_fields!(Filter<P, F> { upstream: P });
 
 impl<P, F> Filter<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, step: Plain(Keep(predicate)) }
+        Self { upstream, step: Plain(Keep(predicate)), site: site!("filter", Thins) }
     }
 }
 
@@ -27,7 +30,7 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
-    step_operator!(P);
+    step_operator!(P, located);
 }
 
 /// The publisher of [`try_filter`](crate::operators::TryExt::try_filter).
@@ -36,13 +39,15 @@ where
 pub struct TryFilter<P, F> {
     upstream: P,
     gate: Fallible<Keep<F>>,
+    site: Site,
 }
 
 debug_fields!(TryFilter<P, F> { upstream: P });
 
 impl<P, F> TryFilter<P, F> {
+    #[track_caller]
     pub(crate) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, gate: Fallible(Keep(predicate)) }
+        Self { upstream, gate: Fallible(Keep(predicate)), site: site!("try_filter", Thins) }
     }
 }
 

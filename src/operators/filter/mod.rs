@@ -40,6 +40,7 @@ pub trait FilterExt: Publisher + Sized {
     ///
     /// Passes demand through, and asks for one more for each value that it drops.
     #[doc(alias = "where")]
+    #[track_caller]
     fn filter<F>(self, predicate: F) -> Filter<Self, F>
     where
         F: FnMut(&Self::Output) -> bool + Send + 'static,
@@ -61,6 +62,7 @@ pub trait FilterExt: Publisher + Sized {
     ///
     /// Passes demand through, and holds nothing.
     #[doc(alias = "take")]
+    #[track_caller]
     fn prefix(self, count: usize) -> Prefix<Self> {
         Prefix::new(self, count)
     }
@@ -78,6 +80,7 @@ pub trait FilterExt: Publisher + Sized {
     ///
     /// Passes demand through, and asks for one more for each value that it drops.
     #[doc(alias = "compactMap", alias = "filter_map", alias = "mapNotNull")]
+    #[track_caller]
     fn compact_map<U, F>(self, transform: F) -> CompactMap<Self, F>
     where
         U: Send + 'static,
@@ -106,6 +109,7 @@ pub trait FilterExt: Publisher + Sized {
     /// Passes demand through, and holds nothing. The value that ends it has to be demanded like any
     /// other.
     #[doc(alias = "prefixWhile", alias = "take_while", alias = "takeWhile")]
+    #[track_caller]
     fn prefix_while<F>(self, predicate: F) -> PrefixWhile<Self, F>
     where
         F: FnMut(&Self::Output) -> bool + Send + 'static,
@@ -131,6 +135,7 @@ pub trait FilterExt: Publisher + Sized {
     /// Asks for `count` values as it subscribes, and passes demand through on top of that. So
     /// `drop_first(1)` drops a subject's current value, however late the first request comes.
     #[doc(alias = "dropFirst", alias = "skip")]
+    #[track_caller]
     fn drop_first(self, count: usize) -> DropFirst<Self> {
         DropFirst::new(self, count)
     }
@@ -153,6 +158,7 @@ pub trait FilterExt: Publisher + Sized {
     ///
     /// Passes demand through, and asks for one more for each value that it drops.
     #[doc(alias = "drop", alias = "dropWhile", alias = "skip_while", alias = "skipWhile")]
+    #[track_caller]
     fn drop_while<F>(self, predicate: F) -> DropWhile<Self, F>
     where
         F: FnMut(&Self::Output) -> bool + Send + 'static,
@@ -179,6 +185,7 @@ pub trait FilterExt: Publisher + Sized {
     ///
     /// Passes demand through, and asks for one more for each value that it drops.
     #[doc(alias = "output", alias = "outputAt", alias = "elementAt", alias = "nth")]
+    #[track_caller]
     fn output_at(self, index: usize) -> OutputIn<Self> {
         OutputIn::new(self, index..=index)
     }
@@ -202,6 +209,7 @@ pub trait FilterExt: Publisher + Sized {
     ///
     /// Passes demand through, and asks for one more for each value that it drops.
     #[doc(alias = "output", alias = "outputIn", alias = "slice")]
+    #[track_caller]
     fn output_in(self, range: impl RangeBounds<usize>) -> OutputIn<Self> {
         OutputIn::new(self, range)
     }
@@ -225,6 +233,7 @@ pub trait FilterExt: Publisher + Sized {
     /// Passes demand through, and asks for one more for each value that it drops. Holds a clone of
     /// the last value sent.
     #[doc(alias = "removeDuplicates", alias = "distinctUntilChanged", alias = "dedup")]
+    #[track_caller]
     fn remove_duplicates(self) -> RemoveDuplicates<Self>
     where
         Self::Output: Clone + PartialEq,
@@ -250,6 +259,7 @@ pub trait FilterExt: Publisher + Sized {
     /// Passes demand through, and asks for one more for each value that it drops. Holds a clone of
     /// the last value sent.
     #[doc(alias = "removeDuplicatesBy", alias = "dedup_by")]
+    #[track_caller]
     fn remove_duplicates_by<F>(self, is_duplicate: F) -> RemoveDuplicatesBy<Self, F>
     where
         Self::Output: Clone,
@@ -271,6 +281,7 @@ pub trait FilterExt: Publisher + Sized {
     /// Passes demand through, and asks for one more for each value that it drops. Holds a clone of
     /// every value sent, until the end. [`remove_duplicates`](Self::remove_duplicates) holds one.
     #[doc(alias = "unique")]
+    #[track_caller]
     fn distinct(self) -> Distinct<Self>
     where
         Self::Output: Hash + Eq + Clone,
@@ -292,6 +303,7 @@ pub trait FilterExt: Publisher + Sized {
     /// Passes demand through, and asks for one more for each value that it drops. Holds every key
     /// that it has seen, until the end.
     #[doc(alias = "unique_by", alias = "distinctBy")]
+    #[track_caller]
     fn distinct_by_key<K, F>(self, key: F) -> DistinctByKey<Self, K, F>
     where
         K: Hash + Eq + Send + 'static,
@@ -313,6 +325,7 @@ pub trait FilterExt: Publisher + Sized {
     ///
     /// Passes demand through, and cancels the upstream at the last value. Nothing is held.
     #[doc(alias = "takeUntil", alias = "take_while_inclusive")]
+    #[track_caller]
     fn prefix_through<F>(self, predicate: F) -> PrefixThrough<Self, F>
     where
         F: FnMut(&Self::Output) -> bool + Send + 'static,

@@ -1,6 +1,7 @@
 use std::ops::{Bound, RangeBounds};
 
 use crate::operators::gate::{Gate, Verdict, gate_operator};
+use crate::primitives::watch::Site;
 use crate::{Demand, Publisher};
 
 /// The publisher of [`output_in`](super::FilterExt::output_in) and
@@ -10,11 +11,13 @@ use crate::{Demand, Publisher};
 pub struct OutputIn<P> {
     upstream: P,
     gate: Window,
+    site: Site,
 }
 
 impl<P> OutputIn<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P, range: impl RangeBounds<usize>) -> Self {
-        Self { upstream, gate: Window::new(range) }
+        Self { upstream, gate: Window::new(range), site: site!("output_in", Thins) }
     }
 }
 

@@ -1,4 +1,5 @@
 use crate::operators::gate::{Gate, Verdict, gate_operator};
+use crate::primitives::watch::Site;
 use crate::{Demand, Publisher};
 
 /// The publisher of [`prefix`](super::FilterExt::prefix).
@@ -7,11 +8,13 @@ use crate::{Demand, Publisher};
 pub struct Prefix<P> {
     upstream: P,
     gate: Countdown,
+    site: Site,
 }
 
 impl<P> Prefix<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P, count: usize) -> Self {
-        Self { upstream, gate: Countdown(count) }
+        Self { upstream, gate: Countdown(count), site: site!("prefix", Thins) }
     }
 }
 

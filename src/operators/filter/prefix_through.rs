@@ -1,5 +1,6 @@
 use crate::Publisher;
 use crate::operators::gate::{Gate, Verdict, gate_operator};
+use crate::primitives::watch::Site;
 
 /// The publisher of [`prefix_through`](super::FilterExt::prefix_through).
 #[derive(Clone)]
@@ -7,13 +8,19 @@ use crate::operators::gate::{Gate, Verdict, gate_operator};
 pub struct PrefixThrough<P, F> {
     upstream: P,
     gate: Through<F>,
+    site: Site,
 }
 
 debug_fields!(PrefixThrough<P, F> { upstream: P });
 
 impl<P, F> PrefixThrough<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, gate: Through { predicate, has_matched: false } }
+        Self {
+            upstream,
+            gate: Through { predicate, has_matched: false },
+            site: site!("prefix_through", Thins),
+        }
     }
 }
 

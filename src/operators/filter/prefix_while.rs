@@ -1,5 +1,6 @@
 use crate::operators::fallible::sieve::Answer;
 use crate::operators::gate::{Gate, Verdict, gate_operator};
+use crate::primitives::watch::Site;
 use crate::{Completion, Publisher};
 
 /// The publisher of [`prefix_while`](super::FilterExt::prefix_while).
@@ -8,13 +9,15 @@ use crate::{Completion, Publisher};
 pub struct PrefixWhile<P, F> {
     upstream: P,
     gate: While<F>,
+    site: Site,
 }
 
 debug_fields!(PrefixWhile<P, F> { upstream: P });
 
 impl<P, F> PrefixWhile<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, gate: While(predicate) }
+        Self { upstream, gate: While(predicate), site: site!("prefix_while", Thins) }
     }
 }
 
@@ -35,13 +38,15 @@ where
 pub struct TryPrefixWhile<P, F> {
     upstream: P,
     gate: While<F>,
+    site: Site,
 }
 
 debug_fields!(TryPrefixWhile<P, F> { upstream: P });
 
 impl<P, F> TryPrefixWhile<P, F> {
+    #[track_caller]
     pub(crate) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, gate: While(predicate) }
+        Self { upstream, gate: While(predicate), site: site!("try_prefix_while", Thins) }
     }
 }
 

@@ -2,6 +2,7 @@ use crate::Publisher;
 use crate::operators::fallible::sieve::{Answer, Fallible, Plain, Sieve};
 use crate::operators::gate::gate_operator;
 use crate::operators::step::step_operator;
+use crate::primitives::watch::Site;
 
 /// The publisher of [`remove_duplicates`](super::FilterExt::remove_duplicates).
 #[derive(Clone)]
@@ -9,13 +10,19 @@ use crate::operators::step::step_operator;
 pub struct RemoveDuplicates<P: Publisher> {
     upstream: P,
     step: Plain<Distinct<P::Output, Equality<P::Output>>>,
+    site: Site,
 }
 
 debug_fields!(RemoveDuplicates<P: Publisher> { upstream: P });
 
 impl<P: Publisher<Output: PartialEq>> RemoveDuplicates<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream, step: Plain(Distinct { sent: None, is_duplicate: PartialEq::eq }) }
+        Self {
+            upstream,
+            step: Plain(Distinct { sent: None, is_duplicate: PartialEq::eq }),
+            site: site!("remove_duplicates", Thins),
+        }
     }
 }
 
@@ -23,7 +30,7 @@ impl<P: Publisher<Output: Clone>> Publisher for RemoveDuplicates<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
-    step_operator!(P);
+    step_operator!(P, located);
 }
 
 /// The publisher of [`remove_duplicates_by`](super::FilterExt::remove_duplicates_by).
@@ -32,13 +39,19 @@ impl<P: Publisher<Output: Clone>> Publisher for RemoveDuplicates<P> {
 pub struct RemoveDuplicatesBy<P: Publisher, F> {
     upstream: P,
     step: Plain<Distinct<P::Output, F>>,
+    site: Site,
 }
 
 debug_fields!(RemoveDuplicatesBy<P: Publisher, F> { upstream: P });
 
 impl<P: Publisher, F> RemoveDuplicatesBy<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, is_duplicate: F) -> Self {
-        Self { upstream, step: Plain(Distinct { sent: None, is_duplicate }) }
+        Self {
+            upstream,
+            step: Plain(Distinct { sent: None, is_duplicate }),
+            site: site!("remove_duplicates_by", Thins),
+        }
     }
 }
 
@@ -50,7 +63,7 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
-    step_operator!(P);
+    step_operator!(P, located);
 }
 
 /// The publisher of
@@ -60,13 +73,19 @@ where
 pub struct TryRemoveDuplicatesBy<P: Publisher, F> {
     upstream: P,
     gate: Fallible<Distinct<P::Output, F>>,
+    site: Site,
 }
 
 debug_fields!(TryRemoveDuplicatesBy<P: Publisher, F> { upstream: P });
 
 impl<P: Publisher, F> TryRemoveDuplicatesBy<P, F> {
+    #[track_caller]
     pub(crate) fn new(upstream: P, is_duplicate: F) -> Self {
-        Self { upstream, gate: Fallible(Distinct { sent: None, is_duplicate }) }
+        Self {
+            upstream,
+            gate: Fallible(Distinct { sent: None, is_duplicate }),
+            site: site!("try_remove_duplicates_by", Thins),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 use super::contest::{self, Winner};
 use super::in_place;
+use crate::primitives::watch::Site;
 use crate::protocol::Pull;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
@@ -9,13 +10,15 @@ use crate::{Demand, Pacing, Publisher, Subscriber};
 pub struct ExhaustMap<P, F> {
     upstream: P,
     transform: F,
+    site: Site,
 }
 
 debug_fields!(ExhaustMap<P, F> { upstream: P });
 
 impl<P, F> ExhaustMap<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, transform: F) -> Self {
-        Self { upstream, transform }
+        Self { upstream, transform, site: site!("exhaust_map", Combines) }
     }
 }
 
@@ -27,6 +30,8 @@ where
 {
     type Output = Q::Output;
     type Failure = P::Failure;
+
+    located!();
 
     // Withheld demand keeps an inner running, and what the outer sends meanwhile is lost.
     const PACING: Pacing = Pacing::Drops;

@@ -1,6 +1,8 @@
+use super::full_slots;
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal};
 use crate::primitives::Queue;
 use crate::primitives::table::{Key, Table};
+use crate::primitives::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`expand`](super::FlattenExt::expand).
@@ -10,13 +12,15 @@ pub struct Expand<P, F> {
     upstream: P,
     max_publishers: Demand,
     children: F,
+    site: Site,
 }
 
 debug_fields!(Expand<P, F> { upstream: P, max_publishers: Demand });
 
 impl<P, F> Expand<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, max_publishers: Demand, children: F) -> Self {
-        Self { upstream, max_publishers, children }
+        Self { upstream, max_publishers, children, site: site!("expand", Combines) }
     }
 }
 
@@ -29,11 +33,12 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let Self { upstream, max_publishers, children } = self;
-        machine::launch(subscriber, |cx| Expanding::<Q, F> {
+        let Self { upstream, max_publishers, children, site } = self;
+        machine::launch_as(site, subscriber, |cx| Expanding::<Q, F> {
             children,
             max_publishers,
             outer_waits: upstream.pacing() == Pacing::Waits,
@@ -161,5 +166,14 @@ where
             None if self.is_idle() => cx.end(End::Finished),
             None => {}
         }
+    }
+
+    fn held(&self) -> usize {
+        self.undelivered.len()
+    }
+
+    fn full_slots(&self) -> Option<usize> {
+        let may_have_more = self.outer.is_some() || !self.unexpanded.is_empty();
+        full_slots(self.inners.len(), self.max_publishers, may_have_more)
     }
 }

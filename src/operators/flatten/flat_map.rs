@@ -1,8 +1,10 @@
+use super::full_slots;
 use super::in_place::{self, Flattener, Outer};
 use crate::machine::{self, Context, End, Input, Machine, Signal, Stop};
 use crate::primitives::Queue;
 use crate::primitives::fairness;
 use crate::primitives::table::{Key, Table};
+use crate::primitives::watch::Site;
 use crate::protocol::Pull;
 use crate::publishers::synchronous::{Prepared, prepare};
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
@@ -18,13 +20,14 @@ pub struct FlatMap<P, F> {
     upstream: P,
     max_publishers: Demand,
     transform: F,
+    site: Site,
 }
 
 debug_fields!(FlatMap<P, F> { upstream: P, max_publishers: Demand });
 
 impl<P, F> FlatMap<P, F> {
-    pub(super) fn new(upstream: P, max_publishers: Demand, transform: F) -> Self {
-        Self { upstream, max_publishers, transform }
+    pub(super) fn new(upstream: P, max_publishers: Demand, transform: F, site: Site) -> Self {
+        Self { upstream, max_publishers, transform, site }
     }
 }
 
@@ -37,11 +40,12 @@ where
     type Output = Q::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let Self { upstream, max_publishers, mut transform } = self;
-        machine::launch(subscriber, |cx| {
+        let Self { upstream, max_publishers, mut transform, site } = self;
+        machine::launch_as(site, subscriber, |cx| {
             let outer = prepare(upstream, cx.reads_to_end());
             let mut machine = Flattening {
                 transform: move |value, reads_to_end| prepare(transform(value), reads_to_end),
@@ -319,5 +323,13 @@ where
         if let Event::Inner(_, Signal::Value(value)) = event {
             send(value);
         }
+    }
+
+    fn held(&self) -> usize {
+        self.results.len()
+    }
+
+    fn full_slots(&self) -> Option<usize> {
+        full_slots(self.inners.len(), self.max_publishers, !self.outer.has_ended())
     }
 }

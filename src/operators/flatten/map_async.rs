@@ -1,6 +1,8 @@
 use std::convert::identity;
+use std::panic::Location;
 
-use super::FlattenExt;
+use super::FlatMapOrdered;
+use crate::primitives::watch::{Site, Watch};
 use crate::publishers::polled::{Once, Shape, Venue, poll_on};
 use crate::schedulers::Scheduler;
 use crate::{Demand, Pacing, Publisher, Subscriber};
@@ -13,15 +15,16 @@ pub struct MapAsync<P, F> {
     max: Demand,
     transform: F,
     venue: Venue,
+    site: Site,
 }
 
 debug_fields!(MapAsync<P, F> { upstream: P, max: Demand });
 
 impl<P, F> MapAsync<P, F> {
     #[track_caller]
-    pub(crate) fn new(upstream: P, max: Demand, transform: F) -> Self {
+    pub(crate) fn new(upstream: P, max: Demand, transform: F, site: Site) -> Self {
         assert!(!max.is_none(), "`max` must be greater than zero");
-        Self { upstream, max, transform, venue: Venue::here() }
+        Self { upstream, max, transform, venue: Venue::here(), site }
     }
 
     poll_on!();
@@ -37,13 +40,15 @@ impl<P, F> MapAsync<P, F> {
         A: Future + Send + 'static,
         U: Send + 'static,
     {
-        let Self { upstream, max, mut transform, venue } = self;
+        let Self { upstream, max, mut transform, venue, site } = self;
         let venue = venue.or_here();
-        upstream.flat_map_ordered(max, move |value| Job {
+        let start = move |value| Job {
             // `|d| tokio::time::sleep(d)` needs the runtime before there is a future to poll.
             future: Once::new(venue.enter(|| transform(value)), split),
             venue: venue.clone(),
-        })
+            place: site.location,
+        };
+        FlatMapOrdered::new(upstream, max, start, site)
     }
 }
 
@@ -56,6 +61,8 @@ where
     type Output = A::Output;
     type Failure = P::Failure;
 
+    outline_inputs!(upstream);
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = A::Output, Failure = P::Failure>>(self, subscriber: S) {
@@ -87,6 +94,14 @@ where
     type Output = U;
     type Failure = P::Failure;
 
+    fn site_of(this: &Self) -> Option<Site> {
+        Some(this.0.site)
+    }
+
+    fn outline_inputs(this: &mut Self, own: &Watch) {
+        own.outline(&mut this.0.upstream);
+    }
+
     const PACING: Pacing = P::PACING;
 
     fn pacing(&self) -> Pacing {
@@ -102,11 +117,17 @@ where
 struct Job<A: Future, U, E> {
     future: Once<A, U, E>,
     venue: Venue,
+    /// That of the operator.
+    place: Option<&'static Location<'static>>,
 }
 
 impl<A: Future + Send + 'static, U: Send + 'static, E: Send + 'static> Publisher for Job<A, U, E> {
     type Output = U;
     type Failure = E;
+
+    fn site_of(this: &Self) -> Option<Site> {
+        Some(Site { location: this.place, ..site!("map_async job", Source) })
+    }
 
     const PACING: Pacing = Pacing::Waits;
 

@@ -75,12 +75,14 @@ pub trait FlattenExt: Publisher + Sized {
     ///
     /// That pause keeps memory bounded. The failure of an inner cancels the outer too.
     #[doc(alias = "flatMap", alias = "mergeMap", alias = "selectMany")]
+    #[track_caller]
     fn flat_map<Q, F>(self, transform: F) -> FlatMap<Self, F>
     where
         Q: FailsWith<Self::Failure>,
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
-        FlatMap::new(self, Demand::UNLIMITED, transform)
+        let site = site!("flat_map", Combines);
+        FlatMap::new(self, Demand::UNLIMITED, transform, site)
     }
 
     /// Like [`flat_map`](Self::flat_map), with at most `max_publishers` inner publishers at a time.
@@ -125,7 +127,8 @@ pub trait FlattenExt: Publisher + Sized {
         Q: FailsWith<Self::Failure>,
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
-        FlatMap::new(self, at_least_one(max_publishers), transform)
+        let site = site!("flat_map_max", Combines);
+        FlatMap::new(self, at_least_one(max_publishers), transform, site)
     }
 
     /// Runs up to `max_publishers` inner publishers at a time, and sends their results in input
@@ -183,7 +186,8 @@ pub trait FlattenExt: Publisher + Sized {
         Q: FailsWith<Self::Failure>,
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
-        FlatMapOrdered::new(self, at_least_one(max_publishers), transform)
+        let site = site!("flat_map_ordered", Combines);
+        FlatMapOrdered::new(self, at_least_one(max_publishers), transform, site)
     }
 
     /// Runs an inner publisher for each value, one after another.
@@ -216,12 +220,14 @@ pub trait FlattenExt: Publisher + Sized {
     /// asked for up to the subscriber's demand, and its values queue: under unlimited demand a
     /// subject loses nothing.
     #[doc(alias = "concatMap", alias = "flatMapConcat")]
+    #[track_caller]
     fn concat_map<Q, F>(self, transform: F) -> FlatMapOrdered<Self, F>
     where
         Q: FailsWith<Self::Failure>,
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
-        FlatMapOrdered::new(self, Demand::ONE, transform)
+        let site = site!("concat_map", Combines);
+        FlatMapOrdered::new(self, Demand::ONE, transform, site)
     }
 
     /// Runs an inner publisher for each value, and cancels the one before it.
@@ -255,6 +261,7 @@ pub trait FlattenExt: Publisher + Sized {
     /// Nothing is held. The outer goes on while there is no demand, so the pacing is
     /// [`Drops`](crate::Pacing::Drops).
     #[doc(alias = "switchMap", alias = "flatMapLatest")]
+    #[track_caller]
     fn switch_map<Q, F>(self, transform: F) -> SwitchMap<Self, F>
     where
         Q: FailsWith<Self::Failure>,
@@ -285,6 +292,7 @@ pub trait FlattenExt: Publisher + Sized {
     ///
     /// As for [`switch_map`](Self::switch_map).
     #[doc(alias = "switchToLatest", alias = "switchLatest", alias = "switchOnNext")]
+    #[track_caller]
     fn switch_to_latest(self) -> SwitchToLatest<Self>
     where
         Self::Output: FailsWith<Self::Failure>,
@@ -319,6 +327,7 @@ pub trait FlattenExt: Publisher + Sized {
     /// An inner that waits for demand is still running, so the pacing is
     /// [`Drops`](crate::Pacing::Drops).
     #[doc(alias = "exhaustMap", alias = "flatMapFirst")]
+    #[track_caller]
     fn exhaust_map<Q, F>(self, transform: F) -> ExhaustMap<Self, F>
     where
         Q: FailsWith<Self::Failure>,
@@ -421,7 +430,7 @@ pub trait FlattenExt: Publisher + Sized {
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
         assert!(!max.is_none(), "`max` must be at least 1");
-        FlatMapQueued { upstream: self, max, transform }
+        FlatMapQueued { upstream: self, max, transform, site: site!("flat_map_queued", Combines) }
     }
 
     /// Runs an inner publisher for each value: one at a time and in order for each key, and up to
@@ -482,7 +491,13 @@ pub trait FlattenExt: Publisher + Sized {
         F: FnMut(Self::Output) -> Q + Send + 'static,
     {
         assert!(!max.is_none(), "`max` must be at least 1");
-        FlatMapKeyed { upstream: self, max, key, transform }
+        FlatMapKeyed {
+            upstream: self,
+            max,
+            key,
+            transform,
+            site: site!("flat_map_keyed", Combines),
+        }
     }
 }
 
@@ -492,4 +507,9 @@ impl<P: Publisher> FlattenExt for P {}
 fn at_least_one(max_publishers: Demand) -> Demand {
     assert!(!max_publishers.is_none(), "`max_publishers` must be at least 1");
     max_publishers
+}
+
+/// How many slots there are, if all are taken. One inner with none to follow is merely the source.
+fn full_slots(inners: usize, max: Demand, may_have_more: bool) -> Option<usize> {
+    (Demand::max(inners) >= max && (may_have_more || inners > 1)).then_some(inners)
 }

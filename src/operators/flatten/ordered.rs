@@ -1,7 +1,9 @@
+use super::full_slots;
 use super::in_place::{self, Flattener, Outer};
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::Queue;
 use crate::primitives::fairness::TURN;
+use crate::primitives::watch::{Loss, Site};
 use crate::protocol::Pull;
 use crate::publishers::synchronous::{Prepared, prepare};
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
@@ -20,13 +22,14 @@ pub struct FlatMapOrdered<P, F> {
     upstream: P,
     max_publishers: Demand,
     transform: F,
+    site: Site,
 }
 
 debug_fields!(FlatMapOrdered<P, F> { upstream: P, max_publishers: Demand });
 
 impl<P, F> FlatMapOrdered<P, F> {
-    pub(super) fn new(upstream: P, max_publishers: Demand, transform: F) -> Self {
-        Self { upstream, max_publishers, transform }
+    pub(super) fn new(upstream: P, max_publishers: Demand, transform: F, site: Site) -> Self {
+        Self { upstream, max_publishers, transform, site }
     }
 }
 
@@ -39,11 +42,12 @@ where
     type Output = Q::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let Self { upstream, max_publishers, mut transform } = self;
-        machine::launch(subscriber, |cx| {
+        let Self { upstream, max_publishers, mut transform, site } = self;
+        machine::launch_as(site, subscriber, |cx| {
             let mut outer = prepare(upstream, cx.reads_to_end());
             let mut machine = Sequencing {
                 transform: move |value, reads_to_end| prepare(transform(value), reads_to_end),
@@ -163,9 +167,11 @@ where
     #[cold]
     fn fail(&mut self, index: Option<usize>, end: End<Q::Failure>, cx: &mut impl Context<Self>) {
         if let Some(index) = index {
+            cx.note_dropped(self.queue.len(), Loss::Failure);
             self.queue.clear();
             let kept = self.inners.len().min(index + 1);
             for inner in self.inners.drain(kept..) {
+                cx.note_dropped(inner.results.len(), Loss::Failure);
                 self.held -= inner.results.len();
                 self.finished -= usize::from(inner.input.is_none());
                 inner.input.into_iter().for_each(|input| cx.cancel(input));
@@ -324,5 +330,14 @@ where
             }
             _ => {}
         }
+    }
+
+    fn held(&self) -> usize {
+        self.held + self.queue.len()
+    }
+
+    fn full_slots(&self) -> Option<usize> {
+        let may_have_more = !self.outer.has_ended() || !self.queue.is_empty();
+        full_slots(self.inners.len(), self.max_publishers, may_have_more)
     }
 }

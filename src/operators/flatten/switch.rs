@@ -2,6 +2,7 @@ use std::convert::identity;
 
 use super::contest::{self, Winner};
 use super::in_place;
+use crate::primitives::watch::Site;
 use crate::protocol::Pull;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
@@ -11,13 +12,15 @@ use crate::{Demand, Pacing, Publisher, Subscriber};
 pub struct SwitchMap<P, F> {
     upstream: P,
     transform: F,
+    site: Site,
 }
 
 debug_fields!(SwitchMap<P, F> { upstream: P });
 
 impl<P, F> SwitchMap<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, transform: F) -> Self {
-        Self { upstream, transform }
+        Self { upstream, transform, site: site!("switch_map", Combines) }
     }
 }
 
@@ -29,6 +32,8 @@ where
 {
     type Output = Q::Output;
     type Failure = P::Failure;
+
+    located!();
 
     // The outer goes on while demand is withheld, and what an inner had yet to send is lost.
     const PACING: Pacing = Pacing::Drops;
@@ -50,17 +55,21 @@ where
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct SwitchToLatest<P> {
     upstream: P,
+    site: Site,
 }
 
 impl<P> SwitchToLatest<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream }
+        Self { upstream, site: site!("switch_to_latest", Combines) }
     }
 }
 
 impl<P: Publisher<Output: Publisher<Failure = P::Failure>>> Publisher for SwitchToLatest<P> {
     type Output = <P::Output as Publisher>::Output;
     type Failure = P::Failure;
+
+    located!();
 
     const PACING: Pacing = Pacing::Drops;
 

@@ -3,6 +3,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
+use crate::primitives::watch::{Loss, Site};
 use crate::{Demand, Never, Pacing, Publisher, Subscriber};
 
 /// What a [`buffer`](super::FlowExt::buffer) asks its upstream for.
@@ -61,6 +62,7 @@ pub struct Buffer<P: Publisher> {
     pub(super) size: usize,
     pub(super) prefetch: Prefetch,
     pub(super) when_full: WhenFull<P::Failure>,
+    pub(super) site: Site,
 }
 
 debug_fields!(Buffer<P: Publisher> {
@@ -80,6 +82,8 @@ impl<P: Publisher> Publisher for Buffer<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
+
     const PACING: Pacing = P::PACING.and(Pacing::Unknown);
 
     fn pacing(&self) -> Pacing {
@@ -90,9 +94,9 @@ impl<P: Publisher> Publisher for Buffer<P> {
     }
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let Self { upstream, size, prefetch, when_full } = self;
+        let Self { upstream, size, prefetch, when_full, site } = self;
         let waits = upstream.pacing() == Pacing::Waits;
-        machine::launch(subscriber, |cx| {
+        machine::launch_as(site, subscriber, |cx| {
             let upstream = cx.subscribe(upstream, Demand::NONE, identity);
             Buffering { upstream, waits, size, prefetch, when_full, values: PhantomData }
         });
@@ -118,17 +122,20 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Buffering<T, E> {
     fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Signal::Value(value) if cx.held() < self.size => cx.send(value),
-            Signal::Value(value) => match self.when_full {
-                WhenFull::DropNewest => {}
-                WhenFull::DropOldest => {
-                    cx.take_held();
-                    cx.send(value);
+            Signal::Value(value) => {
+                cx.note_dropped(1, Loss::Overflow);
+                match self.when_full {
+                    WhenFull::DropNewest => {}
+                    WhenFull::DropOldest => {
+                        cx.take_held();
+                        cx.send(value);
+                    }
+                    WhenFull::Fail(failure) => {
+                        while cx.take_held().is_some() {}
+                        cx.end(End::Failure(failure()));
+                    }
                 }
-                WhenFull::Fail(failure) => {
-                    while cx.take_held().is_some() {}
-                    cx.end(End::Failure(failure()));
-                }
-            },
+            }
             Signal::End(end) => cx.end(end),
         }
     }

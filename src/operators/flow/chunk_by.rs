@@ -2,6 +2,7 @@ use std::convert::identity;
 use std::marker::PhantomData;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
+use crate::primitives::watch::Site;
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`chunk_by`](super::FlowExt::chunk_by).
@@ -10,6 +11,7 @@ use crate::{Demand, Publisher, Subscriber};
 pub struct ChunkBy<P, F> {
     pub(super) upstream: P,
     pub(super) key: F,
+    pub(super) site: Site,
 }
 
 debug_fields!(ChunkBy<P, F> { upstream: P });
@@ -23,10 +25,11 @@ where
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| Chunking {
+        machine::launch_as(self.site, subscriber, |cx| Chunking {
             upstream: cx.subscribe(self.upstream, Demand::NONE, identity),
             key: self.key,
             open: None,
@@ -76,5 +79,9 @@ where
     #[inline]
     fn advance(&mut self, cx: &mut impl Context<Self>) {
         cx.pass_demand(self.upstream);
+    }
+
+    fn held(&self) -> usize {
+        self.open.as_ref().map_or(0, |(_, chunk)| chunk.len())
     }
 }

@@ -3,6 +3,7 @@ use std::marker::PhantomData;
 
 use crate::machine::{self, Context, Input, Machine, Signal};
 use crate::primitives::Queue;
+use crate::primitives::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`collect_ready`](super::FlowExt::collect_ready).
@@ -11,16 +12,19 @@ use crate::{Demand, Pacing, Publisher, Subscriber};
 pub struct CollectReady<P> {
     pub(super) upstream: P,
     pub(super) max: Demand,
+    pub(super) site: Site,
 }
 
 impl<P: Publisher> Publisher for CollectReady<P> {
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
 
+    located!();
+
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| Gathering {
+        machine::launch_as(self.site, subscriber, |cx| Gathering {
             waits: self.upstream.pacing() == Pacing::Waits,
             upstream: cx.subscribe(self.upstream, Demand::NONE, identity),
             max: self.max,
@@ -76,5 +80,9 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Gathering<T, E> {
         // Each value may become a batch, so a subscriber with a cap can use no more than its demand.
         let room = if cx.internals().is_capped() { room.min(cx.demand()) } else { room };
         cx.request_up_to(self.upstream, if self.waits { room } else { Demand::UNLIMITED });
+    }
+
+    fn held(&self) -> usize {
+        self.gathered.len()
     }
 }

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use crate::machine::{self, Context, Machine, Signal};
 use crate::primitives::Queue;
 use crate::primitives::key_map::{Handle, KeyMap};
+use crate::primitives::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`conflate`](super::FlowExt::conflate).
@@ -12,16 +13,19 @@ use crate::{Demand, Pacing, Publisher, Subscriber};
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Conflate<P> {
     pub(super) upstream: P,
+    pub(super) site: Site,
 }
 
 impl<P: Publisher> Publisher for Conflate<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
+
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| {
+        machine::launch_as(self.site, subscriber, |cx| {
             cx.subscribe(self.upstream, Demand::UNLIMITED, identity);
             Newest(PhantomData)
         });
@@ -54,6 +58,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Newest<T, E> {
 pub struct ConflateByKey<P, F> {
     pub(super) upstream: P,
     pub(super) key: F,
+    pub(super) site: Site,
 }
 
 debug_fields!(ConflateByKey<P, F> { upstream: P });
@@ -67,10 +72,12 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
+
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| {
+        machine::launch_as(self.site, subscriber, |cx| {
             cx.subscribe(self.upstream, Demand::UNLIMITED, identity);
             let (newest, order) = (KeyMap::new(), Queue::new());
             NewestOfEach { key: self.key, newest, order, failure: PhantomData }
@@ -132,5 +139,9 @@ where
         {
             cx.send(value);
         }
+    }
+
+    fn held(&self) -> usize {
+        self.order.len()
     }
 }

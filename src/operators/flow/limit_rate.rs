@@ -2,6 +2,7 @@ use std::convert::identity;
 use std::marker::PhantomData;
 
 use crate::machine::{self, Context, Input, Machine, Signal};
+use crate::primitives::watch::Site;
 use crate::protocol::Pull;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
@@ -11,16 +12,19 @@ use crate::{Demand, Pacing, Publisher, Subscriber};
 pub struct LimitRate<P> {
     pub(super) upstream: P,
     pub(super) limit: usize,
+    pub(super) site: Site,
 }
 
 impl<P: Publisher> Publisher for LimitRate<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
+
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| {
+        machine::launch_as(self.site, subscriber, |cx| {
             if self.upstream.pacing() != Pacing::Waits {
                 cx.note_hidden_losses();
             }

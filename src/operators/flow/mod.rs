@@ -68,7 +68,7 @@ pub trait FlowExt: Publisher + Sized {
         when_full: WhenFull<Self::Failure>,
     ) -> Buffer<Self> {
         assert!(size > 0, "`size` must be at least 1");
-        Buffer { upstream: self, size, prefetch, when_full }
+        Buffer { upstream: self, size, prefetch, when_full, site: site!("buffer", Queues) }
     }
 
     /// Gathers values into batches of `count`.
@@ -100,7 +100,7 @@ pub trait FlowExt: Publisher + Sized {
     #[track_caller]
     fn collect_count(self, count: usize) -> CollectCount<Self> {
         assert!(count > 0, "`count` must be at least 1");
-        CollectCount { upstream: self, count }
+        CollectCount { upstream: self, count, site: site!("collect_count", Combines), watch: None }
     }
 
     /// Sends windows of `size` values, each starting `step` values after the one before.
@@ -136,7 +136,7 @@ pub trait FlowExt: Publisher + Sized {
     {
         assert!(size > 0, "`size` must be at least 1");
         assert!(step > 0, "`step` must be at least 1");
-        Sliding { upstream: self, size, step }
+        Sliding { upstream: self, size, step, site: site!("sliding", Combines), watch: None }
     }
 
     /// Turns any demand into requests of at most `limit` values. It has nothing to do with time.
@@ -168,7 +168,7 @@ pub trait FlowExt: Publisher + Sized {
     #[track_caller]
     fn limit_rate(self, limit: usize) -> LimitRate<Self> {
         assert!(limit > 0, "`limit` must be at least 1");
-        LimitRate { upstream: self, limit }
+        LimitRate { upstream: self, limit, site: site!("limit_rate", Queues) }
     }
 
     /// Keeps only the newest value while there is no demand.
@@ -202,8 +202,9 @@ pub trait FlowExt: Publisher + Sized {
     /// demand rather than queue stale values. `sink` never withholds it, and `receive_on` only at its
     /// [`capacity`](super::ReceiveOn::capacity).
     #[doc(alias = "onBackpressureLatest", alias = "latest")]
+    #[track_caller]
     fn conflate(self) -> Conflate<Self> {
-        Conflate { upstream: self }
+        Conflate { upstream: self, site: site!("conflate", Thins) }
     }
 
     /// Keeps only the newest value for each key while there is no demand.
@@ -226,12 +227,13 @@ pub trait FlowExt: Publisher + Sized {
     /// As for [`conflate`](Self::conflate). It holds one value for each key that waits, and nothing
     /// for any other.
     #[doc(alias = "coalesce", alias = "latest_by_key")]
+    #[track_caller]
     fn conflate_by_key<K, F>(self, key: F) -> ConflateByKey<Self, F>
     where
         K: Hash + Eq + Send + 'static,
         F: FnMut(&Self::Output) -> K + Send + 'static,
     {
-        ConflateByKey { upstream: self, key }
+        ConflateByKey { upstream: self, key, site: site!("conflate_by_key", Thins) }
     }
 
     /// Sends what has gathered while there was no demand, in batches of up to `max` values.
@@ -273,7 +275,7 @@ pub trait FlowExt: Publisher + Sized {
     #[track_caller]
     fn collect_ready(self, max: Demand) -> CollectReady<Self> {
         assert!(!max.is_none(), "`max` must be at least 1");
-        CollectReady { upstream: self, max }
+        CollectReady { upstream: self, max, site: site!("collect_ready", Combines) }
     }
 
     /// Gathers each run of values that have the same key into a batch.
@@ -298,12 +300,13 @@ pub trait FlowExt: Publisher + Sized {
     /// Demand counts batches. The upstream is asked for as many values, and for one more for each
     /// that ends no run. The open run is held, however long it is.
     #[doc(alias = "bufferUntilChanged", alias = "chunked", alias = "groupAdjacentBy")]
+    #[track_caller]
     fn chunk_by<K, F>(self, key: F) -> ChunkBy<Self, F>
     where
         K: PartialEq + Send + 'static,
         F: FnMut(&Self::Output) -> K + Send + 'static,
     {
-        ChunkBy { upstream: self, key }
+        ChunkBy { upstream: self, key, site: site!("chunk_by", Combines) }
     }
 }
 

@@ -6,9 +6,10 @@ use std::mem;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::operators::step::{Step, StepPull};
+use crate::primitives::watch::{Loss, Site, Watch};
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::relay::Chain;
-use crate::publishers::{ResultPublisher, synchronous};
+use crate::publishers::{Ready, synchronous};
 use crate::{Completion, Demand, Publisher, Subscriber};
 
 /// The publisher of [`collect_count`](super::FlowExt::collect_count).
@@ -18,23 +19,34 @@ use crate::{Completion, Demand, Publisher, Subscriber};
 pub struct CollectCount<P> {
     pub(super) upstream: P,
     pub(super) count: usize,
+    pub(super) site: Site,
+    /// Its node, from just before it is subscribed to or read in place.
+    pub(super) watch: Option<Watch>,
 }
 
 impl<P: Publisher> Publisher for CollectCount<P> {
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        subscribe(self.upstream, Window::new(self.count, self.count, |_, _| {}), subscriber);
+        let window = Window::new(self.count, self.count, |_, _| {});
+        subscribe(self.upstream, window, self.watch, subscriber);
     }
 
-    inherit_in_place!(Always; upstream: P);
+    inherit_in_place!(@unlisted Always; upstream: P);
+
+    fn outline_inputs(this: &mut Self, own: &Watch) {
+        own.note_stride(this.count);
+        own.outline(&mut this.upstream);
+        this.watch = Some(own.clone());
+    }
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        pull(this.upstream, Window::new(this.count, this.count, |_, _| {}))
+        pull(this.upstream, Window::new(this.count, this.count, |_, _| {}), this.watch)
     }
 }
 
@@ -45,27 +57,34 @@ pub struct Sliding<P> {
     pub(super) upstream: P,
     pub(super) size: usize,
     pub(super) step: usize,
+    pub(super) site: Site,
+    /// Its node, from just before it is subscribed to or read in place.
+    pub(super) watch: Option<Watch>,
 }
 
 impl<P: Publisher<Output: Clone>> Publisher for Sliding<P> {
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        subscribe(
-            self.upstream,
-            Window::new(self.size, self.step, Vec::extend_from_slice),
-            subscriber,
-        );
+        let window = Window::new(self.size, self.step, Vec::extend_from_slice);
+        subscribe(self.upstream, window, self.watch, subscriber);
     }
 
-    inherit_in_place!(Always; upstream: P);
+    inherit_in_place!(@unlisted Always; upstream: P);
+
+    fn outline_inputs(this: &mut Self, own: &Watch) {
+        own.note_stride(this.step);
+        own.outline(&mut this.upstream);
+        this.watch = Some(own.clone());
+    }
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        pull(this.upstream, Window::new(this.size, this.step, Vec::extend_from_slice))
+        pull(this.upstream, Window::new(this.size, this.step, Vec::extend_from_slice), this.watch)
     }
 }
 
@@ -113,7 +132,12 @@ impl<T> Window<T> {
 
     /// The open window, if it has a value that was in no earlier one.
     fn take_rest(&mut self) -> Option<Vec<T>> {
-        (self.values.len() > self.carried).then(|| mem::take(&mut self.values))
+        (self.unsent() > 0).then(|| mem::take(&mut self.values))
+    }
+
+    /// How many values have been in no window that was sent.
+    fn unsent(&self) -> usize {
+        self.values.len().saturating_sub(self.carried)
     }
 }
 
@@ -135,23 +159,27 @@ impl<T, E> Step<T, E> for Window<T> {
 fn pull<P: Publisher>(
     upstream: P,
     window: Window<P::Output>,
+    watch: Option<Watch>,
 ) -> impl Pull<Output = Vec<P::Output>, Failure = P::Failure> {
     let windows = StepPull { source: P::into_pull(upstream), step: window };
     Chain::new(windows, |StepPull { source, step: mut window }, end, _| {
         drop(source);
+        if let (Some(watch), Completion::Failure(_)) = (watch, &end) {
+            watch.note_dropped(window.unsent(), Loss::Failure);
+        }
         let rest = window.take_rest().filter(|_| matches!(end, Completion::Finished));
         drop(window);
-        rest.map(|rest| ResultPublisher(Some(Ok(rest)))).ok_or(end)
+        rest.map(|rest| Ready(Some(Ok(rest)))).ok_or(end)
     })
 }
 
-fn subscribe<P, S>(upstream: P, window: Window<P::Output>, subscriber: S)
+fn subscribe<P, S>(upstream: P, window: Window<P::Output>, watch: Option<Watch>, subscriber: S)
 where
     P: Publisher,
     S: Subscriber<Input = Vec<P::Output>, Failure = P::Failure>,
 {
     if const { matches!(P::IN_PLACE, InPlace::Always) } {
-        return synchronous::subscribe(pull(upstream, window), subscriber);
+        return synchronous::subscribe(pull(upstream, window, watch), subscriber);
     }
     machine::launch(subscriber, |cx| Windowing {
         upstream: cx.subscribe(upstream, Demand::NONE, identity),
@@ -202,5 +230,9 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Windowing<T, E> {
         if let Signal::Value(value) = event {
             self.window.add(value).map(send);
         }
+    }
+
+    fn held(&self) -> usize {
+        self.window.unsent()
     }
 }

@@ -1,4 +1,5 @@
 use crate::Publisher;
+use crate::primitives::watch::Site;
 use crate::protocol::End;
 use crate::publishers::relay::{Next, Sequel, sequel_operator};
 
@@ -8,13 +9,15 @@ use crate::publishers::relay::{Next, Sequel, sequel_operator};
 pub struct Catch<P, F> {
     upstream: P,
     handler: F,
+    site: Site,
 }
 
 debug_fields!(Catch<P, F> { upstream: P });
 
 impl<P, F> Catch<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, handler: F) -> Self {
-        Self { upstream, handler }
+        Self { upstream, handler, site: site!("catch", Queues) }
     }
 }
 
@@ -40,13 +43,15 @@ fn infallible<E, Q, X>(handler: impl FnOnce(E) -> Q) -> impl FnOnce(E) -> Result
 pub struct TryCatch<P, F> {
     upstream: P,
     handler: F,
+    site: Site,
 }
 
 debug_fields!(TryCatch<P, F> { upstream: P });
 
 impl<P, F> TryCatch<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, handler: F) -> Self {
-        Self { upstream, handler }
+        Self { upstream, handler, site: site!("try_catch", Queues) }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Weak};
 
+use crate::primitives::watch::{Site, Trail, Watch};
 use crate::primitives::{Claim, ReadingOn};
 use crate::{AnySubscription, Completion, Demand, Pacing, Publisher, Subscriber};
 
@@ -11,6 +12,7 @@ use crate::{AnySubscription, Completion, Demand, Pacing, Publisher, Subscriber};
 pub struct DelayFailure<P, F> {
     pub(super) upstream: P,
     pub(super) pipeline: F,
+    pub(super) site: Site,
 }
 
 debug_fields!(DelayFailure<P, F> { upstream: P });
@@ -24,12 +26,13 @@ where
     type Output = Q::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, downstream: S) {
         let slot = Arc::new(Claim::empty());
         let upstream = FailureDelayed { upstream: self.upstream, slot: Arc::downgrade(&slot) };
-        (self.pipeline)(upstream).subscribe(Restoring { slot, downstream });
+        Trail::of(&downstream).subscribe((self.pipeline)(upstream), Restoring { slot, downstream });
     }
 }
 
@@ -66,6 +69,18 @@ impl<P: Publisher> Publisher for FailureDelayed<P> {
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, downstream: S) {
         self.upstream.subscribe(Diverting { slot: self.slot, downstream });
+    }
+
+    fn site_of(_this: &Self) -> Option<Site> {
+        None
+    }
+
+    fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
+    where
+        S: Subscriber<Input = Self::Output, Failure = Self::Failure>,
+    {
+        let diverting = Diverting { slot: this.slot, downstream: subscriber };
+        P::subscribe_watched(this.upstream, diverting, parent);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Two ends that are not failures, turned into failures.
 
 use crate::Publisher;
+use crate::primitives::watch::Site;
 use crate::protocol::End;
 use crate::publishers::relay::{Next, NoSequel, Sequel, end_without, sequel_operator};
 
@@ -10,13 +11,15 @@ use crate::publishers::relay::{Next, NoSequel, Sequel, end_without, sequel_opera
 pub struct FailIfEmpty<P, F> {
     upstream: P,
     sequel: FailIf<F>,
+    site: Site,
 }
 
 debug_fields!(FailIfEmpty<P, F> { upstream: P });
 
 impl<P, F> FailIfEmpty<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, failure: F) -> Self {
-        Self { upstream, sequel: FailIf::Empty(failure) }
+        Self { upstream, sequel: FailIf::Empty(failure), site: site!("fail_if_empty", Queues) }
     }
 }
 
@@ -33,13 +36,19 @@ impl<P: Publisher, F: FnOnce() -> P::Failure + Send + 'static> Publisher for Fai
 pub struct FailIfAbandoned<P, F> {
     upstream: P,
     sequel: FailIf<F>,
+    site: Site,
 }
 
 debug_fields!(FailIfAbandoned<P, F> { upstream: P });
 
 impl<P, F> FailIfAbandoned<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, failure: F) -> Self {
-        Self { upstream, sequel: FailIf::Abandoned(failure) }
+        Self {
+            upstream,
+            sequel: FailIf::Abandoned(failure),
+            site: site!("fail_if_abandoned", Queues),
+        }
     }
 }
 

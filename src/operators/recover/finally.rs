@@ -1,3 +1,4 @@
+use crate::primitives::watch::Site;
 use crate::protocol::Pull;
 use crate::publishers::relay;
 use crate::publishers::using::{Lease, using};
@@ -9,13 +10,15 @@ use crate::{AnyCancellable, Publisher, Subscriber};
 pub struct Finally<P, F> {
     upstream: P,
     action: F,
+    site: Site,
 }
 
 debug_fields!(Finally<P, F> { upstream: P });
 
 impl<P, F> Finally<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, action: F) -> Self {
-        Self { upstream, action }
+        Self { upstream, action, site: site!("finally", Queues) }
     }
 }
 
@@ -23,10 +26,11 @@ impl<P: Publisher, F: FnOnce() + Send + 'static> Publisher for Finally<P, F> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let Self { upstream, action } = self;
+        let Self { upstream, action, .. } = self;
         using(|| AnyCancellable::new(action), |_| upstream).subscribe(subscriber);
     }
 

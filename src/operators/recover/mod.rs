@@ -47,6 +47,7 @@ pub trait RecoverExt: Publisher + Sized {
     ///
     /// Passed on unchanged. The fallback is asked for what is left.
     #[doc(alias("catchError", "onErrorResume", "onErrorResumeNext", "or_else"))]
+    #[track_caller]
     fn catch<Q, F>(self, handler: F) -> Catch<Self, F>
     where
         F: FnOnce(Self::Failure) -> Q + Send + 'static,
@@ -79,6 +80,7 @@ pub trait RecoverExt: Publisher + Sized {
     ///
     /// The failure is not erased: the `Err` has the fallback's failure type.
     #[doc(alias = "tryCatch")]
+    #[track_caller]
     fn try_catch<Q, E, F>(self, handler: F) -> TryCatch<Self, F>
     where
         F: FnOnce(Self::Failure) -> Result<Q, E> + Send + 'static,
@@ -100,6 +102,7 @@ pub trait RecoverExt: Publisher + Sized {
     ///
     /// Passed on unchanged. The substitute waits for demand.
     #[doc(alias("replaceError", "onErrorReturn", "catchAndReturn"))]
+    #[track_caller]
     fn replace_error(self, substitute: Self::Output) -> ReplaceError<Self, Self::Output> {
         ReplaceError::new(self, substitute)
     }
@@ -121,6 +124,7 @@ pub trait RecoverExt: Publisher + Sized {
     ///
     /// Combine asks the upstream for everything, whatever the subscriber asked for.
     #[doc(alias("replaceEmpty", "defaultIfEmpty", "ifEmpty"))]
+    #[track_caller]
     fn replace_empty(self, substitute: Self::Output) -> ReplaceEmpty<Self, Self::Output> {
         ReplaceEmpty::new(self, substitute)
     }
@@ -139,6 +143,7 @@ pub trait RecoverExt: Publisher + Sized {
     ///
     /// Passed on unchanged. The failure needs none.
     #[doc(alias = "throwIfEmpty")]
+    #[track_caller]
     fn fail_if_empty<F>(self, failure: F) -> FailIfEmpty<Self, F>
     where
         F: FnOnce() -> Self::Failure + Send + 'static,
@@ -164,6 +169,7 @@ pub trait RecoverExt: Publisher + Sized {
     /// # Demand
     ///
     /// Passed on unchanged. The failure needs none.
+    #[track_caller]
     fn fail_if_abandoned<F>(self, failure: F) -> FailIfAbandoned<Self, F>
     where
         F: FnOnce() -> Self::Failure + Send + 'static,
@@ -193,6 +199,7 @@ pub trait RecoverExt: Publisher + Sized {
     /// This publisher is asked for everything, at once. `next` is subscribed to only after the
     /// finish, and gets all of the subscriber's demand.
     #[doc(alias("andThen", "thenMany"))]
+    #[track_caller]
     fn then<Q: FailsWith<Self::Failure>>(self, next: Q) -> Then<Self, Q> {
         Then::new(self, next)
     }
@@ -251,6 +258,7 @@ pub trait RecoverExt: Publisher + Sized {
     ///
     /// Passed on unchanged.
     #[doc(alias("finalize", "doFinally", "onDispose", "ensure"))]
+    #[track_caller]
     fn finally<F: FnOnce() + Send + 'static>(self, action: F) -> Finally<Self, F> {
         Finally::new(self, action)
     }
@@ -286,12 +294,13 @@ pub trait RecoverExt: Publisher + Sized {
     /// Passed on unchanged, and only the failure is held. Like a finish, it waits for the values
     /// before it to be demanded.
     #[doc(alias = "delayError", alias = "onErrorComplete", alias = "drain")]
+    #[track_caller]
     fn delay_failure<Q, F>(self, pipeline: F) -> DelayFailure<Self, F>
     where
         F: FnOnce(FailureDelayed<Self>) -> Q + Send + 'static,
         Q: FailsWith<Self::Failure>,
     {
-        DelayFailure { upstream: self, pipeline }
+        DelayFailure { upstream: self, pipeline, site: site!("delay_failure", Queues) }
     }
 }
 

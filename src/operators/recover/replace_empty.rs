@@ -1,6 +1,7 @@
 use crate::Publisher;
+use crate::primitives::watch::Site;
 use crate::protocol::End;
-use crate::publishers::ResultPublisher;
+use crate::publishers::Ready;
 use crate::publishers::relay::{Next, Sequel, end_without, sequel_operator};
 
 /// The publisher of [`replace_empty`](super::RecoverExt::replace_empty).
@@ -9,11 +10,13 @@ use crate::publishers::relay::{Next, Sequel, end_without, sequel_operator};
 pub struct ReplaceEmpty<P, T> {
     upstream: P,
     substitute: T,
+    site: Site,
 }
 
 impl<P, T> ReplaceEmpty<P, T> {
+    #[track_caller]
     pub(super) fn new(upstream: P, substitute: T) -> Self {
-        Self { upstream, substitute }
+        Self { upstream, substitute, site: site!("replace_empty", Queues) }
     }
 }
 
@@ -27,12 +30,12 @@ impl<P: Publisher<Output = T>, T: Send + 'static> Publisher for ReplaceEmpty<P, 
 struct Substitute<T>(T);
 
 impl<T: Send + 'static, E: Send + 'static> Sequel<T, E> for Substitute<T> {
-    type Publisher = ResultPublisher<T, E>;
+    type Publisher = Ready<T, E>;
 
     #[inline]
     fn follow(self, end: End<E>, has_sent: bool) -> Next<Self::Publisher> {
         match end {
-            End::Finished if !has_sent => Ok(ResultPublisher(Some(Ok(self.0)))),
+            End::Finished if !has_sent => Ok(Ready(Some(Ok(self.0)))),
             end => end_without(self, end),
         }
     }

@@ -1,4 +1,5 @@
 use super::Catch;
+use crate::primitives::watch::Site;
 use crate::protocol::Pull;
 use crate::publishers::Just;
 use crate::{Never, Publisher, Subscriber};
@@ -9,11 +10,13 @@ use crate::{Never, Publisher, Subscriber};
 pub struct ReplaceError<P, T> {
     upstream: P,
     substitute: T,
+    site: Site,
 }
 
 impl<P, T> ReplaceError<P, T> {
+    #[track_caller]
     pub(super) fn new(upstream: P, substitute: T) -> Self {
-        Self { upstream, substitute }
+        Self { upstream, substitute, site: site!("replace_error", Queues) }
     }
 }
 
@@ -21,6 +24,7 @@ impl<P: Publisher<Output = T>, T: Send + 'static> Publisher for ReplaceError<P, 
     type Output = T;
     type Failure = Never;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = T, Failure = Never>>(self, subscriber: S) {

@@ -1,4 +1,5 @@
 use crate::operators::{CombineExt, FilterExt};
+use crate::primitives::watch::Site;
 use crate::protocol::{End, Pull};
 use crate::publishers::relay::{self, Baton, Route};
 use crate::{Publisher, Subscriber};
@@ -9,17 +10,21 @@ use crate::{Publisher, Subscriber};
 pub struct Then<P, Q> {
     first: P,
     next: Q,
+    site: Site,
 }
 
 impl<P, Q> Then<P, Q> {
+    #[track_caller]
     pub(super) fn new(first: P, next: Q) -> Self {
-        Self { first, next }
+        Self { first, next, site: site!("then", Thins) }
     }
 }
 
 impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for Then<P, Q> {
     type Output = Q::Output;
     type Failure = P::Failure;
+
+    located!();
 
     // Withheld demand never reaches `first`.
     inherit_pacing!(next: Q);

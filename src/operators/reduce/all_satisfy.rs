@@ -1,6 +1,7 @@
 use super::reducer::reducing_operator;
 use super::search::Search;
 use crate::Publisher;
+use crate::primitives::watch::Site;
 
 /// The publisher of [`all_satisfy`](super::ReduceExt::all_satisfy).
 #[derive(Clone)]
@@ -8,13 +9,15 @@ use crate::Publisher;
 pub struct AllSatisfy<P, F> {
     upstream: P,
     predicate: F,
+    site: Site,
 }
 
 debug_fields!(AllSatisfy<P, F> { upstream: P });
 
 impl<P, F> AllSatisfy<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, predicate }
+        Self { upstream, predicate, site: site!("all_satisfy", Combines) }
     }
 }
 
@@ -35,13 +38,15 @@ where
 pub struct TryAllSatisfy<P, F> {
     upstream: P,
     predicate: F,
+    site: Site,
 }
 
 debug_fields!(TryAllSatisfy<P, F> { upstream: P });
 
 impl<P, F> TryAllSatisfy<P, F> {
+    #[track_caller]
     pub(crate) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, predicate }
+        Self { upstream, predicate, site: site!("try_all_satisfy", Combines) }
     }
 }
 

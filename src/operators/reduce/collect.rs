@@ -2,17 +2,20 @@ use std::ops::ControlFlow;
 
 use super::reducer::{Reducer, reducing_operator};
 use crate::Publisher;
+use crate::primitives::watch::Site;
 
 /// The publisher of [`collect`](super::ReduceExt::collect).
 #[derive(Clone, Debug)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Collect<P> {
     upstream: P,
+    site: Site,
 }
 
 impl<P> Collect<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream }
+        Self { upstream, site: site!("collect", Gathers) }
     }
 }
 

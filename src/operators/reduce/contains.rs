@@ -1,6 +1,7 @@
 use super::reducer::reducing_operator;
 use super::search::Search;
 use crate::Publisher;
+use crate::primitives::watch::Site;
 
 /// The publisher of [`contains`](super::ReduceExt::contains).
 #[derive(Clone)]
@@ -8,13 +9,15 @@ use crate::Publisher;
 pub struct Contains<P, T> {
     upstream: P,
     wanted: T,
+    site: Site,
 }
 
 debug_fields!(Contains<P, T> { upstream: P });
 
 impl<P, T> Contains<P, T> {
+    #[track_caller]
     pub(super) fn new(upstream: P, wanted: T) -> Self {
-        Self { upstream, wanted }
+        Self { upstream, wanted, site: site!("contains", Combines) }
     }
 }
 
@@ -35,13 +38,15 @@ where
 pub struct ContainsWhere<P, F> {
     upstream: P,
     predicate: F,
+    site: Site,
 }
 
 debug_fields!(ContainsWhere<P, F> { upstream: P });
 
 impl<P, F> ContainsWhere<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, predicate }
+        Self { upstream, predicate, site: site!("contains_where", Combines) }
     }
 }
 
@@ -62,13 +67,15 @@ where
 pub struct TryContainsWhere<P, F> {
     upstream: P,
     predicate: F,
+    site: Site,
 }
 
 debug_fields!(TryContainsWhere<P, F> { upstream: P });
 
 impl<P, F> TryContainsWhere<P, F> {
+    #[track_caller]
     pub(crate) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, predicate }
+        Self { upstream, predicate, site: site!("try_contains_where", Combines) }
     }
 }
 

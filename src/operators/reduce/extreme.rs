@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use super::reducer::{Reducer, or_fail, reducing_operator};
 use crate::Publisher;
 use crate::operators::fallible::sieve::Answer;
+use crate::primitives::watch::Site;
 
 /// Declares the three publishers that pick with `Extreme::$pick`.
 macro_rules! extremes {
@@ -15,11 +16,13 @@ macro_rules! extremes {
         #[must_use = "a publisher does nothing until it is subscribed to"]
         pub struct $plain<P> {
             upstream: P,
+            site: Site,
         }
 
         impl<P> $plain<P> {
+            #[track_caller]
             pub(super) fn new(upstream: P) -> Self {
-                Self { upstream }
+                Self { upstream, site: site!($method, Thins) }
             }
         }
 
@@ -44,13 +47,15 @@ macro_rules! extremes {
         pub struct $name<P, F> {
             upstream: P,
             compare: F,
+            site: Site,
         }
 
         debug_fields!($name<P, F> { upstream: P });
 
         impl<P, F> $name<P, F> {
+            #[track_caller]
             pub(crate) fn new(upstream: P, compare: F) -> Self {
-                Self { upstream, compare }
+                Self { upstream, compare, site: site!($method, Thins) }
             }
         }
 

@@ -2,6 +2,7 @@ use std::ops::ControlFlow;
 
 use super::reducer::{Reducer, or_fail, reducing_operator};
 use crate::operators::fallible::sieve::Answer;
+use crate::primitives::watch::Site;
 use crate::{Demand, Publisher};
 
 /// The publisher of [`first`](super::ReduceExt::first).
@@ -9,11 +10,13 @@ use crate::{Demand, Publisher};
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct First<P> {
     upstream: P,
+    site: Site,
 }
 
 impl<P> First<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream }
+        Self { upstream, site: site!("first", Thins) }
     }
 }
 
@@ -30,13 +33,15 @@ impl<P: Publisher> Publisher for First<P> {
 pub struct FirstWhere<P, F> {
     upstream: P,
     predicate: F,
+    site: Site,
 }
 
 debug_fields!(FirstWhere<P, F> { upstream: P });
 
 impl<P, F> FirstWhere<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, predicate }
+        Self { upstream, predicate, site: site!("first_where", Thins) }
     }
 }
 
@@ -57,13 +62,15 @@ where
 pub struct TryFirstWhere<P, F> {
     upstream: P,
     predicate: F,
+    site: Site,
 }
 
 debug_fields!(TryFirstWhere<P, F> { upstream: P });
 
 impl<P, F> TryFirstWhere<P, F> {
+    #[track_caller]
     pub(crate) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, predicate }
+        Self { upstream, predicate, site: site!("try_first_where", Thins) }
     }
 }
 

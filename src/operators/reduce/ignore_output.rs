@@ -1,6 +1,7 @@
 use std::ops::ControlFlow;
 
 use super::reducer::{Reducer, reducing_operator};
+use crate::primitives::watch::Site;
 use crate::{Never, Publisher};
 
 /// The publisher of [`ignore_output`](super::ReduceExt::ignore_output).
@@ -8,11 +9,13 @@ use crate::{Never, Publisher};
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct IgnoreOutput<P> {
     upstream: P,
+    site: Site,
 }
 
 impl<P> IgnoreOutput<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream }
+        Self { upstream, site: site!("ignore_output", Thins) }
     }
 }
 

@@ -4,17 +4,20 @@ use super::first::any;
 use super::reducer::{Reducer, or_fail, reducing_operator};
 use crate::Publisher;
 use crate::operators::fallible::sieve::Answer;
+use crate::primitives::watch::Site;
 
 /// The publisher of [`last`](super::ReduceExt::last).
 #[derive(Clone, Debug)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Last<P> {
     upstream: P,
+    site: Site,
 }
 
 impl<P> Last<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream }
+        Self { upstream, site: site!("last", Thins) }
     }
 }
 
@@ -31,13 +34,15 @@ impl<P: Publisher> Publisher for Last<P> {
 pub struct LastWhere<P, F> {
     upstream: P,
     predicate: F,
+    site: Site,
 }
 
 debug_fields!(LastWhere<P, F> { upstream: P });
 
 impl<P, F> LastWhere<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, predicate }
+        Self { upstream, predicate, site: site!("last_where", Thins) }
     }
 }
 
@@ -58,13 +63,15 @@ where
 pub struct TryLastWhere<P, F> {
     upstream: P,
     predicate: F,
+    site: Site,
 }
 
 debug_fields!(TryLastWhere<P, F> { upstream: P });
 
 impl<P, F> TryLastWhere<P, F> {
+    #[track_caller]
     pub(crate) fn new(upstream: P, predicate: F) -> Self {
-        Self { upstream, predicate }
+        Self { upstream, predicate, site: site!("try_last_where", Thins) }
     }
 }
 

@@ -43,6 +43,7 @@ pub trait ReduceExt: Publisher + Sized {
     ///
     /// Asks for everything, and holds the result until it is demanded.
     #[doc(alias = "fold", alias = "aggregate")]
+    #[track_caller]
     fn reduce<A, F>(self, initial: A, combine: F) -> Reduce<Self, A, F>
     where
         A: Send + 'static,
@@ -63,6 +64,7 @@ pub trait ReduceExt: Publisher + Sized {
     ///
     /// Asks for everything, and holds all of it until the result is demanded.
     #[doc(alias = "toArray", alias = "toList", alias = "collectList")]
+    #[track_caller]
     fn collect(self) -> Collect<Self> {
         Collect::new(self)
     }
@@ -80,6 +82,7 @@ pub trait ReduceExt: Publisher + Sized {
     ///
     /// Asks for everything, whatever is asked of it, and holds nothing.
     #[doc(alias = "ignoreOutput", alias = "ignoreElements")]
+    #[track_caller]
     fn ignore_output(self) -> IgnoreOutput<Self> {
         IgnoreOutput::new(self)
     }
@@ -104,6 +107,7 @@ pub trait ReduceExt: Publisher + Sized {
     /// value of a subject even while there is no demand, which
     /// [`prefix(1)`](super::FilterExt::prefix) does not.
     #[doc(alias = "firstElement")]
+    #[track_caller]
     fn first(self) -> First<Self> {
         First::new(self)
     }
@@ -127,6 +131,7 @@ pub trait ReduceExt: Publisher + Sized {
     ///
     /// Asks for everything, and holds the result until it is demanded.
     #[doc(alias = "firstWhere", alias = "find")]
+    #[track_caller]
     fn first_where<F>(self, predicate: F) -> FirstWhere<Self, F>
     where
         F: FnMut(&Self::Output) -> bool + Send + 'static,
@@ -152,6 +157,7 @@ pub trait ReduceExt: Publisher + Sized {
     /// Asks for everything, and holds the latest candidate, and then the result until it is
     /// demanded.
     #[doc(alias = "lastElement")]
+    #[track_caller]
     fn last(self) -> Last<Self> {
         Last::new(self)
     }
@@ -175,6 +181,7 @@ pub trait ReduceExt: Publisher + Sized {
     /// Asks for everything, and holds the latest candidate, and then the result until it is
     /// demanded.
     #[doc(alias = "lastWhere")]
+    #[track_caller]
     fn last_where<F>(self, predicate: F) -> LastWhere<Self, F>
     where
         F: FnMut(&Self::Output) -> bool + Send + 'static,
@@ -193,6 +200,7 @@ pub trait ReduceExt: Publisher + Sized {
     /// # Demand
     ///
     /// Asks for everything, and holds the result until it is demanded.
+    #[track_caller]
     fn count(self) -> Count<Self> {
         Count::new(self)
     }
@@ -212,6 +220,7 @@ pub trait ReduceExt: Publisher + Sized {
     ///
     /// Asks for everything, and holds the least value so far, and then the result until it is
     /// demanded.
+    #[track_caller]
     fn min(self) -> Min<Self>
     where
         Self::Output: PartialOrd,
@@ -240,6 +249,7 @@ pub trait ReduceExt: Publisher + Sized {
     ///
     /// `compare` returns an [`Ordering`], not whether its arguments are in increasing order.
     #[doc(alias = "minBy")]
+    #[track_caller]
     fn min_by<F>(self, compare: F) -> MinBy<Self, F>
     where
         F: FnMut(&Self::Output, &Self::Output) -> Ordering + Send + 'static,
@@ -262,6 +272,7 @@ pub trait ReduceExt: Publisher + Sized {
     ///
     /// Asks for everything, and holds the greatest value so far, and then the result until it is
     /// demanded.
+    #[track_caller]
     fn max(self) -> Max<Self>
     where
         Self::Output: PartialOrd,
@@ -290,6 +301,7 @@ pub trait ReduceExt: Publisher + Sized {
     ///
     /// `compare` returns an [`Ordering`], not whether its arguments are in increasing order.
     #[doc(alias = "maxBy")]
+    #[track_caller]
     fn max_by<F>(self, compare: F) -> MaxBy<Self, F>
     where
         F: FnMut(&Self::Output, &Self::Output) -> Ordering + Send + 'static,
@@ -314,6 +326,7 @@ pub trait ReduceExt: Publisher + Sized {
     /// # Demand
     ///
     /// Asks for everything, and holds the result until it is demanded.
+    #[track_caller]
     fn contains(self, wanted: Self::Output) -> Contains<Self, Self::Output>
     where
         Self::Output: PartialEq,
@@ -334,6 +347,7 @@ pub trait ReduceExt: Publisher + Sized {
     ///
     /// Asks for everything, and holds the result until it is demanded.
     #[doc(alias = "containsWhere", alias = "any")]
+    #[track_caller]
     fn contains_where<F>(self, predicate: F) -> ContainsWhere<Self, F>
     where
         F: FnMut(&Self::Output) -> bool + Send + 'static,
@@ -355,6 +369,7 @@ pub trait ReduceExt: Publisher + Sized {
     ///
     /// Asks for everything, and holds the result until it is demanded.
     #[doc(alias = "allSatisfy", alias = "all", alias = "every")]
+    #[track_caller]
     fn all_satisfy<F>(self, predicate: F) -> AllSatisfy<Self, F>
     where
         F: FnMut(&Self::Output) -> bool + Send + 'static,

@@ -3,6 +3,7 @@ use std::ops::ControlFlow;
 use super::reducer::{Reducer, or_fail, reducing_operator};
 use crate::Publisher;
 use crate::operators::fallible::sieve::Answer;
+use crate::primitives::watch::Site;
 
 /// The publisher of [`reduce`](super::ReduceExt::reduce).
 #[derive(Clone)]
@@ -10,13 +11,19 @@ use crate::operators::fallible::sieve::Answer;
 pub struct Reduce<P, A, F> {
     upstream: P,
     fold: Fold<A, F>,
+    site: Site,
 }
 
 debug_fields!(Reduce<P, A, F> { upstream: P });
 
 impl<P, A, F> Reduce<P, A, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, initial: A, combine: F) -> Self {
-        Self { upstream, fold: Fold { total: Some(initial), combine } }
+        Self {
+            upstream,
+            fold: Fold { total: Some(initial), combine },
+            site: site!("reduce", Combines),
+        }
     }
 }
 
@@ -38,13 +45,19 @@ where
 pub struct TryReduce<P, A, F> {
     upstream: P,
     fold: Fold<A, F>,
+    site: Site,
 }
 
 debug_fields!(TryReduce<P, A, F> { upstream: P });
 
 impl<P, A, F> TryReduce<P, A, F> {
+    #[track_caller]
     pub(crate) fn new(upstream: P, initial: A, combine: F) -> Self {
-        Self { upstream, fold: Fold { total: Some(initial), combine } }
+        Self {
+            upstream,
+            fold: Fold { total: Some(initial), combine },
+            site: site!("try_reduce", Combines),
+        }
     }
 }
 

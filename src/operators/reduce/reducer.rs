@@ -7,6 +7,7 @@ use crate::primitives::closing;
 use crate::primitives::fairness::{self, TURN};
 use crate::primitives::oneshot::{self, Resolver};
 use crate::primitives::unwind::shielded;
+use crate::primitives::watch::Trail;
 use crate::protocol::{InPlace, Intent, Pull, Scope};
 use crate::publishers::Promise;
 use crate::publishers::synchronous::Synchronous;
@@ -44,10 +45,11 @@ where
     R: Reducer<P::Output, P::Failure, Output: Send + 'static> + Send + 'static,
     S: Subscriber<Input = R::Output, Failure = P::Failure>,
 {
+    let trail = Trail::of(&subscriber);
     let Some(oneshot) = oneshot::launch(subscriber) else { return };
     let scope = oneshot.scope();
     if P::in_place(&upstream) == InPlace::No {
-        return follow(upstream, reducer, Promise::new(oneshot), scope);
+        return follow(trail.to(upstream), reducer, Promise::new(oneshot), scope);
     }
     let mut upstream = P::into_pull(upstream);
     let turn = if scope.is_some() { TURN } else { usize::MAX };
@@ -196,6 +198,7 @@ where
 /// Implements the items of `Publisher` for a struct with the field `upstream: P`, given its reducer.
 macro_rules! reducing_operator {
     (|$this:ident| $reducer:expr) => {
+        located!();
         inherit_pacing!(upstream: P);
         inherit_in_place!(ToTheEnd; upstream: P);
 

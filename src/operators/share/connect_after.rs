@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use crate::primitives::hub::{Countdown, Hub};
 use crate::primitives::unwind::shielded;
+use crate::primitives::watch::Site;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`connect_after`](super::Multicast::connect_after). Its clones share one count.
@@ -9,28 +10,32 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 pub struct ConnectAfter<T: 'static, E: 'static = Never> {
     hub: Hub<T, E>,
     awaited: Arc<Countdown>,
+    site: Site,
 }
 
 debug_fields!(ConnectAfter < T, E > {});
 
 impl<T: Clone + Send, E: Clone + Send> ConnectAfter<T, E> {
+    #[track_caller]
     pub(super) fn new(hub: Hub<T, E>, count: usize) -> Self {
         if count == 0 {
             hub.connect_for_good();
         }
-        Self { hub, awaited: Arc::new(Countdown::new(count)) }
+        Self { hub, awaited: Arc::new(Countdown::new(count)), site: site!("connect_after", Shares) }
     }
 }
 
 impl<T, E> Clone for ConnectAfter<T, E> {
     fn clone(&self) -> Self {
-        Self { hub: self.hub.clone(), awaited: self.awaited.clone() }
+        Self { hub: self.hub.clone(), awaited: self.awaited.clone(), site: self.site }
     }
 }
 
 impl<T: Clone + Send, E: Clone + Send> Publisher for ConnectAfter<T, E> {
     type Output = T;
     type Failure = E;
+
+    located!();
 
     const PACING: Pacing = Pacing::Drops;
 

@@ -1,6 +1,7 @@
 use std::hash::Hash;
 
 use crate::primitives::fork::keyed::{self, Branch};
+use crate::primitives::watch::{Site, Trail};
 use crate::{Never, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`group_by`](super::ShareExt::group_by).
@@ -9,6 +10,7 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 pub struct GroupBy<P, F> {
     pub(super) upstream: P,
     pub(super) key: F,
+    pub(super) site: Site,
 }
 
 debug_fields!(GroupBy<P, F> { upstream: P });
@@ -22,23 +24,29 @@ where
     type Output = (K, Group<P::Output, P::Failure>);
     type Failure = P::Failure;
 
+    located!();
+
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        keyed::subscribe(self.upstream, self.key, |key, it| (key, Group(it)), subscriber);
+        let site = Site { location: self.site.location, ..site!("group_by group", Source) };
+        let upstream = Trail::of(&subscriber).to(self.upstream);
+        keyed::subscribe(upstream, self.key, move |key, it| (key, Group(it, site)), subscriber);
     }
 }
 
 /// The values of one key of a [`group_by`](super::ShareExt::group_by). Dropping it discards them.
 #[doc(alias = "GroupedObservable", alias = "GroupedFlux")]
 #[must_use = "a group that is dropped discards its values"]
-pub struct Group<T: 'static, E: 'static = Never>(Branch<T, E>);
+pub struct Group<T: 'static, E: 'static = Never>(Branch<T, E>, Site);
 
 debug_fields!(Group < T, E > {});
 
 impl<T: Send, E: Send> Publisher for Group<T, E> {
     type Output = T;
     type Failure = E;
+
+    located!(1);
 
     // It loses nothing without demand: it holds the upstream back, or else queues.
     const PACING: Pacing = Pacing::Waits;

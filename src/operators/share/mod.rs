@@ -71,11 +71,14 @@ pub trait ShareExt: Publisher + Sized {
     /// It starts afresh after a completion, so `retry` works behind it and a late subscriber never
     /// gets an empty success. That includes one that comes between the last value and the finish:
     /// if it has missed values and received none, it is moved to a new connection.
+    #[track_caller]
     fn share(self) -> Share<Self::Output, Self::Failure>
     where
         Self: Resubscribable<Output: Clone, Failure: Clone>,
     {
-        Share { hub: Hub::new(AnyPublisher::new(self), Keeps::Nothing, Memory::NONE) }
+        let site = site!("share", Shares);
+        let hub = Hub::new(site, AnyPublisher::new(self), Keeps::Nothing, Memory::NONE);
+        Share { hub, site }
     }
 
     /// Like [`share`](Self::share), but a subscriber first gets the newest `history` values, and
@@ -104,11 +107,14 @@ pub trait ShareExt: Publisher + Sized {
     /// Asks for everything. As in a [`ReplaySubject`](crate::subjects::ReplaySubject), what a
     /// subscriber has yet to ask for is held for it, without limit.
     #[doc(alias = "shareReplay", alias = "replay")]
+    #[track_caller]
     fn share_replay(self, history: usize) -> Share<Self::Output, Self::Failure>
     where
         Self: Resubscribable<Output: Clone, Failure: Clone>,
     {
-        Share { hub: Hub::new(AnyPublisher::new(self), Keeps::Outcome, Memory::replay(history)) }
+        let site = site!("share_replay", Shares);
+        let hub = Hub::new(site, AnyPublisher::new(self), Keeps::Outcome, Memory::replay(history));
+        Share { hub, site }
     }
 
     /// Like [`share`](Self::share), but no subscriber misses a value: the slowest sets the pace.
@@ -172,11 +178,14 @@ pub trait ShareExt: Publisher + Sized {
     ///
     /// The upstream may fail.
     #[doc(alias = "makeConnectable", alias = "publish")]
+    #[track_caller]
     fn make_connectable(self) -> Multicast<Self::Output, Self::Failure>
     where
         Self: Resubscribable<Output: Clone, Failure: Clone>,
     {
-        Multicast { hub: Hub::new(AnyPublisher::new(self), Keeps::Subject, Memory::NONE) }
+        let site = site!("make_connectable", Shares);
+        let hub = Hub::new(site, AnyPublisher::new(self), Keeps::Subject, Memory::NONE);
+        Multicast { hub, site }
     }
 
     /// Like [`make_connectable`](Self::make_connectable), with `subject` between the upstream and
@@ -194,12 +203,15 @@ pub trait ShareExt: Publisher + Sized {
     /// # Demand
     ///
     /// Asks for everything. The subject decides what a subscriber with no demand misses.
+    #[track_caller]
     fn multicast<S>(self, subject: S) -> Multicast<Self::Output, Self::Failure>
     where
         Self: Resubscribable<Output: Clone, Failure: Clone>,
         S: Subject<Value = Self::Output, Error = Self::Failure>,
     {
-        Multicast { hub: Hub::with_subject(AnyPublisher::new(self), S::inlet(&subject).0) }
+        let site = site!("multicast", Shares);
+        let hub = Hub::with_subject(AnyPublisher::new(self), S::inlet(&subject).0);
+        Multicast { hub, site }
     }
 
     /// Like [`multicast`](Self::multicast), with a subject that is made at the first subscription
@@ -220,6 +232,7 @@ pub trait ShareExt: Publisher + Sized {
     ///
     /// Asks for everything. The subject decides what a subscriber with no demand misses.
     #[doc(alias = "createSubject")]
+    #[track_caller]
     fn multicast_with<S, F>(self, make_subject: F) -> Multicast<Self::Output, Self::Failure>
     where
         Self: Resubscribable<Output: Clone, Failure: Clone>,
@@ -227,7 +240,9 @@ pub trait ShareExt: Publisher + Sized {
         F: FnOnce() -> S + Clone + Send + 'static,
     {
         let factory = move || S::inlet(&make_subject()).0;
-        Multicast { hub: Hub::with_factory(AnyPublisher::new(self), Keeps::Subject, factory) }
+        let site = site!("multicast_with", Shares);
+        let hub = Hub::with_factory(AnyPublisher::new(self), Keeps::Subject, factory);
+        Multicast { hub, site }
     }
 
     /// Subscribes to the upstream at the `count`-th subscriber, and stays connected after they have
@@ -247,6 +262,7 @@ pub trait ShareExt: Publisher + Sized {
     ///
     /// Asks for everything and holds nothing, so a subscriber with no demand misses values.
     #[doc(alias = "autoConnect")]
+    #[track_caller]
     fn connect_after(self, count: usize) -> ConnectAfter<Self::Output, Self::Failure>
     where
         Self: Resubscribable<Output: Clone, Failure: Clone>,
@@ -284,6 +300,7 @@ pub trait ShareExt: Publisher + Sized {
     /// asked for everything instead, and values are held without limit.
     #[doc(alias = "split")]
     #[expect(clippy::type_complexity, reason = "an alias would hide that it is a pair")]
+    #[track_caller]
     fn partition<F>(
         self,
         predicate: F,
@@ -356,13 +373,14 @@ pub trait ShareExt: Publisher + Sized {
     /// A subscriber that stops reading one group until another has ended, as `flat_map_ordered`
     /// does, can hold the upstream back for good.
     #[doc(alias = "groupBy")]
+    #[track_caller]
     fn group_by<K, F>(self, key: F) -> GroupBy<Self, F>
     where
         Self::Failure: Clone,
         K: Hash + Eq + Clone + Send + 'static,
         F: FnMut(&Self::Output) -> K + Send + 'static,
     {
-        GroupBy { upstream: self, key }
+        GroupBy { upstream: self, key, site: site!("group_by", Combines) }
     }
 }
 

@@ -1,5 +1,6 @@
 use super::{ConnectAfter, Share};
 use crate::primitives::hub::Hub;
+use crate::primitives::watch::Site;
 use crate::{AnyCancellable, Never, Pacing, Publisher, Subscriber};
 
 /// A publisher that collects subscribers, and starts its upstream only when it is connected.
@@ -16,13 +17,14 @@ use crate::{AnyCancellable, Never, Pacing, Publisher, Subscriber};
 #[must_use = "a connectable publisher does nothing until it is connected"]
 pub struct Multicast<T: 'static, E: 'static = Never> {
     pub(super) hub: Hub<T, E>,
+    pub(super) site: Site,
 }
 
 debug_fields!(Multicast < T, E > {});
 
 impl<T, E> Clone for Multicast<T, E> {
     fn clone(&self) -> Self {
-        Self { hub: self.hub.clone() }
+        Self { hub: self.hub.clone(), site: self.site }
     }
 }
 
@@ -77,8 +79,9 @@ impl<T: Clone + Send, E: Clone + Send> Multicast<T, E> {
     ///
     /// Asks for everything. The subject decides what a subscriber with no demand misses.
     #[doc(alias = "refCount")]
+    #[track_caller]
     pub fn autoconnect(self) -> Share<T, E> {
-        Share { hub: self.hub }
+        Share { hub: self.hub, site: site!("autoconnect", Shares) }
     }
 
     /// Connects at the `count`-th subscriber, or now if that is zero, and stays connected until the
@@ -96,6 +99,7 @@ impl<T: Clone + Send, E: Clone + Send> Multicast<T, E> {
     ///
     /// Asks for everything. The subject decides what a subscriber with no demand misses.
     #[doc(alias = "autoConnect")]
+    #[track_caller]
     pub fn connect_after(self, count: usize) -> ConnectAfter<T, E> {
         ConnectAfter::new(self.hub, count)
     }
@@ -104,6 +108,8 @@ impl<T: Clone + Send, E: Clone + Send> Multicast<T, E> {
 impl<T: Clone + Send, E: Clone + Send> Publisher for Multicast<T, E> {
     type Output = T;
     type Failure = E;
+
+    located!();
 
     const PACING: Pacing = Pacing::Drops;
 

@@ -8,6 +8,7 @@ use crate::operators::TransformExt;
 use crate::primitives::Link;
 use crate::primitives::fanout::Memory;
 use crate::primitives::hub::{Hub, Keeps, Readers};
+use crate::primitives::watch::Watch;
 use crate::{
     AnyPublisher, AnySubscription, Cancellable, Completion, Demand, Never, Pacing, Publisher,
     Subscriber, Subscription,
@@ -24,12 +25,13 @@ pub struct SharePaced<T: 'static, E: 'static = Never> {
 debug_fields!(SharePaced < T, E > {});
 
 impl<T: Clone + Send, E: Clone + Send> SharePaced<T, E> {
+    #[track_caller]
     pub(super) fn new(upstream: AnyPublisher<T, E>, capacity: usize) -> Self {
-        let pacing = upstream.pacing();
+        let (pacing, site) = (upstream.pacing(), site!("share_paced", Shares));
         let readers = Arc::<Readers>::default();
         let metered = AnyPublisher::new(Metered { upstream, capacity, readers: readers.clone() });
-        let hub = Hub::new(metered, Keeps::Nothing, Memory::replay(0));
-        Self { shared: super::Share { hub }, readers, pacing }
+        let hub = Hub::new(site, metered, Keeps::Nothing, Memory::replay(0));
+        Self { shared: super::Share { hub, site }, readers, pacing }
     }
 }
 
@@ -42,6 +44,8 @@ impl<T, E> Clone for SharePaced<T, E> {
 impl<T: Clone + Send, E: Clone + Send> Publisher for SharePaced<T, E> {
     type Output = T;
     type Failure = E;
+
+    located!(shared.site);
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
         self.shared.map(redeem).subscribe(self.readers.count(subscriber));
@@ -77,9 +81,25 @@ impl<P: Publisher> Publisher for Metered<P> {
     type Failure = P::Failure;
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, downstream: S) {
+        let meter = self.meter(downstream);
+        self.upstream.subscribe(meter);
+    }
+
+    fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
+    where
+        S: Subscriber<Input = Self::Output, Failure = Self::Failure>,
+    {
+        let meter = this.meter(subscriber);
+        P::subscribe_watched(this.upstream, meter, parent);
+    }
+}
+
+impl<P> Metered<P> {
+    fn meter<S>(&self, downstream: S) -> Meter<S> {
         let link = Arc::new(Link::new(Demand::max(self.capacity)));
-        self.readers.connect(&link);
-        self.upstream.subscribe(Meter { link, is_subscribed: false, downstream });
+        // The meter and its subscription have a handle each, and so has every permit.
+        self.readers.connect(&link, self.capacity.saturating_add(2));
+        Meter { link, is_subscribed: false, downstream }
     }
 }
 

@@ -1,4 +1,5 @@
 use crate::primitives::hub::Hub;
+use crate::primitives::watch::Site;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
 /// A publisher that is connected to its upstream while it has subscribers.
@@ -9,19 +10,22 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Share<T: 'static, E: 'static = Never> {
     pub(super) hub: Hub<T, E>,
+    pub(super) site: Site,
 }
 
 debug_fields!(Share < T, E > {});
 
 impl<T, E> Clone for Share<T, E> {
     fn clone(&self) -> Self {
-        Self { hub: self.hub.clone() }
+        Self { hub: self.hub.clone(), site: self.site }
     }
 }
 
 impl<T: Clone + Send, E: Clone + Send> Publisher for Share<T, E> {
     type Output = T;
     type Failure = E;
+
+    located!();
 
     const PACING: Pacing = Pacing::Drops;
 

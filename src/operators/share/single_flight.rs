@@ -1,6 +1,7 @@
 use crate::operators::FilterExt;
 use crate::primitives::fanout::Memory;
 use crate::primitives::hub::{Hub, Keeps};
+use crate::primitives::watch::Site;
 use crate::publishers::Deferred;
 use crate::{AnyPublisher, Never, Pacing, Publisher, Subscriber};
 
@@ -41,6 +42,7 @@ use crate::{AnyPublisher, Never, Pacing, Publisher, Subscriber};
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct SingleFlight<T: 'static, E: 'static = Never> {
     hub: Hub<T, E>,
+    site: Site,
 }
 
 debug_fields!(SingleFlight < T, E > {});
@@ -49,13 +51,15 @@ impl<T: Clone + Send, E: Clone + Send> SingleFlight<T, E> {
     /// A cache that calls `request` whenever it needs a result.
     ///
     /// Each call is made on a fresh clone of the closure, so state that must last goes in an `Arc`.
+    #[track_caller]
     pub fn new<P, F>(request: F) -> Self
     where
         P: Publisher<Output = T, Failure = E>,
         F: FnOnce() -> P + Clone + Send + 'static,
     {
         let request = AnyPublisher::new(Deferred::new(request).prefix(1));
-        Self { hub: Hub::new(request, Keeps::Answer, Memory::replay(1)) }
+        let site = site!("SingleFlight", Shares);
+        Self { hub: Hub::new(site, request, Keeps::Answer, Memory::replay(1)), site }
     }
 
     /// A publisher of the result. It is a clone, under the name that reads best at a call.
@@ -79,13 +83,15 @@ impl<T: Clone + Send, E: Clone + Send> SingleFlight<T, E> {
 
 impl<T, E> Clone for SingleFlight<T, E> {
     fn clone(&self) -> Self {
-        Self { hub: self.hub.clone() }
+        Self { hub: self.hub.clone(), site: self.site }
     }
 }
 
 impl<T: Clone + Send, E: Clone + Send> Publisher for SingleFlight<T, E> {
     type Output = T;
     type Failure = E;
+
+    located!();
 
     const PACING: Pacing = Pacing::Waits;
 

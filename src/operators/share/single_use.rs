@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use crate::primitives::Claim;
+use crate::primitives::watch::{Site, Watch};
 use crate::{AnySubscription, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`single_use`](super::ShareExt::single_use).
@@ -39,5 +40,19 @@ impl<P: Publisher> Publisher for SingleUse<P> {
 
     fn pacing(&self) -> Pacing {
         self.pacing
+    }
+
+    fn site_of(_this: &Self) -> Option<Site> {
+        None
+    }
+
+    fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
+    where
+        S: Subscriber<Input = Self::Output, Failure = Self::Failure>,
+    {
+        match this.upstream.take() {
+            Some(upstream) => P::subscribe_watched(upstream, subscriber, parent),
+            None => this.subscribe(subscriber),
+        }
     }
 }

@@ -6,6 +6,7 @@ use super::alarm::{self, Alarm, Event};
 use super::intake::{self, Intake};
 use crate::machine::{self, Context, End, Machine, Signal};
 use crate::primitives::hop;
+use crate::primitives::watch::Site;
 use crate::protocol::Scheduler;
 use crate::{Publisher, Subscriber};
 
@@ -19,6 +20,7 @@ pub struct CollectTime<P, C> {
     pub(super) period: Duration,
     pub(super) count: Option<usize>,
     pub(super) scheduler: C,
+    pub(super) site: Site,
 }
 
 debug_fields!(CollectTime<P, C> { upstream: P, period: Duration, count: Option<usize> });
@@ -27,12 +29,13 @@ impl<P: Publisher, C: Scheduler> Publisher for CollectTime<P, C> {
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
         let window = intake::window(self.upstream.pacing());
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
-        machine::launch(inlet, |cx| Collector {
+        machine::launch_as(self.site, inlet, |cx| Collector {
             intake: Intake::open(self.upstream, cx),
             origin: self.scheduler.now(),
             period: self.period,
@@ -110,5 +113,9 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Collector<T
             Some(count) => self.intake.ask_for(cx.demand() * count - self.batch.len(), cx),
             None => self.intake.ask_for_all(cx),
         }
+    }
+
+    fn held(&self) -> usize {
+        self.batch.len()
     }
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 use super::TimeoutError;
 use super::alarm::Event;
 use crate::machine::{self, Context, End, Input, Machine, Signal};
+use crate::primitives::watch::Site;
 use crate::protocol::Scheduler;
 use crate::{Publisher, Subscriber};
 
@@ -14,6 +15,7 @@ pub struct Deadline<P, C> {
     pub(super) upstream: P,
     pub(super) limit: Duration,
     pub(super) scheduler: C,
+    pub(super) site: Site,
 }
 
 debug_fields!(Deadline<P, C> { upstream: P, limit: Duration });
@@ -22,6 +24,7 @@ impl<P: Publisher, C: Scheduler> Publisher for Deadline<P, C> {
     type Output = P::Output;
     type Failure = TimeoutError<P::Failure>;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = Self::Failure>>(self, subscriber: S) {
@@ -48,6 +51,7 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!(deadline.site);
     inherit_pacing!(deadline: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {

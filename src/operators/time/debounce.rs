@@ -4,6 +4,7 @@ use std::time::Duration;
 use super::alarm::{Alarm, Event};
 use crate::machine::{self, Context, End, Machine, Signal};
 use crate::primitives::hop::{self, Window};
+use crate::primitives::watch::Site;
 use crate::protocol::Scheduler;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
@@ -14,6 +15,7 @@ pub struct Debounce<P, C> {
     pub(super) upstream: P,
     pub(super) quiet: Duration,
     pub(super) scheduler: C,
+    pub(super) site: Site,
 }
 
 debug_fields!(Debounce<P, C> { upstream: P, quiet: Duration });
@@ -22,12 +24,14 @@ impl<P: Publisher, C: Scheduler> Publisher for Debounce<P, C> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
+
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         let window = Window::new(Self::PACING);
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
-        machine::launch(inlet, |cx| {
+        machine::launch_as(self.site, inlet, |cx| {
             cx.subscribe(self.upstream, Demand::UNLIMITED, Event::Upstream);
             let alarm = Alarm::new(self.scheduler);
             Debouncer { quiet: self.quiet, alarm, pending: None, failure: PhantomData }
@@ -81,5 +85,9 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Debouncer<T
             Event::Ring if self.alarm.rings_true(cx) => self.send_pending(cx),
             Event::Ring => {}
         }
+    }
+
+    fn held(&self) -> usize {
+        self.pending.iter().len()
     }
 }

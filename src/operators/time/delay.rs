@@ -4,6 +4,7 @@ use super::alarm::{Alarm, Event};
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::primitives::Queue;
 use crate::primitives::hop::{self, Window};
+use crate::primitives::watch::Site;
 use crate::protocol::Scheduler;
 use crate::{Demand, Publisher, Subscriber};
 
@@ -15,6 +16,7 @@ pub struct Delay<P, C> {
     pub(super) delay: Duration,
     pub(super) scheduler: C,
     pub(super) capacity: Option<usize>,
+    pub(super) site: Site,
 }
 
 debug_fields!(Delay<P, C> { upstream: P, delay: Duration, capacity: Option<usize> });
@@ -52,13 +54,14 @@ impl<P: Publisher, C: Scheduler> Publisher for Delay<P, C> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         // The conveyor only relays demand, so the hop's window bounds its queue too.
         let window = Window::with_capacity(self.capacity, self.upstream.pacing());
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
-        machine::launch(inlet, |cx| Conveyor {
+        machine::launch_as(self.site, inlet, |cx| Conveyor {
             upstream: cx.subscribe(self.upstream, Demand::NONE, Event::Upstream),
             delay: self.delay,
             alarm: Alarm::new(self.scheduler),

@@ -2,6 +2,7 @@ use std::mem;
 use std::time::Duration;
 
 use crate::operators::TransformExt;
+use crate::primitives::watch::{Site, Trail};
 use crate::protocol::Scheduler;
 use crate::{Publisher, Subscriber};
 
@@ -11,6 +12,7 @@ use crate::{Publisher, Subscriber};
 pub struct MeasureInterval<P, C> {
     pub(super) upstream: P,
     pub(super) scheduler: C,
+    pub(super) site: Site,
 }
 
 debug_fields!(MeasureInterval<P, C> { upstream: P });
@@ -19,10 +21,12 @@ impl<P: Publisher, C: Scheduler> Publisher for MeasureInterval<P, C> {
     type Output = Duration;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Duration, Failure = P::Failure>>(self, subscriber: S) {
-        self.upstream.map(stopwatch(self.scheduler)).subscribe(subscriber);
+        let upstream = Trail::of(&subscriber).to(self.upstream);
+        upstream.map(stopwatch(self.scheduler)).subscribe(subscriber);
     }
 }
 

@@ -65,8 +65,9 @@ pub trait TimeExt: Publisher + Sized {
     /// [`Waits`](crate::Pacing::Waits) is kept at most 1,024 values ahead. Any other is given the
     /// whole demand, and its values queue. [`capacity`](ReceiveOn::capacity) sets a bound for both.
     #[doc(alias = "receive", alias = "observeOn", alias = "publishOn")]
+    #[track_caller]
     fn receive_on<C: Scheduler>(self, scheduler: C) -> ReceiveOn<Self, C> {
-        ReceiveOn { upstream: self, scheduler, capacity: None }
+        ReceiveOn { upstream: self, scheduler, capacity: None, site: site!("receive_on", Queues) }
     }
 
     /// Subscribes to the upstream, and makes each request of it, on `scheduler`.
@@ -96,8 +97,9 @@ pub trait TimeExt: Publisher + Sized {
     /// A cancel does not go through the scheduler, where it would wait behind the source that it is
     /// meant to stop.
     #[doc(alias = "subscribeOn")]
+    #[track_caller]
     fn subscribe_on<C: Scheduler>(self, scheduler: C) -> SubscribeOn<Self, C> {
-        SubscribeOn { upstream: self, scheduler }
+        SubscribeOn { upstream: self, scheduler, site: site!("subscribe_on", Queues) }
     }
 
     /// Delivers each value, and the finish or failure, `delay` later, in order, on `scheduler`.
@@ -128,8 +130,9 @@ pub trait TimeExt: Publisher + Sized {
     /// [`Waits`](crate::Pacing::Waits) is kept at most 1,024 values ahead, so a longer sequence
     /// passes at that many for each `delay`. Any other is given the whole demand.
     /// [`capacity`](Delay::capacity) sets a bound for both.
+    #[track_caller]
     fn delay<C: Scheduler>(self, delay: Duration, scheduler: C) -> Delay<Self, C> {
-        Delay { upstream: self, delay, scheduler, capacity: None }
+        Delay { upstream: self, delay, scheduler, capacity: None, site: site!("delay", Queues) }
     }
 
     /// Cancels the upstream and fails if a value that was asked for does not come within `limit`.
@@ -163,8 +166,9 @@ pub trait TimeExt: Publisher + Sized {
     ///   value. A slow subscriber is not blamed on the upstream.
     /// - `scheduler` only keeps the time. Signals are passed on in place, with no hop, so add
     ///   [`receive_on`](Self::receive_on) if their thread matters.
+    #[track_caller]
     fn timeout<C: Scheduler>(self, limit: Duration, scheduler: C) -> Timeout<Self, C> {
-        Timeout { upstream: self, limit, scheduler }
+        Timeout { upstream: self, limit, scheduler, site: site!("timeout", Queues) }
     }
 
     /// A [`timeout`](Self::timeout) that fails with an error of the upstream's own type.
@@ -187,6 +191,7 @@ pub trait TimeExt: Publisher + Sized {
     ///
     /// The clock and the threads are those of [`timeout`](Self::timeout).
     #[doc(alias = "customError")]
+    #[track_caller]
     fn timeout_with<C, F>(
         self,
         limit: Duration,
@@ -197,7 +202,13 @@ pub trait TimeExt: Publisher + Sized {
         C: Scheduler,
         F: FnOnce() -> Self::Failure + Send + 'static,
     {
-        TimeoutWith { upstream: self, limit, scheduler, make_error }
+        TimeoutWith {
+            upstream: self,
+            limit,
+            scheduler,
+            make_error,
+            site: site!("timeout_with", Queues),
+        }
     }
 
     /// A [`timeout`](Self::timeout) that finishes instead of failing.
@@ -222,8 +233,9 @@ pub trait TimeExt: Publisher + Sized {
     ///
     /// The clock and the threads are those of [`timeout`](Self::timeout).
     #[doc(alias = "timeout")]
+    #[track_caller]
     fn timeout_finish<C: Scheduler>(self, limit: Duration, scheduler: C) -> TimeoutFinish<Self, C> {
-        TimeoutFinish { upstream: self, limit, scheduler }
+        TimeoutFinish { upstream: self, limit, scheduler, site: site!("timeout_finish", Queues) }
     }
 
     /// Sends a report, once, each time the upstream has been quiet for `silence`, and goes on.
@@ -256,12 +268,13 @@ pub trait TimeExt: Publisher + Sized {
     /// Passed on. A report uses up demand that the upstream has already been given, so one value
     /// may have to be held.
     #[doc(alias = "watchdog")]
+    #[track_caller]
     fn on_idle<C, F>(self, silence: Duration, scheduler: C, make_report: F) -> OnIdle<Self, C, F>
     where
         C: Scheduler,
         F: FnMut() -> Self::Output + Send + 'static,
     {
-        OnIdle { upstream: self, silence, scheduler, make_report }
+        OnIdle { upstream: self, silence, scheduler, make_report, site: site!("on_idle", Combines) }
     }
 
     /// Cancels the upstream and fails if it has not ended within `limit` of the subscription.
@@ -291,8 +304,9 @@ pub trait TimeExt: Publisher + Sized {
     ///
     /// Passed on unchanged, and nothing is held.
     #[doc(alias = "completionTimeout", alias = "withTimeout")]
+    #[track_caller]
     fn deadline<C: Scheduler>(self, limit: Duration, scheduler: C) -> Deadline<Self, C> {
-        Deadline { upstream: self, limit, scheduler }
+        Deadline { upstream: self, limit, scheduler, site: site!("deadline", Queues) }
     }
 
     /// A [`deadline`](Self::deadline) that fails with an error of the upstream's own type.
@@ -310,6 +324,7 @@ pub trait TimeExt: Publisher + Sized {
     /// # Demand
     ///
     /// Passed on unchanged, and nothing is held.
+    #[track_caller]
     fn deadline_with<C, F>(
         self,
         limit: Duration,
@@ -320,7 +335,8 @@ pub trait TimeExt: Publisher + Sized {
         C: Scheduler,
         F: FnOnce() -> Self::Failure + Send + 'static,
     {
-        DeadlineWith { deadline: self.deadline(limit, scheduler), make_error }
+        let site = site!("deadline_with", Queues);
+        DeadlineWith { deadline: Deadline { upstream: self, limit, scheduler, site }, make_error }
     }
 
     /// Runs `transform` on up to `max` threads of `scheduler`, and sends the results in order.
@@ -359,7 +375,7 @@ pub trait TimeExt: Publisher + Sized {
         U: Send + 'static,
     {
         assert!(!max.is_none(), "`max` must be at least 1");
-        ParMap { upstream: self, max, scheduler, transform }
+        ParMap { upstream: self, max, scheduler, transform, site: site!("par_map", Queues) }
     }
 }
 

@@ -1,6 +1,7 @@
 use std::time::Duration;
 
 use super::watchdog::{self, Response};
+use crate::primitives::watch::Site;
 use crate::protocol::{Scheduler, Signal};
 use crate::{Publisher, Subscriber};
 
@@ -12,6 +13,7 @@ pub struct OnIdle<P, C, F> {
     pub(super) silence: Duration,
     pub(super) scheduler: C,
     pub(super) make_report: F,
+    pub(super) site: Site,
 }
 
 debug_fields!(OnIdle<P, C, F> { upstream: P, silence: Duration });
@@ -25,6 +27,7 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {

@@ -4,6 +4,7 @@ use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::primitives::Queue;
 use crate::primitives::allowance::Permit;
 use crate::primitives::fairness::TURN;
+use crate::primitives::watch::{Internal, Site};
 use crate::{Demand, Never, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`pace`](super::RateExt::pace).
@@ -12,18 +13,21 @@ use crate::{Demand, Never, Pacing, Publisher, Subscriber};
 pub struct Pace<P> {
     pub(super) upstream: P,
     pub(super) limiter: Limiter,
+    pub(super) site: Site,
 }
 
 impl<P: Publisher> Publisher for Pace<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
+
     // It loses nothing without demand. If it said otherwise, a queue after it would take values
     // that had used the allowance, and could hand them on in a burst.
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| Pacer {
+        machine::launch_as(self.site, subscriber, |cx| Pacer {
             waits: self.upstream.pacing() == Pacing::Waits,
             upstream: cx.subscribe(self.upstream, Demand::NONE, Event::Upstream),
             limiter: self.limiter,
@@ -86,7 +90,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Pacer<T, E> {
                 self.send_next(cx);
             } else {
                 self.is_in_line = true;
-                cx.subscribe(self.limiter.permit(), Demand::ONE, Event::Limiter);
+                cx.subscribe(Internal(self.limiter.permit()), Demand::ONE, Event::Limiter);
             }
         }
         self.end.settle(!self.queue.is_empty(), cx);

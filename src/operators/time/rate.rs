@@ -43,8 +43,9 @@ pub trait RateExt: Publisher + Sized {
     /// A due value waits for demand, until a newer one is due. A finish makes the pending value due
     /// at once. Combine drops the value in both cases.
     #[doc(alias = "debounceTime", alias = "throttleWithTimeout")]
+    #[track_caller]
     fn debounce<C: Scheduler>(self, quiet: Duration, scheduler: C) -> Debounce<Self, C> {
-        Debounce { upstream: self, quiet, scheduler }
+        Debounce { upstream: self, quiet, scheduler, site: site!("debounce", Thins) }
     }
 
     /// Sends at most one value in each `interval`, on `scheduler`.
@@ -85,13 +86,14 @@ pub trait RateExt: Publisher + Sized {
     /// A due value waits for demand, until a newer one is due. A finish makes the pending value due
     /// at once, without waiting for the interval to end.
     #[doc(alias = "throttleTime", alias = "throttleFirst", alias = "throttleLatest")]
+    #[track_caller]
     fn throttle<C: Scheduler>(
         self,
         interval: Duration,
         scheduler: C,
         keep: Throttle,
     ) -> Throttled<Self, C> {
-        Throttled { upstream: self, interval, scheduler, keep }
+        Throttled { upstream: self, interval, scheduler, keep, site: site!("throttle", Thins) }
     }
 
     /// Sends the values of each `period` as one batch, on `scheduler`.
@@ -132,7 +134,13 @@ pub trait RateExt: Publisher + Sized {
     #[track_caller]
     fn collect_time<C: Scheduler>(self, period: Duration, scheduler: C) -> CollectTime<Self, C> {
         assert!(!period.is_zero(), "`period` must be greater than zero");
-        CollectTime { upstream: self, period, count: None, scheduler }
+        CollectTime {
+            upstream: self,
+            period,
+            count: None,
+            scheduler,
+            site: site!("collect_time", Combines),
+        }
     }
 
     /// Like [`collect_time`](Self::collect_time), but also sends a batch once it has `count` values.
@@ -172,7 +180,8 @@ pub trait RateExt: Publisher + Sized {
         scheduler: C,
     ) -> CollectTime<Self, C> {
         assert!(count > 0, "`count` must be greater than zero");
-        CollectTime { count: Some(count), ..self.collect_time(period, scheduler) }
+        let site = site!("collect_time_or_count", Combines);
+        CollectTime { count: Some(count), site, ..self.collect_time(period, scheduler) }
     }
 
     /// Sends the values of the last `span` as one window, every `shift`, on `scheduler`.
@@ -226,7 +235,13 @@ pub trait RateExt: Publisher + Sized {
     {
         assert!(!span.is_zero(), "`span` must be greater than zero");
         assert!(!shift.is_zero(), "`shift` must be greater than zero");
-        SlidingTime { upstream: self, span, shift, scheduler }
+        SlidingTime {
+            upstream: self,
+            span,
+            shift,
+            scheduler,
+            site: site!("sliding_time", Combines),
+        }
     }
 
     /// Replaces each value with the time since the one before it, or since the subscription.
@@ -257,8 +272,9 @@ pub trait RateExt: Publisher + Sized {
     ///
     /// Passed on unchanged, and nothing is held.
     #[doc(alias = "measureInterval", alias = "timeInterval", alias = "elapsed")]
+    #[track_caller]
     fn measure_interval<C: Scheduler>(self, scheduler: C) -> MeasureInterval<Self, C> {
-        MeasureInterval { upstream: self, scheduler }
+        MeasureInterval { upstream: self, scheduler, site: site!("measure_interval", Queues) }
     }
 
     /// Passes values on no faster than `limiter` allows, and drops none.
@@ -296,8 +312,9 @@ pub trait RateExt: Publisher + Sized {
     /// everything, and its values queue without limit, so the result always `Waits`. A failure
     /// follows the values before it, unless the subscriber limits its own demand and has none.
     #[doc(alias = "rate_limit", alias = "ratelimit", alias = "delayElements", alias = "metered")]
+    #[track_caller]
     fn pace(self, limiter: Limiter) -> Pace<Self> {
-        Pace { upstream: self, limiter }
+        Pace { upstream: self, limiter, site: site!("pace", Queues) }
     }
 }
 

@@ -1,4 +1,5 @@
 use crate::primitives::hop::{self, Window};
+use crate::primitives::watch::{Site, Trail};
 use crate::protocol::Scheduler;
 use crate::{Publisher, Subscriber};
 
@@ -9,6 +10,7 @@ pub struct ReceiveOn<P, C> {
     pub(super) upstream: P,
     pub(super) scheduler: C,
     pub(super) capacity: Option<usize>,
+    pub(super) site: Site,
 }
 
 debug_fields!(ReceiveOn<P, C> { upstream: P, capacity: Option<usize> });
@@ -49,12 +51,13 @@ impl<P: Publisher, C: Scheduler> Publisher for ReceiveOn<P, C> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         let window = Window::with_capacity(self.capacity, self.upstream.pacing());
         if let Some(inlet) = hop::launch(subscriber, self.scheduler, window) {
-            self.upstream.subscribe(inlet);
+            Trail::of(&inlet).subscribe(self.upstream, inlet.of(self.site));
         }
     }
 }

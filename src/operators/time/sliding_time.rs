@@ -3,6 +3,7 @@ use std::time::Duration;
 use super::alarm::{self, Alarm, Event};
 use super::intake::{self, Intake};
 use crate::machine::{self, Context, End, Machine, Signal};
+use crate::primitives::watch::Site;
 use crate::primitives::{Queue, hop};
 use crate::protocol::Scheduler;
 use crate::{Publisher, Subscriber};
@@ -15,6 +16,7 @@ pub struct SlidingTime<P, C> {
     pub(super) span: Duration,
     pub(super) shift: Duration,
     pub(super) scheduler: C,
+    pub(super) site: Site,
 }
 
 debug_fields!(SlidingTime<P, C> { upstream: P, span: Duration, shift: Duration });
@@ -23,13 +25,14 @@ impl<P: Publisher<Output: Clone>, C: Scheduler> Publisher for SlidingTime<P, C> 
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
         let window = intake::window(self.upstream.pacing());
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
         let now = self.scheduler.now().as_nanos();
-        machine::launch(inlet, |cx| Slider {
+        machine::launch_as(self.site, inlet, |cx| Slider {
             intake: Intake::open(self.upstream, cx),
             span: self.span.as_nanos(),
             shift: self.shift.as_nanos(),
@@ -138,5 +141,9 @@ impl<T: Clone + Send + 'static, E: Send + 'static, C: Scheduler> Machine for Sli
             cx.end(End::Finished);
         }
         self.intake.ask_for_all(cx);
+    }
+
+    fn held(&self) -> usize {
+        self.values.len()
     }
 }

@@ -1,4 +1,5 @@
 use crate::primitives::hop;
+use crate::primitives::watch::{Site, Trail};
 use crate::protocol::Scheduler;
 use crate::{Publisher, Subscriber};
 
@@ -8,6 +9,7 @@ use crate::{Publisher, Subscriber};
 pub struct SubscribeOn<P, C> {
     pub(super) upstream: P,
     pub(super) scheduler: C,
+    pub(super) site: Site,
 }
 
 debug_fields!(SubscribeOn<P, C> { upstream: P });
@@ -16,9 +18,14 @@ impl<P: Publisher, C: Scheduler> Publisher for SubscribeOn<P, C> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        hop::upward::subscribe(self.upstream, subscriber, self.scheduler);
+        hop::upward::subscribe(
+            Trail::of(&subscriber).to(self.upstream),
+            subscriber,
+            self.scheduler,
+        );
     }
 }

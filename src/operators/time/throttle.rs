@@ -4,6 +4,7 @@ use std::time::Duration;
 use super::alarm::{Alarm, Event};
 use crate::machine::{self, Context, End, Machine, Signal};
 use crate::primitives::hop::{self, Window};
+use crate::primitives::watch::Site;
 use crate::protocol::Scheduler;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
@@ -25,6 +26,7 @@ pub struct Throttled<P, C> {
     pub(super) interval: Duration,
     pub(super) scheduler: C,
     pub(super) keep: Throttle,
+    pub(super) site: Site,
 }
 
 debug_fields!(Throttled<P, C> { upstream: P, interval: Duration, keep: Throttle });
@@ -33,13 +35,15 @@ impl<P: Publisher, C: Scheduler> Publisher for Throttled<P, C> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
+
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         // With one value in flight, the next waits here, where a newer one can replace it.
         let window = Window::sized(1, Pacing::Waits);
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
-        machine::launch(inlet, |cx| {
+        machine::launch_as(self.site, inlet, |cx| {
             cx.subscribe(self.upstream, Demand::UNLIMITED, Event::Upstream);
             Throttler {
                 interval: self.interval,
@@ -112,5 +116,9 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler> Machine for Throttler<T
         if starts_interval {
             self.alarm.set_after(self.interval, cx);
         }
+    }
+
+    fn held(&self) -> usize {
+        self.pending.iter().len() + self.due.iter().len()
     }
 }

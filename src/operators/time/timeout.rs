@@ -1,6 +1,7 @@
 use std::time::Duration;
 
 use super::watchdog::{self, Response};
+use crate::primitives::watch::Site;
 use crate::protocol::{End, Scheduler, Signal};
 use crate::{Never, Publisher, Subscriber};
 
@@ -22,6 +23,7 @@ pub struct Timeout<P, C> {
     pub(super) upstream: P,
     pub(super) limit: Duration,
     pub(super) scheduler: C,
+    pub(super) site: Site,
 }
 
 debug_fields!(Timeout<P, C> { upstream: P, limit: Duration });
@@ -30,6 +32,7 @@ impl<P: Publisher, C: Scheduler> Publisher for Timeout<P, C> {
     type Output = P::Output;
     type Failure = TimeoutError<P::Failure>;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = Self::Failure>>(self, subscriber: S) {
@@ -59,6 +62,7 @@ pub struct TimeoutWith<P, C, F> {
     pub(super) limit: Duration,
     pub(super) scheduler: C,
     pub(super) make_error: F,
+    pub(super) site: Site,
 }
 
 debug_fields!(TimeoutWith<P, C, F> { upstream: P, limit: Duration });
@@ -72,6 +76,7 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
@@ -102,6 +107,7 @@ pub struct TimeoutFinish<P, C> {
     pub(super) upstream: P,
     pub(super) limit: Duration,
     pub(super) scheduler: C,
+    pub(super) site: Site,
 }
 
 debug_fields!(TimeoutFinish<P, C> { upstream: P, limit: Duration });
@@ -110,6 +116,7 @@ impl<P: Publisher, C: Scheduler> Publisher for TimeoutFinish<P, C> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {

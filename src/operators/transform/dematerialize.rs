@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 use super::{Event, TransformExt};
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::operators::gate::{Gate, GatePull, Verdict};
+use crate::primitives::watch::Site;
 use crate::protocol::Pull;
 use crate::{Completion, Demand, Never, Publisher, Subscriber};
 
@@ -12,11 +13,13 @@ use crate::{Completion, Demand, Never, Publisher, Subscriber};
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Dematerialize<P> {
     upstream: P,
+    site: Site,
 }
 
 impl<P> Dematerialize<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream }
+        Self { upstream, site: site!("dematerialize", Thins) }
     }
 }
 
@@ -29,13 +32,14 @@ where
     type Output = T;
     type Failure = E;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = Self::Failure>>(
         self,
         subscriber: S,
     ) {
-        machine::launch(subscriber, |cx| Enacting {
+        machine::launch_as(self.site, subscriber, |cx| Enacting {
             upstream: cx.subscribe(self.upstream, Demand::NONE, convert::identity),
             events: PhantomData,
         });

@@ -2,6 +2,7 @@ use crate::Publisher;
 use crate::operators::fallible::sieve::{Fallible, Sieve};
 use crate::operators::gate::gate_operator;
 use crate::operators::step::{Step, step_operator};
+use crate::primitives::watch::Site;
 
 /// The publisher of [`map`](super::TransformExt::map).
 #[derive(Clone)]
@@ -37,13 +38,15 @@ where
 pub struct TryMap<P, F> {
     upstream: P,
     gate: Fallible<Transform<F>>,
+    site: Site,
 }
 
 debug_fields!(TryMap<P, F> { upstream: P });
 
 impl<P, F> TryMap<P, F> {
+    #[track_caller]
     pub(crate) fn new(upstream: P, transform: F) -> Self {
-        Self { upstream, gate: Fallible(Transform(transform)) }
+        Self { upstream, gate: Fallible(Transform(transform)), site: site!("try_map", Thins) }
     }
 }
 

@@ -1,6 +1,7 @@
 use super::{Event, TransformExt};
+use crate::primitives::watch::Site;
 use crate::protocol::End;
-use crate::publishers::ResultPublisher;
+use crate::publishers::Ready;
 use crate::publishers::relay::{Next, Sequel, sequel_operator};
 use crate::{Completion, Never, Publisher};
 
@@ -9,11 +10,13 @@ use crate::{Completion, Never, Publisher};
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Materialize<P> {
     upstream: P,
+    site: Site,
 }
 
 impl<P> Materialize<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream }
+        Self { upstream, site: site!("materialize", Queues) }
     }
 }
 
@@ -32,11 +35,13 @@ impl<P: Publisher> Publisher for Materialize<P> {
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct Results<P> {
     upstream: P,
+    site: Site,
 }
 
 impl<P> Results<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream }
+        Self { upstream, site: site!("results", Queues) }
     }
 }
 
@@ -54,7 +59,7 @@ impl<P: Publisher> Publisher for Results<P> {
 struct LastWord<T, E>(fn(Completion<E>) -> Option<T>);
 
 impl<T: Send + 'static, E: 'static> Sequel<T, E> for LastWord<T, E> {
-    type Publisher = ResultPublisher<T, Never>;
+    type Publisher = Ready<T, Never>;
 
     #[inline]
     fn follow(self, end: End<E>, _has_sent: bool) -> Next<Self::Publisher> {
@@ -63,6 +68,6 @@ impl<T: Send + 'static, E: 'static> Sequel<T, E> for LastWord<T, E> {
             End::Failure(failure) => Completion::Failure(failure),
             End::Abandoned => return Err(End::Abandoned),
         };
-        (self.0)(completion).map(|last| ResultPublisher(Some(Ok(last)))).ok_or(End::Finished)
+        (self.0)(completion).map(|last| Ready(Some(Ok(last)))).ok_or(End::Finished)
     }
 }

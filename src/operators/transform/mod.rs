@@ -193,6 +193,7 @@ pub trait TransformExt: Publisher + Sized {
     /// Passes demand through, and asks for one more when the first value arrives. Holds a clone of
     /// the latest value.
     #[doc(alias = "withPrevious", alias = "tuple_windows")]
+    #[track_caller]
     fn pairwise(self) -> Pairwise<Self>
     where
         Self::Output: Clone,
@@ -222,6 +223,7 @@ pub trait TransformExt: Publisher + Sized {
     ///
     /// Passes demand through. The `Err` is a value, so it is held until it is demanded.
     #[doc(alias = "mapToResult", alias = "asResult")]
+    #[track_caller]
     fn results(self) -> Results<Self> {
         Results::new(self)
     }
@@ -246,6 +248,7 @@ pub trait TransformExt: Publisher + Sized {
     /// # Demand
     ///
     /// Passes demand through. The last event is a value, so it is held until it is demanded.
+    #[track_caller]
     fn materialize(self) -> Materialize<Self> {
         Materialize::new(self)
     }
@@ -272,6 +275,7 @@ pub trait TransformExt: Publisher + Sized {
     ///
     /// Asks for one event more than is demanded, so that a completion needs no demand. If that
     /// event is a value, it is held.
+    #[track_caller]
     fn dematerialize<T, E>(self) -> Dematerialize<Self>
     where
         Self: Publisher<Output = Event<T, E>, Failure = Never>,

@@ -1,5 +1,6 @@
 use crate::Publisher;
 use crate::operators::step::{Step, step_operator};
+use crate::primitives::watch::Site;
 
 /// The publisher of [`pairwise`](super::TransformExt::pairwise).
 #[derive(Clone)]
@@ -7,13 +8,15 @@ use crate::operators::step::{Step, step_operator};
 pub struct Pairwise<P: Publisher> {
     upstream: P,
     step: Previous<P::Output>,
+    site: Site,
 }
 
 debug_fields!(Pairwise<P: Publisher> { upstream: P });
 
 impl<P: Publisher> Pairwise<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream, step: Previous(None) }
+        Self { upstream, step: Previous(None), site: site!("pairwise", Combines) }
     }
 }
 
@@ -21,7 +24,7 @@ impl<P: Publisher<Output: Clone>> Publisher for Pairwise<P> {
     type Output = (P::Output, P::Output);
     type Failure = P::Failure;
 
-    step_operator!(P);
+    step_operator!(P, located);
 }
 
 #[derive(Clone)]

@@ -2,6 +2,7 @@ use crate::Publisher;
 use crate::operators::fallible::sieve::{Answer, Fallible, Plain, Sieve};
 use crate::operators::gate::gate_operator;
 use crate::operators::step::step_operator;
+use crate::primitives::watch::Site;
 
 /// The publisher of [`scan`](super::TransformExt::scan).
 #[derive(Clone)]
@@ -37,13 +38,19 @@ where
 pub struct TryScan<P, A, F> {
     upstream: P,
     gate: Fallible<Accumulate<A, F>>,
+    site: Site,
 }
 
 debug_fields!(TryScan<P, A, F> { upstream: P });
 
 impl<P, A, F> TryScan<P, A, F> {
+    #[track_caller]
     pub(crate) fn new(upstream: P, initial: A, combine: F) -> Self {
-        Self { upstream, gate: Fallible(Accumulate { total: initial, combine }) }
+        Self {
+            upstream,
+            gate: Fallible(Accumulate { total: initial, combine }),
+            site: site!("try_scan", Thins),
+        }
     }
 }
 

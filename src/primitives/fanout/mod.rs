@@ -18,6 +18,7 @@ use self::slots::Event;
 use self::store::{Store, StoreLock};
 use self::subscribers::{Subscribers, broadcast, run};
 use super::unwind::{postponing, shielded};
+use super::watch::Site;
 use crate::Cancellable;
 use crate::protocol::End;
 use crate::sync::{AtomicUsize, Ordering};
@@ -67,6 +68,10 @@ impl<T, E> Fanout<T, E> {
         self.subscribers.count.count()
     }
 
+    pub(crate) fn site(&self) -> Site {
+        self.subscribers.site
+    }
+
     /// Whether no thread is delivering.
     pub(crate) fn is_idle(&self) -> bool {
         self.subscribers.slots.holder().is_none()
@@ -79,9 +84,9 @@ impl<T, E> Fanout<T, E> {
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
-    fn new(memory: Memory, initial: Option<T>) -> Self {
+    fn new(site: Site, memory: Memory, initial: Option<T>) -> Self {
         Self {
-            subscribers: Arc::new(Subscribers::new(memory)),
+            subscribers: Arc::new(Subscribers::new(site, memory)),
             store: StoreLock::new(Store::new(initial)),
             senders: AtomicUsize::new(1),
         }

@@ -7,6 +7,7 @@ use super::{Fanout, Memory, Origin};
 use crate::primitives::link::answer;
 use crate::primitives::table::Key;
 use crate::primitives::unwind::{is_panicking, postponing};
+use crate::primitives::watch::Site;
 use crate::protocol::End;
 use crate::sync::Ordering;
 use crate::{AnySubscription, Completion, Demand, Hint, Subscriber};
@@ -21,8 +22,12 @@ pub(crate) struct Sender<T, E> {
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Sender<T, E> {
-    pub(crate) fn new(memory: Memory, initial: Option<T>) -> Self {
-        Self { fanout: Arc::new(Fanout::new(memory, initial)), feed: None, on_drop: Self::leave }
+    pub(crate) fn new(site: Site, memory: Memory, initial: Option<T>) -> Self {
+        Self {
+            fanout: Arc::new(Fanout::new(site, memory, initial)),
+            feed: None,
+            on_drop: Self::leave,
+        }
     }
 
     /// Makes this handle, and its clones, abandon the stream if they are the last to go. It is for

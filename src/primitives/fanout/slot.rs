@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::subscription::SlotSubscription;
 use crate::primitives::Queue;
 use crate::primitives::unwind::Shield;
+use crate::primitives::watch::{Loss, Watch};
 use crate::protocol::{BoxSubscriber, End};
 use crate::{AnySubscription, Cancellable, Demand, Subscriber};
 
@@ -15,6 +16,10 @@ pub(super) struct Slot<T, E> {
     demand: Demand,
     /// Whether a delivery is no more than a call: it wants everything, and owns nothing.
     is_bare: bool,
+    /// Whether its subscriber has a node in a diagnosis.
+    is_watched: bool,
+    #[cfg(feature = "tracing")]
+    first_loss: crate::primitives::watch::FirstLoss,
     /// Boxed, so that a broadcast walks over small slots.
     arrears: Option<Box<Arrears<T, E>>>,
 }
@@ -43,6 +48,9 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
             subscription,
             demand: Demand::NONE,
             is_bare: false,
+            is_watched: false,
+            #[cfg(feature = "tracing")]
+            first_loss: Default::default(),
             arrears,
         }
     }
@@ -74,6 +82,10 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
     /// Hands the subscriber its subscription, and what it asks for of the stored values.
     pub(super) fn hand_subscription(&mut self) {
         if let Some(subscriber) = &mut self.subscriber {
+            if let Some(watch) = Subscriber::watch_of(subscriber) {
+                self.is_watched = true;
+                watch.note_backlog(self.arrears.as_ref().map_or(0, |owed| owed.values.len()));
+            }
             let demand = Subscriber::subscribed(
                 subscriber,
                 AnySubscription::shared(self.subscription.clone()),
@@ -134,17 +146,35 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
         if self.is_vacant() || self.arrears.as_ref().is_some_and(|arrears| arrears.end.is_some()) {
             return;
         }
-        let owner = &self.subscription.owner;
-        if owner.backlog_limit() == 0 {
-            owner.note_dropped();
-            return;
+        let limit = self.subscription.owner.backlog_limit();
+        if limit == 0 {
+            return self.note_dropped();
+        }
+        let backlog = self.arrears.get_or_insert_default().values.len();
+        if backlog >= limit {
+            self.note_dropped();
+        } else if let Some(watch) = self.watch() {
+            watch.note_backlog(backlog + 1);
         }
         let missed = &mut self.arrears.get_or_insert_default().values;
-        if missed.len() >= owner.backlog_limit() {
-            owner.note_dropped();
+        if backlog >= limit {
             missed.pop_front();
         }
         missed.push_back(value());
+    }
+
+    #[inline]
+    fn watch(&self) -> Option<&Watch> {
+        self.subscriber.as_ref().filter(|_| self.is_watched).and_then(Subscriber::watch_of)
+    }
+
+    fn note_dropped(&mut self) {
+        let owner = &self.subscription.owner;
+        owner.note_dropped();
+        self.watch().inspect(|watch| watch.note_dropped(1, Loss::NoDemand));
+        #[cfg(feature = "tracing")]
+        self.first_loss
+            .report(owner.site(), || self.subscriber.as_ref().and_then(Subscriber::operator_of));
     }
 
     #[inline(always)]

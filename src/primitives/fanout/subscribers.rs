@@ -9,9 +9,11 @@ use super::{Memory, Origin};
 use crate::primitives::serializer::{Manner, Posted, Serializer, Turn};
 use crate::primitives::subscriber_count::SubscriberCount;
 use crate::primitives::unwind::{Shield, shielded};
+use crate::primitives::watch::Site;
 use crate::sync::{AtomicUsize, Ordering};
 
 pub(super) struct Subscribers<T, E> {
+    pub(super) site: Site,
     pub(super) memory: Memory,
     pub(super) slots: Serializer<Slots<T, E>, Event<T, E>>,
     pub(super) count: SubscriberCount,
@@ -22,8 +24,9 @@ pub(super) struct Subscribers<T, E> {
 pub(super) type SlotsTurn<'a, T, E> = Turn<'a, Slots<T, E>, Event<T, E>>;
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Subscribers<T, E> {
-    pub(super) fn new(memory: Memory) -> Self {
+    pub(super) fn new(site: Site, memory: Memory) -> Self {
         Self {
+            site,
             memory,
             slots: Serializer::new(Slots::new()),
             count: SubscriberCount::default(),
@@ -73,6 +76,11 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Owner for Subscribers
 
     fn note_dropped(&self) {
         self.dropped.fetch_add(1, Ordering::Relaxed);
+    }
+
+    #[cfg(feature = "tracing")]
+    fn site(&self) -> Site {
+        self.site
     }
 
     fn attend(&self, number: u64) {

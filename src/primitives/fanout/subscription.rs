@@ -17,6 +17,8 @@ pub(super) trait Owner: Send + Sync {
     fn backlog_limit(&self) -> usize;
 
     fn note_dropped(&self);
+    #[cfg(feature = "tracing")]
+    fn site(&self) -> crate::primitives::watch::Site;
 
     /// Has the slot `number` act on a request or a cancel.
     fn attend(&self, number: u64);

@@ -5,7 +5,7 @@ use std::mem;
 use crate::primitives::Queue;
 use crate::protocol::{BoxSubscriber, End, Intent};
 use crate::sync::ThreadToken;
-use crate::{BoxPublisher, Demand};
+use crate::{BoxPublisher, Demand, Subscriber};
 
 /// How many values may be queued or on their way. A model needs a limit that it can reach.
 pub(super) const WINDOW: usize = if cfg!(loom) { 1 } else { 1024 };
@@ -56,6 +56,11 @@ impl<T, E> Lane<T, E> {
         let value = if self.demand.is_none() { None } else { self.queue.pop_front() }?;
         self.demand -= 1;
         Some(value)
+    }
+
+    /// Drops what the end has overtaken, and tells the subscriber's node how much that was.
+    pub(super) fn close(self, subscriber: &impl Subscriber) {
+        Subscriber::watch_of(subscriber).inspect(|watch| watch.note_held(self.queue.len()));
     }
 
     /// The end, unless it waits for queued values (rules 3 and 14).

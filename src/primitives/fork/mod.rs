@@ -14,6 +14,7 @@ use self::lanes::Lanes;
 use self::router::Router;
 use super::serializer::wait_graph;
 use super::unwind::{Shield, shielded};
+use super::watch::{Gauge, Junction, Reading, Wait};
 use super::{Link, closing};
 use crate::protocol::{BoxSubscriber, Intent};
 use crate::sync::{Condvar, Mutex, ThreadToken};
@@ -33,6 +34,7 @@ pub(crate) fn fork<T: Send, E: Clone + Send>(
     let fork = Arc::new(Fork {
         upstream_waits: upstream.pacing() == Pacing::Waits,
         marks: [0; 2],
+        junction: Junction::default(),
         link: Link::new(Demand::NONE),
         state: Mutex::new(Lanes::new(upstream)),
         relieved: Condvar::default(),
@@ -52,6 +54,10 @@ pub(crate) struct Branch<T: 'static, E: 'static> {
 impl<T: Send, E: Clone + Send> Branch<T, E> {
     pub(crate) fn subscribe(self, subscriber: impl Subscriber<Input = T, Failure = E>) {
         let LaneSubscription { fork, index } = &*self.subscription;
+        if let Some(watch) = Subscriber::watch_of(&subscriber) {
+            fork.junction.admit(watch);
+            watch.add_gauge(&self.subscription);
+        }
         let mut subscriber = BoxSubscriber::new(subscriber);
         subscriber.receive_subscription(AnySubscription::shared(self.subscription.clone()));
         self.closer.detach();
@@ -64,7 +70,9 @@ impl<T: Send, E: Clone + Send> Branch<T, E> {
         shielded(|shield| {
             fork.serve(*index, shield);
             if let Some(upstream) = upstream {
-                shield.attempt(|| upstream.subscribe(Router(Some(fork.clone()))));
+                shield.attempt(|| {
+                    fork.junction.trail().subscribe(upstream, Router(Some(fork.clone())))
+                });
             }
         });
     }
@@ -76,6 +84,7 @@ struct Fork<T: 'static, E: 'static> {
     relieved: Condvar,
     link: Link,
     upstream_waits: bool,
+    junction: Junction,
     /// Their addresses stand for the lanes while those are closing.
     marks: [u8; 2],
 }
@@ -147,7 +156,7 @@ impl<T, E> Fork<T, E> {
                 self.note_relief(lane.deliverer);
                 let lane = state.lanes[index].take();
                 drop(state);
-                drop(lane);
+                lane.into_iter().for_each(|lane| lane.close(&subscriber));
                 end.pass_to(subscriber);
                 break;
             } else {
@@ -201,6 +210,15 @@ impl<T, E> Fork<T, E> {
 struct LaneSubscription<T: 'static, E: 'static> {
     fork: Arc<Fork<T, E>>,
     index: usize,
+}
+
+impl<T: Send, E: Send> Gauge for LaneSubscription<T, E> {
+    fn read(&self) -> Reading {
+        let state = self.fork.state.lock();
+        let queued = |index: usize| state.lanes[index].as_ref().map_or(0, |lane| lane.queue.len());
+        let is_held_up = state.outstanding.is_none() && queued(1 - self.index) >= lanes::WINDOW;
+        Reading { held: queued(self.index), ..Reading::waiting_if(is_held_up, Wait::Member) }
+    }
 }
 
 impl<T, E> Cancellable for LaneSubscription<T, E> {

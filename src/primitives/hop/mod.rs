@@ -18,6 +18,7 @@ use self::task::Task;
 use self::window::Grant;
 pub(crate) use self::window::Window;
 use super::unwind::shielded;
+use super::watch::{Gauge, Reading, Site, Wait, Watch};
 use super::{Link, Queue, closing};
 use crate::protocol::{End, Intent, RequestTiming, Scheduler};
 use crate::sync::{Mutex, MutexGuard, ThreadToken};
@@ -43,6 +44,7 @@ where
         window,
     };
     let hop = Arc::new(Hop { upstream: Link::new(Demand::NONE), state: Mutex::new(state).into() });
+    let watch = S::watch_of(&subscriber).inspect(|watch| watch.add_gauge(&hop)).cloned();
     shielded(|shield| {
         let subscription = AnySubscription::shared(hop.clone());
         if shield.attempt(|| subscriber.receive_subscription(subscription)).is_none() {
@@ -53,7 +55,13 @@ where
     state.scheduler.as_ref()?;
     state.subscriber = Some(subscriber);
     drop(state);
-    Some(Inlet { hop, has_ended: false })
+    Some(Inlet {
+        hop,
+        has_ended: false,
+        watch,
+        #[cfg(feature = "tracing")]
+        site: None,
+    })
 }
 
 struct Hop<S: Subscriber, C> {
@@ -174,13 +182,33 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Subscription for H
     }
 }
 
+impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Gauge for Hop<S, C> {
+    fn read(&self) -> Reading {
+        let state = self.state.lock();
+        let is_waiting = state.has_task && state.subscriber.is_some();
+        let held = state.values.len() + state.batch.len();
+        Reading { held, ..Reading::waiting_if(is_waiting, Wait::Scheduler) }
+    }
+}
+
 /// The end of a hop that its upstream holds.
 pub(crate) struct Inlet<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> {
     hop: Arc<Hop<S, C>>,
     has_ended: bool,
+    watch: Option<Watch>,
+    #[cfg(feature = "tracing")]
+    site: Option<Site>,
 }
 
 impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Inlet<S, C> {
+    /// Names the operator, for a report that its upstream had no demand.
+    #[cfg_attr(not(feature = "tracing"), expect(unused_mut, unused_variables))]
+    pub(crate) fn of(mut self, site: Site) -> Self {
+        #[cfg(feature = "tracing")]
+        self.site.replace(site);
+        self
+    }
+
     fn end(&mut self, end: End<S::Failure>) {
         self.has_ended = true;
         self.hop.upstream.release();
@@ -198,6 +226,17 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Subscriber for Inl
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.hop.upstream.attach(&subscription);
+    }
+
+    const MAY_BE_WATCHED: bool = S::MAY_BE_WATCHED;
+
+    fn watch_of(this: &Self) -> Option<&Watch> {
+        this.watch.as_ref()
+    }
+
+    #[cfg(feature = "tracing")]
+    fn operator_of(this: &Self) -> Option<Site> {
+        this.site
     }
 
     fn owns_nothing(_this: &Self) -> bool {

@@ -17,6 +17,7 @@ use crate::primitives::Link;
 use crate::primitives::deferred;
 use crate::primitives::fairness::{self, Work};
 use crate::primitives::unwind::shielded;
+use crate::primitives::watch::{Gauge, Reading, Wait};
 use crate::protocol::{Intent, RequestTiming, Scheduler, Scope, TurnLength};
 use crate::sync::{Mutex, MutexGuard};
 use crate::{
@@ -41,6 +42,7 @@ where
         running: 0,
     };
     let courier = Arc::new(Courier { upstream: Link::new(Demand::NONE), state: Mutex::new(state) });
+    S::watch_of(&subscriber).inspect(|watch| watch.add_gauge(&courier));
     courier.upstream.hint(Hint { scope: Some(courier.scope()), ..Hint::NONE });
     let mut recipient = Recipient { guard: ReleaseGuard(courier.clone()), subscriber };
     recipient.subscriber.receive_subscription(AnySubscription::new(Handle(courier.clone())));
@@ -101,6 +103,14 @@ impl<C: Scheduler> Courier<C> {
         let parts = (state.scheduler.take(), state.start.take(), mem::take(&mut state.unfinished));
         drop(state);
         drop(parts);
+    }
+}
+
+impl<C: Scheduler> Gauge for Courier<C> {
+    fn read(&self) -> Reading {
+        let state = self.state.lock();
+        let is_waiting = state.scheduler.is_some() && state.tasks > 0 && state.running == 0;
+        Reading::waiting_if(is_waiting, Wait::Scheduler)
     }
 }
 

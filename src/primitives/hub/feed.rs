@@ -8,9 +8,7 @@ use crate::primitives::Link;
 use crate::primitives::fanout::Sender;
 use crate::primitives::unwind::shielded;
 use crate::protocol::End;
-use crate::{
-    AnyPublisher, AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber,
-};
+use crate::{AnyPublisher, AnySubscription, Cancellable, Completion, Demand, Subscriber};
 
 pub(super) struct Feed<T: Clone + Send + 'static, E: Clone + Send + 'static> {
     switch: Arc<Switch<T, E>>,
@@ -35,7 +33,8 @@ impl<T: Clone + Send, E: Clone + Send> Feed<T, E> {
     fn start(self, upstream: AnyPublisher<T, E>) {
         if !self.link.is_cancelled() {
             // Under a shield, a subscriber's panic waits until the upstream has returned.
-            shielded(|shield| shield.attempt(|| upstream.subscribe(self)));
+            let trail = self.switch.junction.trail();
+            shielded(|shield| shield.attempt(|| trail.subscribe(upstream, self)));
         }
     }
 

@@ -59,6 +59,8 @@ where
     type Input = T;
     type Failure = E;
 
+    inherit_watch!(downstream: S);
+
     fn receive_subscription(&mut self, slot: AnySubscription) {
         // The slot's place in line is fixed by now, so a value not yet noted comes after it.
         self.hub.take_if(|_| !self.hold.switch.may_have_sent(&self.hold.link));

@@ -20,6 +20,7 @@ pub(crate) use self::readers::Readers;
 use self::switch::{Hold, Run, State, Switch};
 use super::fanout::{Fanout, Memory, Sender};
 use super::unwind::shielded;
+use super::watch::{Junction, Site};
 use crate::sync::Mutex;
 use crate::{AnyCancellable, AnyPublisher, Subscriber};
 
@@ -59,8 +60,13 @@ impl<T, E> Clone for Hub<T, E> {
 
 impl<T: Clone + Send, E: Clone + Send> Hub<T, E> {
     /// A hub that makes its own subjects.
-    pub(crate) fn new(upstream: AnyPublisher<T, E>, keeps: Keeps, memory: Memory) -> Self {
-        Self::with_factory(upstream, keeps, move || Sender::new(memory, None))
+    pub(crate) fn new(
+        site: Site,
+        upstream: AnyPublisher<T, E>,
+        keeps: Keeps,
+        memory: Memory,
+    ) -> Self {
+        Self::with_factory(upstream, keeps, move || Sender::new(site, memory, None))
     }
 
     /// A hub that sends into `subject`.
@@ -85,7 +91,8 @@ impl<T: Clone + Send, E: Clone + Send> Hub<T, E> {
     }
 
     fn from_state(keeps: Keeps, state: State<T, E>) -> Self {
-        Self(Arc::new(Owner(Arc::new(Switch { keeps, state: Mutex::new(state) }))))
+        let switch = Switch { keeps, state: Mutex::new(state), junction: Junction::default() };
+        Self(Arc::new(Owner(Arc::new(switch))))
     }
 
     fn switch(&self) -> &Arc<Switch<T, E>> {
@@ -94,6 +101,10 @@ impl<T: Clone + Send, E: Clone + Send> Hub<T, E> {
 
     /// Subscribes to the subject, without holding or making a connection.
     pub(crate) fn listen(&self, subscriber: impl Subscriber<Input = T, Failure = E>) {
+        if let Some(watch) = Subscriber::watch_of(&subscriber) {
+            self.switch().junction.admit(watch);
+            watch.add_gauge(self.switch());
+        }
         self.switch().with_subject(|_, subject| Arc::clone(subject)).subscribe(subscriber);
     }
 
@@ -117,6 +128,7 @@ impl<T: Clone + Send, E: Clone + Send> Hub<T, E> {
 
     /// Subscribes to the subject, and holds the connection for as long as that lasts.
     pub(crate) fn join(&self, subscriber: impl Subscriber<Input = T, Failure = E>) {
+        Subscriber::watch_of(&subscriber).inspect(|watch| self.switch().junction.admit(watch));
         self.admit(subscriber, None);
     }
 

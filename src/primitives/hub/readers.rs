@@ -3,6 +3,7 @@
 use std::sync::{Arc, Weak};
 
 use crate::primitives::Link;
+use crate::primitives::watch::{Gauge, Reading, Wait};
 use crate::protocol::Intent;
 use crate::sync::Mutex;
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
@@ -15,11 +16,15 @@ struct State {
     /// How many limit their own demand.
     limited: usize,
     upstream: Weak<Link>,
+    /// How many handles that has while no value can be asked for.
+    handles_when_full: usize,
 }
 
 impl Readers {
-    pub(crate) fn connect(&self, upstream: &Arc<Link>) {
-        self.0.lock().upstream = Arc::downgrade(upstream);
+    pub(crate) fn connect(&self, upstream: &Arc<Link>, handles_when_full: usize) {
+        let mut state = self.0.lock();
+        (state.upstream, state.handles_when_full) = (Arc::downgrade(upstream), handles_when_full);
+        drop(state);
         self.announce();
     }
 
@@ -28,6 +33,7 @@ impl Readers {
         self: Arc<Self>,
         downstream: S,
     ) -> impl Subscriber<Input = S::Input, Failure = S::Failure> {
+        S::watch_of(&downstream).inspect(|watch| watch.add_gauge(&self));
         let (link, status) = (Link::new(Demand::NONE), Mutex::default());
         Counted { reader: Presence(Arc::new(Reader { readers: self, link, status })), downstream }
     }
@@ -45,6 +51,15 @@ impl Readers {
                 None => return,
             }
         }
+    }
+}
+
+impl Gauge for Readers {
+    /// The count is a statistic here, and orders nothing.
+    fn read(&self) -> Reading {
+        let state = self.0.lock();
+        let is_full = state.upstream.strong_count() >= state.handles_when_full.max(1);
+        Reading::waiting_if(is_full, Wait::Member)
     }
 }
 
@@ -128,6 +143,8 @@ struct Counted<S> {
 impl<S: Subscriber> Subscriber for Counted<S> {
     type Input = S::Input;
     type Failure = S::Failure;
+
+    inherit_watch!(downstream: S);
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.reader.0.link.attach(&subscription);

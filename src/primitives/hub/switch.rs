@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Keeps;
 use crate::primitives::fanout::Sender;
 use crate::primitives::unwind::shielded;
+use crate::primitives::watch::{Gauge, Junction, Reading, Wait};
 use crate::primitives::{Link, closing};
 use crate::sync::{AtomicBool, Mutex, Ordering};
 use crate::{AnyPublisher, Cancellable, Demand};
@@ -17,6 +18,7 @@ type Start = Box<dyn FnOnce() + Send>;
 pub(super) struct Switch<T: 'static, E: 'static> {
     pub(super) keeps: Keeps,
     pub(super) state: Mutex<State<T, E>>,
+    pub(super) junction: Junction,
 }
 
 pub(super) struct State<T: 'static, E: 'static> {
@@ -170,6 +172,12 @@ impl<T, E> Switch<T, E> {
                 shield.attempt(|| cancelled.then(move || switch.note_closed()));
             });
         }
+    }
+}
+
+impl<T: Send, E: Send> Gauge for Switch<T, E> {
+    fn read(&self) -> Reading {
+        Reading::waiting_if(self.state.lock().run.is_none(), Wait::Connection)
     }
 }
 

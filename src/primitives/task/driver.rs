@@ -6,6 +6,7 @@ use super::waking::Waking;
 use super::{Executor, Place, Polled, Source};
 use crate::primitives::fairness::{self, Meter, Work};
 use crate::primitives::unwind::shielded;
+use crate::primitives::watch::{Gauge, Reading, Wait};
 use crate::primitives::{closing, deferred};
 use crate::protocol::{Intent, RequestTiming};
 use crate::sync::{Mutex, MutexGuard, ThreadToken};
@@ -38,6 +39,7 @@ pub(crate) fn launch<R, S>(
         run: Run::On(ThreadToken::current()),
     });
     let task = Arc::new_cyclic(|this| Task { this: this.clone(), state, requests });
+    S::watch_of(&subscriber).inspect(|watch| watch.add_gauge(&task));
     task.guarded(|| {
         subscriber.receive_subscription(AnySubscription::shared(task.clone()));
         let mut state = task.state.lock();
@@ -325,5 +327,11 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Drop for
             }
             _ => task.cancel(),
         }
+    }
+}
+
+impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Gauge for Task<R, S> {
+    fn read(&self) -> Reading {
+        Reading::waiting_if(self.state.lock().run == Run::Scheduled, Wait::Scheduler)
     }
 }

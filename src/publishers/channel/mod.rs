@@ -11,6 +11,7 @@ pub use self::error::{SendError, TrySendError};
 use self::queue::Queue;
 pub use self::sender::Sender;
 use crate::primitives::task::{self, Place, Polled, Source};
+use crate::primitives::watch::{Site, Watch};
 use crate::protocol::End;
 use crate::schedulers::ImmediateScheduler;
 use crate::{Never, Pacing, Publisher, Subscriber};
@@ -47,13 +48,15 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 pub fn channel<T, E>(capacity: usize) -> (Sender<T, E>, Channel<T, E>) {
     assert!(capacity > 0, "`capacity` must be greater than zero");
     let queue = Arc::new(Queue::new(capacity));
-    (Sender::new(queue.clone()), Channel { queue })
+    (Sender::new(queue.clone()), Channel { queue, site: site!("channel", Source), watch: None })
 }
 
 /// The publisher of [`channel`]. It has one subscriber, so it is not `Clone`.
 #[must_use = "dropping this closes the channel"]
 pub struct Channel<T, E = Never> {
     queue: Arc<Queue<T, E>>,
+    site: Site,
+    watch: Option<Watch>,
 }
 
 debug_fields!(Channel < T, E > {});
@@ -62,9 +65,12 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Channel<T, E> {
     type Output = T;
     type Failure = E;
 
+    located!();
+
     const PACING: Pacing = Pacing::Waits;
 
-    fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+    fn subscribe<S: Subscriber<Input = T, Failure = E>>(mut self, subscriber: S) {
+        self.watch = S::watch_of(&subscriber).inspect(|it| it.add_gauge(&self.queue)).cloned();
         // The queue wakes its task outside every lock, so the waking sender can deliver.
         task::launch(subscriber, self, Arc::new(ImmediateScheduler), Place::InPlace);
     }
@@ -87,6 +93,7 @@ impl<T: Send + 'static, E: Send + 'static> Source for Channel<T, E> {
 
 impl<T, E> Drop for Channel<T, E> {
     fn drop(&mut self) {
+        self.watch.iter().for_each(|watch| watch.note_held(self.queue.len()));
         self.queue.close();
     }
 }

@@ -8,6 +8,7 @@ use super::{SendError, TrySendError};
 use crate::primitives;
 use crate::primitives::task::Polled;
 use crate::primitives::unwind::shielded;
+use crate::primitives::watch::{Gauge, Reading};
 use crate::protocol::End;
 use crate::sync::{Condvar, Mutex, MutexGuard, ThreadToken};
 
@@ -136,6 +137,10 @@ impl<T, E> Queue<T, E> {
         self.state.lock().is_closed
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.state.lock().values.len()
+    }
+
     pub(super) fn add_sender(&self) {
         self.state.lock().senders += 1;
     }
@@ -240,5 +245,11 @@ impl<T, E> Queue<T, E> {
         shielded(|shield| {
             line.into_values().for_each(|sender| _ = shield.attempt(|| sender.wake()))
         });
+    }
+}
+
+impl<T: Send, E: Send> Gauge for Queue<T, E> {
+    fn read(&self) -> Reading {
+        Reading { held: self.len(), wait: None }
     }
 }

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::members::pacing_of;
 use crate::machine::{self, Context, End, Input, Machine, Signal};
+use crate::primitives::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// Follows whichever of `members` is the first to send a value or to end, and cancels the others.
@@ -35,8 +36,9 @@ use crate::{Demand, Pacing, Publisher, Subscriber};
 /// Each member is asked for what is demanded, and nothing is held. `members` is read to its end by
 /// this call.
 #[doc(alias = "amb", alias = "ambArray", alias = "firstWithSignal")]
+#[track_caller]
 pub fn race_many<P: Publisher>(members: impl IntoIterator<Item = P>) -> RaceMany<P> {
-    RaceMany { members: members.into_iter().collect() }
+    RaceMany { members: members.into_iter().collect(), site: site!("race_many", Queues) }
 }
 
 /// The publisher of [`race_many`].
@@ -44,11 +46,14 @@ pub fn race_many<P: Publisher>(members: impl IntoIterator<Item = P>) -> RaceMany
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct RaceMany<P> {
     members: Vec<P>,
+    site: Site,
 }
 
 impl<P: Publisher> Publisher for RaceMany<P> {
     type Output = P::Output;
     type Failure = P::Failure;
+
+    located!();
 
     const PACING: Pacing = P::PACING;
 
@@ -57,7 +62,7 @@ impl<P: Publisher> Publisher for RaceMany<P> {
     }
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| {
+        machine::launch_as(self.site, subscriber, |cx| {
             if self.members.is_empty() {
                 cx.end(End::Finished);
             }

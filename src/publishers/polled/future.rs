@@ -4,6 +4,7 @@ use std::task::{Context, Poll};
 use super::disposal::dispose;
 use super::venue::{Shape, Venue};
 use crate::primitives::task::{Disposal, Polled, Source};
+use crate::primitives::watch::Site;
 use crate::protocol::End;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
@@ -36,8 +37,13 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 ///
 /// The future is polled with no demand, and its output is held until there is some.
 #[doc(alias = "fromAsync", alias = "fromPromise", alias = "fromFuture")]
+#[track_caller]
 pub fn from_future<F: IntoFuture>(future: F) -> FromFuture<F::IntoFuture> {
-    FromFuture { future: future.into_future(), venue: Venue::here() }
+    FromFuture {
+        future: future.into_future(),
+        venue: Venue::here(),
+        site: site!("from_future", Source),
+    }
 }
 
 /// [`from_future`] for a future of a `Result`. An `Err` is the failure, and needs no demand.
@@ -54,11 +60,16 @@ pub fn from_future<F: IntoFuture>(future: F) -> FromFuture<F::IntoFuture> {
 ///
 /// As for [`from_future`].
 #[doc(alias = "from_try_future")]
+#[track_caller]
 pub fn try_from_future<F, T, E>(future: F) -> TryFromFuture<F::IntoFuture>
 where
     F: IntoFuture<Output = Result<T, E>>,
 {
-    TryFromFuture { future: future.into_future(), venue: Venue::here() }
+    TryFromFuture {
+        future: future.into_future(),
+        venue: Venue::here(),
+        site: site!("try_from_future", Source),
+    }
 }
 
 /// The publisher of [`from_future`].
@@ -67,6 +78,7 @@ where
 pub struct FromFuture<F> {
     future: F,
     venue: Venue,
+    site: Site,
 }
 
 debug_fields!(FromFuture<F> {});
@@ -78,6 +90,8 @@ impl<F> FromFuture<F> {
 impl<F: Future<Output: Send + 'static> + Send + 'static> Publisher for FromFuture<F> {
     type Output = F::Output;
     type Failure = Never;
+
+    located!();
 
     const PACING: Pacing = Pacing::Waits;
 
@@ -92,6 +106,7 @@ impl<F: Future<Output: Send + 'static> + Send + 'static> Publisher for FromFutur
 pub struct TryFromFuture<F> {
     future: F,
     venue: Venue,
+    site: Site,
 }
 
 debug_fields!(TryFromFuture<F> {});
@@ -108,6 +123,8 @@ where
 {
     type Output = T;
     type Failure = E;
+
+    located!();
 
     const PACING: Pacing = Pacing::Waits;
 

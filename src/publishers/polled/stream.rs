@@ -6,6 +6,7 @@ use futures_core::Stream;
 use super::disposal::dispose;
 use super::venue::{Shape, Venue};
 use crate::primitives::task::{Disposal, Polled, Source};
+use crate::primitives::watch::Site;
 use crate::protocol::End;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
@@ -31,8 +32,9 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 /// The stream is polled only while there is demand, or once its `size_hint` says that only its end
 /// is left.
 #[doc(alias = "fromAsyncIterable", alias = "AsyncSequence")]
+#[track_caller]
 pub fn from_stream<St: Stream>(stream: St) -> FromStream<St> {
-    FromStream { stream, venue: Venue::here() }
+    FromStream { stream, venue: Venue::here(), site: site!("from_stream", Source) }
 }
 
 /// [`from_stream`] for a stream of `Result`s. The first `Err` is the failure, and drops the stream.
@@ -49,11 +51,12 @@ pub fn from_stream<St: Stream>(stream: St) -> FromStream<St> {
 ///
 /// As for [`from_stream`].
 #[doc(alias = "from_try_stream")]
+#[track_caller]
 pub fn try_from_stream<St, T, E>(stream: St) -> TryFromStream<St>
 where
     St: Stream<Item = Result<T, E>>,
 {
-    TryFromStream { stream, venue: Venue::here() }
+    TryFromStream { stream, venue: Venue::here(), site: site!("try_from_stream", Source) }
 }
 
 /// The publisher of [`from_stream`].
@@ -62,6 +65,7 @@ where
 pub struct FromStream<St> {
     stream: St,
     venue: Venue,
+    site: Site,
 }
 
 debug_fields!(FromStream<St> {});
@@ -73,6 +77,8 @@ impl<St> FromStream<St> {
 impl<St: Stream<Item: Send + 'static> + Send + 'static> Publisher for FromStream<St> {
     type Output = St::Item;
     type Failure = Never;
+
+    located!();
 
     const PACING: Pacing = Pacing::Waits;
 
@@ -87,6 +93,7 @@ impl<St: Stream<Item: Send + 'static> + Send + 'static> Publisher for FromStream
 pub struct TryFromStream<St> {
     stream: St,
     venue: Venue,
+    site: Site,
 }
 
 debug_fields!(TryFromStream<St> {});
@@ -103,6 +110,8 @@ where
 {
     type Output = T;
     type Failure = E;
+
+    located!();
 
     const PACING: Pacing = Pacing::Waits;
 

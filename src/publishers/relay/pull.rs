@@ -3,7 +3,7 @@
 use std::mem;
 
 use crate::protocol::Pull;
-use crate::publishers::ResultPublisher;
+use crate::publishers::Ready;
 use crate::{Completion, Never};
 
 /// Reads one pull, and then the one that `follow` makes of its remains, of its end, and of whether it
@@ -85,7 +85,7 @@ where
 pub(crate) fn lazily<W: Pull>(
     make: impl FnOnce() -> W + Send + 'static,
 ) -> impl Pull<Output = W::Output, Failure = W::Failure> {
-    Chain::new(ResultPublisher::<W::Output, Never>(None), |_, _, _| Ok(make()))
+    Chain::new(Ready::<W::Output, Never>(None), |_, _, _| Ok(make()))
 }
 
 /// Reads any number of pulls. `next` is told how the last one ended, which at first is a finish, and

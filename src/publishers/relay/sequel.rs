@@ -2,7 +2,7 @@
 
 use super::{Baton, Chain, Route};
 use crate::protocol::{End, InPlace, Pull};
-use crate::publishers::{ResultPublisher, synchronous};
+use crate::publishers::{Ready, synchronous};
 use crate::{Completion, Publisher, Subscriber};
 
 /// Decides what follows an upstream that sends `T` and fails with `E`.
@@ -24,7 +24,7 @@ pub(crate) fn end_without<Q, E>(unused: impl Sized, end: End<E>) -> Result<Q, En
 }
 
 /// The publisher of a sequel that only ever ends.
-pub(crate) type NoSequel<T, E> = ResultPublisher<T, E>;
+pub(crate) type NoSequel<T, E> = Ready<T, E>;
 
 pub(crate) fn subscribe_with<P, K, S>(upstream: P, sequel: K, subscriber: S)
 where
@@ -72,6 +72,7 @@ impl<T, E, K: Sequel<T, E>> Route<T, E> for Once<K> {
 /// first and its sequel. A type after the `;` is the sequel's publisher, if a closure makes that.
 macro_rules! sequel_operator {
     (|$this:ident| $first:expr, $sequel:expr $(; $later:ty)?) => {
+        located!();
         inherit_pacing!(upstream: P $(; $later)?);
         inherit_in_place!(Always; upstream: P $(; $later)?);
 

@@ -10,6 +10,7 @@ use std::task::{Context, Poll, Waker};
 
 use super::RunLoopScheduler;
 use super::local::Local;
+use crate::primitives::watch::Site;
 use crate::publishers::try_from_future;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
@@ -40,6 +41,7 @@ pub struct LocalFuture<T, E, A> {
     pub(super) scheduler: RunLoopScheduler,
     pub(super) start: Start<T, E, A>,
     pub(super) argument: A,
+    pub(super) site: Site,
 }
 
 debug_fields!(LocalFuture < T, E, A > {});
@@ -47,7 +49,7 @@ debug_fields!(LocalFuture < T, E, A > {});
 impl<T, E, A: Clone> Clone for LocalFuture<T, E, A> {
     fn clone(&self) -> Self {
         let (scheduler, start) = (self.scheduler.clone(), self.start.clone());
-        Self { scheduler, start, argument: self.argument.clone() }
+        Self { scheduler, start, argument: self.argument.clone(), site: self.site }
     }
 }
 
@@ -81,13 +83,19 @@ impl RunLoopScheduler {
     ///
     /// See [`LocalFuture`].
     #[doc(alias("spawn_local", "from_local_future", "from_future_local"))]
+    #[track_caller]
     pub fn local_future<F, R>(&self, make: F) -> LocalFuture<R::Output, Never, F>
     where
         F: FnOnce() -> R + Send + 'static,
         R: IntoFuture<Output: Send + 'static> + 'static,
     {
         let start: Start<_, _, F> = Arc::new(|make| Box::pin(async move { Ok(make().await) }));
-        LocalFuture { scheduler: self.clone(), start, argument: make }
+        LocalFuture {
+            scheduler: self.clone(),
+            start,
+            argument: make,
+            site: site!("local_future", Source),
+        }
     }
 
     /// [`local_future`](Self::local_future) for a future of a `Result`. An `Err` is the failure.
@@ -107,6 +115,7 @@ impl RunLoopScheduler {
     /// # Demand
     ///
     /// See [`LocalFuture`].
+    #[track_caller]
     pub fn try_local_future<F, R, T, E>(&self, make: F) -> LocalFuture<T, E, F>
     where
         F: FnOnce() -> R + Send + 'static,
@@ -115,13 +124,20 @@ impl RunLoopScheduler {
         E: Send + 'static,
     {
         let start: Start<_, _, F> = Arc::new(|make| Box::pin(async move { make().await }));
-        LocalFuture { scheduler: self.clone(), start, argument: make }
+        LocalFuture {
+            scheduler: self.clone(),
+            start,
+            argument: make,
+            site: site!("try_local_future", Source),
+        }
     }
 }
 
 impl<T: Send + 'static, E: Send + 'static, A: Send + 'static> Publisher for LocalFuture<T, E, A> {
     type Output = T;
     type Failure = E;
+
+    located!();
 
     const PACING: Pacing = Pacing::Waits;
 
@@ -133,7 +149,7 @@ impl<T: Send + 'static, E: Send + 'static, A: Send + 'static> Publisher for Loca
 
 impl<T: 'static, E: 'static, A> LocalFuture<T, E, A> {
     async fn into_proxy(self) -> Result<T, E> {
-        let Self { scheduler, start, argument } = self;
+        let Self { scheduler, start, argument, .. } = self;
         let resident = Local::new(&scheduler.inbox, Resident::new(start(argument)));
         drop(start);
         poll_fn(move |cx| {

@@ -44,6 +44,7 @@ impl RunLoop {
     /// See [`LocalFuture`], which also says when a future is dropped.
     #[doc(alias("spawn_local", "from_local_future", "source_local"))]
     #[must_use = "this only makes a function, and runs nothing"]
+    #[track_caller]
     pub fn source<F, A, T>(
         &self,
         make: F,
@@ -79,6 +80,7 @@ impl RunLoop {
     ///
     /// See [`LocalFuture`].
     #[must_use = "this only makes a function, and runs nothing"]
+    #[track_caller]
     pub fn try_source<F, A, T, E>(
         &self,
         make: F,
@@ -96,6 +98,12 @@ impl RunLoop {
             Box::pin(async move { make(argument).await })
         });
         let scheduler = self.scheduler();
-        move |argument| LocalFuture { scheduler: scheduler.clone(), start: start.clone(), argument }
+        let site = site!("RunLoop::source", Source);
+        move |argument| LocalFuture {
+            scheduler: scheduler.clone(),
+            start: start.clone(),
+            argument,
+            site,
+        }
     }
 }

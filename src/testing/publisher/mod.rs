@@ -9,6 +9,7 @@ use feed::{Board, Line};
 pub(super) use feed::{Feed, Urgency};
 
 use super::Call;
+use crate::primitives::watch::Site;
 use crate::protocol::{BoxSubscriber, End};
 use crate::sync::Mutex;
 use crate::{Demand, Never, Pacing, Publisher, Subscriber};
@@ -40,20 +41,24 @@ pub struct TestPublisher<T, E = Never> {
     only: Option<usize>,
     /// Fills each new subscription before it starts.
     script: Option<Script<T, E>>,
+    site: Site,
 }
 
 type Script<T, E> = Arc<dyn Fn(usize, &Feed<T, E>) + Send + Sync>;
 
 impl<T: Send + 'static, E: Send + 'static> TestPublisher<T, E> {
     /// A publisher whose pacing is [`Pacing::Unknown`].
+    #[track_caller]
     pub fn new() -> Self {
         Self::with_pacing(Pacing::Unknown)
     }
 
     /// A publisher that reports `pacing`, and acts on it: see [`send`](Self::send).
+    #[track_caller]
     pub fn with_pacing(pacing: Pacing) -> Self {
         let board = Board { history: Vec::new(), lines: Vec::new() };
-        Self { board: Arc::new(Mutex::new(board)), pacing, only: None, script: None }
+        let site = site!("TestPublisher", Source);
+        Self { board: Arc::new(Mutex::new(board)), pacing, only: None, script: None, site }
     }
 
     /// A handle that runs `script`, given the subscription's index, before each one starts.
@@ -165,6 +170,8 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for TestPublisher<T, E> {
     type Output = T;
     type Failure = E;
 
+    located!();
+
     fn subscribe<S>(self, subscriber: S)
     where
         S: Subscriber<Input = T, Failure = E>,
@@ -182,6 +189,7 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for TestPublisher<T, E> {
 }
 
 impl<T: Send + 'static, E: Send + 'static> Default for TestPublisher<T, E> {
+    #[track_caller]
     fn default() -> Self {
         Self::new()
     }

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use super::backlog::Backlog;
 use crate::machine::{self, Context, End, Input, Machine, Signal};
+use crate::operators::flatten::full_slots;
 use crate::primitives::Queue;
 use crate::primitives::table::{Key, Table};
 use crate::{Demand, Pacing, Publisher, Subscriber};
@@ -191,5 +192,13 @@ where
             None if self.inners.is_empty() => cx.end(End::Finished),
             None => {}
         }
+    }
+
+    fn held(&self) -> usize {
+        self.backlog.len() + self.results.len()
+    }
+
+    fn full_slots(&self) -> Option<usize> {
+        full_slots(self.inners.len(), self.max, self.outer.is_some() || self.backlog.len() > 0)
     }
 }

@@ -6,7 +6,8 @@ mod dispatching;
 use std::hash::Hash;
 
 use self::backlog::{Fifo, Keyed};
-use super::FlattenExt;
+use super::FlatMap;
+use crate::primitives::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`flat_map_queued`](FlattenExt::flat_map_queued).
@@ -16,6 +17,7 @@ pub struct FlatMapQueued<P, F> {
     pub(super) upstream: P,
     pub(super) max: Demand,
     pub(super) transform: F,
+    pub(super) site: Site,
 }
 
 debug_fields!(FlatMapQueued<P, F> { upstream: P, max: Demand });
@@ -29,12 +31,14 @@ where
     type Output = Q::Output;
     type Failure = P::Failure;
 
+    outline_inputs!(upstream);
+    located!();
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let Self { upstream, max, transform } = self;
+        let Self { upstream, max, transform, site } = self;
         if upstream.pacing() == Pacing::Waits {
-            upstream.flat_map_max(max, transform).subscribe(subscriber);
+            FlatMap::new(upstream, max, transform, site).subscribe(subscriber);
         } else {
             dispatching::launch(upstream, max, Fifo::new(), transform, subscriber);
         }
@@ -49,6 +53,7 @@ pub struct FlatMapKeyed<P, G, F> {
     pub(super) max: Demand,
     pub(super) key: G,
     pub(super) transform: F,
+    pub(super) site: Site,
 }
 
 debug_fields!(FlatMapKeyed<P, G, F> { upstream: P, max: Demand });
@@ -64,10 +69,11 @@ where
     type Output = Q::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let Self { upstream, max, key, transform } = self;
+        let Self { upstream, max, key, transform, .. } = self;
         dispatching::launch(upstream, max, Keyed::new(key), transform, subscriber);
     }
 }

@@ -1,5 +1,6 @@
 use std::{iter, mem};
 
+use crate::primitives::watch::Site;
 use crate::protocol::{End, InPlace, Pull};
 use crate::publishers::relay::{self, Baton, Legs, Route};
 use crate::{Completion, Publisher, Subscriber};
@@ -10,11 +11,13 @@ use crate::{Completion, Publisher, Subscriber};
 pub struct Retry<P> {
     upstream: P,
     retries: usize,
+    site: Site,
 }
 
 impl<P> Retry<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P, retries: usize) -> Self {
-        Self { upstream, retries }
+        Self { upstream, retries, site: site!("retry", Queues) }
     }
 }
 
@@ -32,6 +35,8 @@ impl<P: Publisher + Clone> Publisher for Retry<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    outline_inputs!(upstream);
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {

@@ -52,6 +52,7 @@ pub trait RetryExt: Publisher + Sized {
     ///
     /// Each attempt is asked for what the earlier ones left: request 5, take one value from each,
     /// and they are asked for 5, 4, 3, 2. Values from a failed attempt have already been delivered.
+    #[track_caller]
     fn retry(self, retries: usize) -> Retry<Self>
     where
         Self: Resubscribable,
@@ -92,6 +93,7 @@ pub trait RetryExt: Publisher + Sized {
     ///
     /// As for [`retry`](Self::retry). What is requested during a delay goes to the next attempt.
     #[doc(alias("retryBackoff", "retryWithBackoff"))]
+    #[track_caller]
     fn retry_with<F, C>(
         self,
         policy: RetryPolicy<Self::Failure, F>,
@@ -141,6 +143,7 @@ pub trait RetryExt: Publisher + Sized {
     /// As for [`retry`](Self::retry). A trigger is asked for everything, whatever the subscriber's
     /// demand, and cancelled at its first value.
     #[doc(alias = "retryWhen")]
+    #[track_caller]
     fn retry_when<Q, F>(self, trigger: F) -> RetryWhen<Self, F>
     where
         Self: Resubscribable,
@@ -171,6 +174,7 @@ pub trait RetryExt: Publisher + Sized {
     /// Each run is asked for what the earlier ones left. It is subscribed to as soon as the one
     /// before has finished, even if that is nothing.
     #[doc(alias = "cycle")]
+    #[track_caller]
     fn repeat(self, times: usize) -> Repeat<Self>
     where
         Self: Resubscribable,
@@ -197,6 +201,7 @@ pub trait RetryExt: Publisher + Sized {
     ///
     /// As for [`repeat`](Self::repeat).
     #[doc(alias("doWhile", "repeatUntil", "repeatWhen"))]
+    #[track_caller]
     fn repeat_while<F>(self, again: F) -> RepeatWhile<Self, F>
     where
         Self: Resubscribable,

@@ -1,5 +1,6 @@
 use std::{iter, mem};
 
+use crate::primitives::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::concat;
 use crate::{Publisher, Subscriber};
@@ -10,11 +11,13 @@ use crate::{Publisher, Subscriber};
 pub struct Repeat<P> {
     upstream: P,
     times: usize,
+    site: Site,
 }
 
 impl<P> Repeat<P> {
+    #[track_caller]
     pub(super) fn new(upstream: P, times: usize) -> Self {
-        Self { upstream, times }
+        Self { upstream, times, site: site!("repeat", Queues) }
     }
 }
 
@@ -22,6 +25,8 @@ impl<P: Publisher + Clone> Publisher for Repeat<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    outline_inputs!(upstream);
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
@@ -42,13 +47,15 @@ impl<P: Publisher + Clone> Publisher for Repeat<P> {
 pub struct RepeatWhile<P, F> {
     upstream: P,
     again: F,
+    site: Site,
 }
 
 debug_fields!(RepeatWhile<P, F> { upstream: P });
 
 impl<P, F> RepeatWhile<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, again: F) -> Self {
-        Self { upstream, again }
+        Self { upstream, again, site: site!("repeat_while", Queues) }
     }
 }
 
@@ -56,6 +63,8 @@ impl<P: Publisher + Clone, F: FnMut() -> bool + Send + 'static> Publisher for Re
     type Output = P::Output;
     type Failure = P::Failure;
 
+    outline_inputs!(upstream);
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {

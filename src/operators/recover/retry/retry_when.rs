@@ -1,4 +1,5 @@
 use crate::operators::{FilterExt, RecoverExt};
+use crate::primitives::watch::Site;
 use crate::protocol::End;
 use crate::publishers::relay::{self, Baton, Route};
 use crate::{Publisher, Subscriber};
@@ -9,13 +10,15 @@ use crate::{Publisher, Subscriber};
 pub struct RetryWhen<P, F> {
     upstream: P,
     trigger: F,
+    site: Site,
 }
 
 debug_fields!(RetryWhen<P, F> { upstream: P });
 
 impl<P, F> RetryWhen<P, F> {
+    #[track_caller]
     pub(super) fn new(upstream: P, trigger: F) -> Self {
-        Self { upstream, trigger }
+        Self { upstream, trigger, site: site!("retry_when", Thins) }
     }
 }
 
@@ -28,10 +31,11 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        let Self { upstream, trigger } = self;
+        let Self { upstream, trigger, .. } = self;
         let route = Triggered { upstream, trigger, failures: 0, is_waiting: false };
         relay::launch(subscriber, |baton| baton.run(route.upstream.clone(), route));
     }

@@ -1,6 +1,7 @@
 use std::time::Duration;
 
 use super::RetryPolicy;
+use crate::primitives::watch::Site;
 use crate::protocol::{End, Scheduler};
 use crate::publishers::relay::{self, Baton, Route};
 use crate::{Publisher, Subscriber};
@@ -15,11 +16,20 @@ pub struct RetryWith<P, R, C> {
     is_waiting: bool,
     /// When the latest attempt was started.
     started: Duration,
+    site: Site,
 }
 
 impl<P, R, C> RetryWith<P, R, C> {
+    #[track_caller]
     pub(super) fn new(upstream: P, policy: R, scheduler: C) -> Self {
-        Self { upstream, policy, scheduler, is_waiting: false, started: Duration::ZERO }
+        Self {
+            upstream,
+            policy,
+            scheduler,
+            is_waiting: false,
+            started: Duration::ZERO,
+            site: site!("retry_with", Queues),
+        }
     }
 }
 
@@ -33,6 +43,7 @@ where
     type Output = P::Output;
     type Failure = E;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = E>>(mut self, subscriber: S) {

@@ -9,6 +9,7 @@ use self::batch::Outcome;
 use super::pending_end::PendingEnd;
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::primitives::Queue;
+use crate::primitives::watch::{Internal, Site};
 use crate::protocol::Scheduler;
 use crate::{Demand, Never, Pacing, Publisher, Subscriber};
 
@@ -26,6 +27,7 @@ pub struct ParMap<P, C, F> {
     pub(super) max: Demand,
     pub(super) scheduler: C,
     pub(super) transform: F,
+    pub(super) site: Site,
 }
 
 debug_fields!(ParMap<P, C, F> { upstream: P, max: Demand });
@@ -40,10 +42,11 @@ where
     type Output = U;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = U, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| Mapping {
+        machine::launch_as(self.site, subscriber, |cx| Mapping {
             waits: self.upstream.pacing() == Pacing::Waits,
             upstream: cx.subscribe(self.upstream, Demand::NONE, Event::Upstream),
             threads: self.max.min(VALUES_AHEAD).count(),
@@ -118,7 +121,7 @@ where
         {
             self.running += 1;
             let work = batch::run(start, values, self.transform.clone(), self.scheduler.clone());
-            cx.subscribe(work, Demand::ONE, |signal| Event::Batch(Box::new(signal)));
+            cx.subscribe(Internal(work), Demand::ONE, |signal| Event::Batch(Box::new(signal)));
         }
     }
 

@@ -53,6 +53,11 @@ impl Intake {
         self.state.lock().total.open == 0
     }
 
+    /// Whether the branches have queued so much that the upstream is asked for nothing.
+    pub(super) fn is_full(&self) -> bool {
+        self.upstream_waits && self.state.lock().total.backlog >= WINDOW
+    }
+
     /// Runs `delivery`, which must not unwind, and after which the caller must top up.
     ///
     /// A synchronous upstream that was started from inside it could keep that lane waiting for ever.

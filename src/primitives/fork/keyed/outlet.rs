@@ -9,6 +9,7 @@ use crate::primitives::fork::TURN;
 use crate::primitives::fork::lanes::{Lane, WINDOW};
 use crate::primitives::serializer::wait_graph;
 use crate::primitives::unwind::{Shield, shielded};
+use crate::primitives::watch::{Gauge, Reading, Wait};
 use crate::protocol::{BoxSubscriber, End};
 use crate::sync::{Condvar, Mutex, ThreadToken};
 use crate::{AnyCancellable, AnySubscription, Cancellable, Demand, Hint, Subscriber, Subscription};
@@ -54,6 +55,7 @@ impl<T: Send + 'static, E: Send + 'static> Outlet<T, E> {
         subscriber: impl Subscriber<Input = T, Failure = E>,
         closer: AnyCancellable,
     ) {
+        Subscriber::watch_of(&subscriber).inspect(|watch| watch.add_gauge(&self));
         let mut subscriber = BoxSubscriber::new(subscriber);
         subscriber.receive_subscription(AnySubscription::shared(self.clone()));
         closer.detach();
@@ -152,7 +154,7 @@ impl<T: Send + 'static, E: Send + 'static> Outlet<T, E> {
                 let lane = state.lane.take();
                 self.report(&mut state);
                 drop(state);
-                drop(lane);
+                lane.into_iter().for_each(|lane| lane.close(&subscriber));
                 end.pass_to(subscriber);
                 break;
             } else {
@@ -221,5 +223,12 @@ impl<T: Send + 'static, E: Send + 'static> Subscription for Outlet<T, E> {
     fn needs_current_thread(&self) -> bool {
         let is_idle = || self.state.lock().lane.as_ref().is_some_and(|it| it.subscriber.is_some());
         self.intake.link.needs_current_thread() && is_idle()
+    }
+}
+
+impl<T: Send + 'static, E: Send + 'static> Gauge for Outlet<T, E> {
+    fn read(&self) -> Reading {
+        let held = self.state.lock().lane.as_ref().map_or(0, |lane| lane.queue.len());
+        Reading { held, ..Reading::waiting_if(held == 0 && self.intake.is_full(), Wait::Member) }
     }
 }

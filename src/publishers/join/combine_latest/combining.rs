@@ -176,4 +176,12 @@ impl<M: Members<Value: Clone>> Machine for Combining<M> {
             send(self.row());
         }
     }
+
+    fn held(&self) -> usize {
+        if self.lacking == 0 {
+            self.is_due.into()
+        } else {
+            self.sides.len().saturating_sub(self.lacking)
+        }
+    }
 }

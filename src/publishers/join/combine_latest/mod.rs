@@ -5,6 +5,7 @@ use self::combining::Combining;
 use self::sweep::Sweep;
 use super::members::{Members, pacing_of};
 use crate::machine::{self, Context};
+use crate::primitives::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::synchronous::Synchronous;
 use crate::{Pacing, Publisher, Subscriber};
@@ -28,11 +29,15 @@ use crate::{Pacing, Publisher, Subscriber};
 /// As for [`combine_latest`](crate::operators::CombineExt::combine_latest). `members` is read to
 /// its end by this call.
 #[doc(alias = "CombineLatestMany", alias = "combineLatestAll")]
+#[track_caller]
 pub fn combine_latest_many<P>(members: impl IntoIterator<Item = P>) -> CombineLatestMany<P>
 where
     P: Publisher<Output: Clone>,
 {
-    CombineLatestMany { members: members.into_iter().collect() }
+    CombineLatestMany {
+        members: members.into_iter().collect(),
+        site: site!("combine_latest_many", Pairs),
+    }
 }
 
 /// The publisher of [`combine_latest_many`].
@@ -40,11 +45,15 @@ where
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct CombineLatestMany<P> {
     members: Vec<P>,
+    site: Site,
 }
 
 impl<P: Publisher<Output: Clone>> Publisher for CombineLatestMany<P> {
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
+
+    outline_inputs!([members]);
+    located!();
 
     const PACING: Pacing = P::PACING;
 
@@ -53,7 +62,7 @@ impl<P: Publisher<Output: Clone>> Publisher for CombineLatestMany<P> {
     }
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        subscribe(self.members, subscriber);
+        subscribe(self.site, self.members, subscriber);
     }
 
     fn in_place(this: &Self) -> InPlace {
@@ -73,12 +82,12 @@ pub(crate) fn pull<M: Members<Value: Clone>>(
     Sweep::new(members.into_pulls())
 }
 
-pub(crate) fn subscribe<M, S>(members: M, subscriber: S)
+pub(crate) fn subscribe<M, S>(site: Site, members: M, subscriber: S)
 where
     M: Members<Value: Clone>,
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
 {
-    machine::launch(subscriber, |cx| {
+    machine::launch_as(site, subscriber, |cx| {
         let mut machine = Combining::new(members.slots());
         if members.in_place() != InPlace::No && (cx.demand().is_unlimited() || cx.is_capped()) {
             machine.relay(Synchronous(pull(members)), cx);

@@ -5,6 +5,7 @@ use self::merging::Merging;
 use self::reading::Reading;
 use super::members::{in_place_of, pacing_of};
 use crate::machine;
+use crate::primitives::watch::Site;
 use crate::protocol::{InPlace, Pull, Pulled};
 use crate::publishers::interleave::Interleave;
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
@@ -26,8 +27,9 @@ use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 /// call, and all of them run at once: to limit that, use
 /// [`flat_map_max`](crate::operators::FlattenExt::flat_map_max).
 #[doc(alias = "MergeMany", alias = "mergeAll", alias = "select_all")]
+#[track_caller]
 pub fn merge_many<P: Publisher>(members: impl IntoIterator<Item = P>) -> MergeMany<P> {
-    MergeMany { members: members.into_iter().collect() }
+    MergeMany { members: members.into_iter().collect(), site: site!("merge_many", Queues) }
 }
 
 /// The publisher of [`merge_many`].
@@ -35,11 +37,15 @@ pub fn merge_many<P: Publisher>(members: impl IntoIterator<Item = P>) -> MergeMa
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct MergeMany<P> {
     members: Vec<P>,
+    site: Site,
 }
 
 impl<P: Publisher> Publisher for MergeMany<P> {
     type Output = P::Output;
     type Failure = P::Failure;
+
+    outline_inputs!([members]);
+    located!();
 
     const PACING: Pacing = P::PACING;
 
@@ -48,7 +54,7 @@ impl<P: Publisher> Publisher for MergeMany<P> {
     }
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        subscribe(self.members, subscriber);
+        subscribe(self.site, self.members, subscriber);
     }
 
     const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
@@ -87,14 +93,19 @@ impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Pull for Each<I> {
     }
 }
 
-pub(crate) fn subscribe<P, S>(members: impl AsRef<[P]> + IntoIterator<Item = P>, subscriber: S)
-where
+pub(crate) fn subscribe<P, S>(
+    site: Site,
+    members: impl AsRef<[P]> + IntoIterator<Item = P>,
+    subscriber: S,
+) where
     P: Publisher,
     S: Subscriber<Input = P::Output, Failure = P::Failure>,
 {
     if in_place_of(members.as_ref()) == InPlace::Always {
-        machine::launch(subscriber, |cx| Reading::start(members.into_iter().map(P::into_pull), cx));
+        machine::launch_as(site, subscriber, |cx| {
+            Reading::start(members.into_iter().map(P::into_pull), cx)
+        });
     } else {
-        machine::launch(subscriber, |cx| Merging::start(members, cx));
+        machine::launch_as(site, subscriber, |cx| Merging::start(members, cx));
     }
 }

@@ -5,6 +5,7 @@ use self::lockstep::Lockstep;
 use self::zipping::Zipping;
 use super::members::{Members, pacing_of};
 use crate::machine;
+use crate::primitives::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::synchronous;
 use crate::{Pacing, Publisher, Subscriber};
@@ -27,8 +28,9 @@ use crate::{Pacing, Publisher, Subscriber};
 ///
 /// As for [`zip`](crate::operators::CombineExt::zip). `members` is read to its end by this call.
 #[doc(alias = "ZipMany", alias = "zipAll", alias = "forkJoin", alias = "try_join_all")]
+#[track_caller]
 pub fn zip_many<P: Publisher>(members: impl IntoIterator<Item = P>) -> ZipMany<P> {
-    ZipMany { members: members.into_iter().collect() }
+    ZipMany { members: members.into_iter().collect(), site: site!("zip_many", Zips) }
 }
 
 /// The publisher of [`zip_many`].
@@ -36,11 +38,15 @@ pub fn zip_many<P: Publisher>(members: impl IntoIterator<Item = P>) -> ZipMany<P
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct ZipMany<P> {
     members: Vec<P>,
+    site: Site,
 }
 
 impl<P: Publisher> Publisher for ZipMany<P> {
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
+
+    outline_inputs!([members]);
+    located!();
 
     const PACING: Pacing = P::PACING;
 
@@ -49,7 +55,7 @@ impl<P: Publisher> Publisher for ZipMany<P> {
     }
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        subscribe(self.members, subscriber);
+        subscribe(self.site, self.members, subscriber);
     }
 
     fn in_place(this: &Self) -> InPlace {
@@ -67,7 +73,7 @@ pub(crate) fn pull<M: Members>(members: M) -> impl Pull<Output = M::Row, Failure
     Lockstep::new(members.into_pulls())
 }
 
-pub(crate) fn subscribe<M, S>(members: M, subscriber: S)
+pub(crate) fn subscribe<M, S>(site: Site, members: M, subscriber: S)
 where
     M: Members,
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
@@ -75,6 +81,6 @@ where
     if members.in_place() == InPlace::Always {
         synchronous::subscribe(pull(members), subscriber);
     } else {
-        machine::launch(subscriber, |cx| Zipping::start(members, cx));
+        machine::launch_as(site, subscriber, |cx| Zipping::start(members, cx));
     }
 }

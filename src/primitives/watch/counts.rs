@@ -1,0 +1,144 @@
+//! The numbers of one node.
+//!
+//! A value is counted by the node that delivers it before it reaches the next, and every write
+//! releases. So a reader that goes from a node's state to its counts, and from there upstream, never
+//! finds that more came out of an operator than went in.
+
+use crate::Demand;
+use crate::sync::{AtomicBool, AtomicUsize, Ordering, ThreadToken};
+
+/// Why values were lost. See [`Node::dropped_for`](crate::diagnosis::Node::dropped_for).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Loss {
+    /// They came from a source that cannot wait, while nobody had asked for them.
+    NoDemand,
+    /// They came while a buffer was full.
+    Overflow,
+    /// They were held when a failure, a panic or an abandonment ended the subscription.
+    Failure,
+}
+
+impl Loss {
+    pub(crate) const ALL: [Self; 3] = [Self::NoDemand, Self::Overflow, Self::Failure];
+}
+
+/// How far a subscription has come. See [`Node::state`](crate::diagnosis::Node::state).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum State {
+    /// It has not ended.
+    Live,
+    /// It delivered a finish.
+    Finished,
+    /// It delivered a failure.
+    Failed,
+    /// Its subscriber cancelled it.
+    Cancelled,
+    /// Its work was lost, as to a panic or a dropped promise.
+    Abandoned,
+    /// There is no subscription, and so there are no counts: its values are at hand, and the operator
+    /// after it reads them directly.
+    InPlace,
+}
+
+impl State {
+    const ALL: [Self; 6] =
+        [Self::Live, Self::Finished, Self::Failed, Self::Cancelled, Self::Abandoned, Self::InPlace];
+}
+
+#[derive(Default)]
+pub(super) struct Counts {
+    state: AtomicUsize,
+    /// Set once the probe is gone, after its last write.
+    is_released: AtomicBool,
+    /// These three are written only by the probe.
+    delivered: AtomicUsize,
+    replied: AtomicUsize,
+    /// The thread that is inside the subscriber, or zero.
+    deliverer: AtomicUsize,
+    requested: AtomicUsize,
+    pub(super) held: AtomicUsize,
+    /// What `delivered` will be once a backlog has been delivered.
+    pub(super) promised: AtomicUsize,
+    /// How many values each delivery uses up, if that is fixed.
+    pub(super) stride: AtomicUsize,
+    /// How many slots there are for inner publishers, while all are taken.
+    pub(super) full_slots: AtomicUsize,
+    dropped: [AtomicUsize; Loss::ALL.len()],
+}
+
+impl Counts {
+    /// The first end counts.
+    pub(super) fn end(&self, end: State) {
+        let live = State::Live as usize;
+        _ = self.state.compare_exchange(live, end as usize, Ordering::Release, Ordering::Relaxed);
+    }
+
+    pub(super) fn state(&self) -> State {
+        State::ALL[self.state.load(Ordering::Acquire)]
+    }
+
+    pub(super) fn release(&self) {
+        self.is_released.store(true, Ordering::Release);
+    }
+
+    pub(super) fn is_released(&self) -> bool {
+        self.is_released.load(Ordering::Acquire)
+    }
+
+    #[inline]
+    pub(super) fn begin_delivery(&self) {
+        let delivered = self.delivered.load(Ordering::Relaxed);
+        self.delivered.store(delivered.wrapping_add(1), Ordering::Release);
+        self.deliverer.store(ThreadToken::current().bits(), Ordering::Release);
+    }
+
+    #[inline]
+    pub(super) fn end_delivery(&self, reply: Demand) {
+        if !reply.is_none() {
+            let replied = Demand::max(self.replied.load(Ordering::Relaxed)) + reply;
+            self.replied.store(replied.count(), Ordering::Release);
+        }
+        self.deliverer.store(0, Ordering::Release);
+    }
+
+    pub(super) fn delivered(&self) -> usize {
+        self.delivered.load(Ordering::Acquire)
+    }
+
+    pub(super) fn is_delivering(&self) -> bool {
+        self.deliverer.load(Ordering::Acquire) != 0
+    }
+
+    /// The number of the delivery that another thread is inside.
+    pub(super) fn delivery_elsewhere(&self) -> Option<usize> {
+        let deliverer = self.deliverer.load(Ordering::Acquire);
+        (deliverer != 0 && deliverer != ThreadToken::current().bits()).then(|| self.delivered())
+    }
+
+    pub(super) fn request(&self, demand: Demand) {
+        let mut before = self.requested.load(Ordering::Relaxed);
+        while let Err(now) = self.requested.compare_exchange(
+            before,
+            (Demand::max(before) + demand).count(),
+            Ordering::Release,
+            Ordering::Relaxed,
+        ) {
+            before = now;
+        }
+    }
+
+    /// All the demand so far.
+    pub(super) fn granted(&self) -> Demand {
+        Demand::max(self.requested.load(Ordering::Acquire)) + self.replied.load(Ordering::Acquire)
+    }
+
+    pub(super) fn add_dropped(&self, count: usize, loss: Loss) {
+        self.dropped[loss as usize].fetch_add(count, Ordering::Release);
+    }
+
+    pub(super) fn dropped(&self) -> [usize; Loss::ALL.len()] {
+        self.dropped.each_ref().map(|count| count.load(Ordering::Acquire))
+    }
+}

@@ -1,0 +1,218 @@
+//! The live tree behind a diagnosis.
+//!
+//! A diagnosed pipeline is subscribed to through `Publisher::subscribe_watched`, which gives each
+//! operator a node, and puts a probe in front of its subscriber. The core that runs the operator
+//! finds the node with `Subscriber::watch_of`, and subscribes to its inputs in the same way. A
+//! pipeline that is not diagnosed has no probes, so its values meet none of this.
+//!
+//! A node owns the nodes of its inputs, and nothing of the pipeline. Locks are taken from a node
+//! towards its inputs, and never on the way into a junction, through which a tree may reach itself.
+
+mod counts;
+mod gauge;
+mod probe;
+mod record;
+mod route;
+mod site;
+mod survey;
+#[cfg(feature = "tracing")]
+mod warning;
+
+use std::panic::AssertUnwindSafe;
+use std::sync::{Arc, Weak};
+
+use self::counts::Counts;
+pub use self::counts::{Loss, State};
+pub(crate) use self::gauge::{Due, Gauge, Reading, Wait};
+use self::probe::Probe;
+pub(crate) use self::record::Record;
+pub(crate) use self::route::{Internal, Junction, Trail};
+pub use self::site::Site;
+pub(crate) use self::site::{Flow, Kind};
+#[cfg(feature = "tracing")]
+pub(crate) use self::warning::FirstLoss;
+use crate::protocol::{BoxSubscriber, InPlace};
+use crate::sync::{Mutex, Ordering};
+use crate::{Publisher, Subscriber};
+
+/// How many inputs a node may have before those that have ended are folded into its totals.
+const FIRST_SWEEP: usize = if cfg!(loom) { 1 } else { 16 };
+
+/// A handle to the node of one subscription.
+///
+/// It is `pub` because hidden items of `Publisher` and `Subscriber` name it. No path exports it.
+pub struct Watch(AssertUnwindSafe<Arc<Node>>);
+
+debug_fields!(Watch {});
+
+struct Node {
+    counts: Counts,
+    links: Mutex<Links>,
+}
+
+#[derive(Clone)]
+struct Links {
+    site: Site,
+    inputs: Vec<Watch>,
+    /// How many there may be before the next sweep.
+    room: usize,
+    /// What the inputs that have been swept came to, for each site.
+    totals: Vec<Record>,
+    /// The shared upstreams of this node, and of the inputs that have been swept.
+    junctions: Vec<Watch>,
+    gauges: Vec<Weak<dyn Gauge>>,
+}
+
+impl Clone for Watch {
+    fn clone(&self) -> Self {
+        Self(AssertUnwindSafe(Arc::clone(&self.0)))
+    }
+}
+
+impl Watch {
+    pub(crate) fn new(site: Site) -> Self {
+        let (inputs, totals, junctions, gauges) = Default::default();
+        let links = Links { site, inputs, room: FIRST_SWEEP, totals, junctions, gauges };
+        let node = Node { counts: Counts::default(), links: Mutex::new(links) };
+        Self(AssertUnwindSafe(Arc::new(node)))
+    }
+
+    #[inline]
+    fn counts(&self) -> &Counts {
+        &self.0.counts
+    }
+
+    fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
+    pub(crate) fn add_input(&self, site: Site) -> Self {
+        self.adopt(Self::new(site))
+    }
+
+    fn adopt(&self, input: Self) -> Self {
+        let mut links = self.0.links.lock();
+        if links.inputs.len() >= links.room {
+            links.sweep();
+        }
+        links.inputs.push(input.clone());
+        input
+    }
+
+    /// Makes the node of `publisher` as an input of this one, and the subscriber to give it.
+    pub(crate) fn attach<P: Publisher, S: Subscriber>(
+        &self,
+        publisher: &mut P,
+        subscriber: S,
+    ) -> BoxSubscriber<S::Input, S::Failure> {
+        let watch = self.add_input(P::site_of(publisher).unwrap_or_else(Site::of_type::<P>));
+        P::outline_inputs(publisher, &watch);
+        BoxSubscriber::new(watch.probe(subscriber))
+    }
+
+    pub(crate) fn probe<S: Subscriber>(
+        &self,
+        subscriber: S,
+    ) -> impl Subscriber<Input = S::Input, Failure = S::Failure> + use<S> {
+        Probe::new(self.clone(), subscriber)
+    }
+
+    /// Names the parts of `input` if it can be read in place, which no probe would see. If it is
+    /// subscribed to after all, a snapshot shows that instead.
+    pub(crate) fn outline<P: Publisher>(&self, input: &mut P) {
+        if P::in_place(input) == InPlace::No {
+            return;
+        }
+        let Some(site) = P::site_of(input) else { return P::outline_inputs(input, self) };
+        let part = Self::new(site);
+        part.counts().end(State::InPlace);
+        P::outline_inputs(input, &self.adopt(part));
+    }
+
+    /// Shows the inputs of `junction` as this node's shared upstream.
+    pub(crate) fn link(&self, junction: &Self) {
+        self.0.links.lock().link(junction);
+    }
+
+    pub(crate) fn add_gauge(&self, gauge: &Arc<impl Gauge + 'static>) {
+        let gauge = Arc::downgrade(gauge);
+        let gauges = &mut self.0.links.lock().gauges;
+        if gauges.len() == gauges.capacity() {
+            gauges.retain(|gauge| gauge.strong_count() > 0);
+            gauges.reserve(gauges.len());
+        }
+        gauges.push(gauge);
+    }
+
+    /// Gives a user's publisher, whose type tells no place, that of the machine which it launches.
+    #[cold]
+    pub(crate) fn locate(&self, machine: Site) -> Self {
+        if machine.kind.flow == Flow::Custom && !machine.is_internal() {
+            let site = &mut self.0.links.lock().site;
+            site.location = site.location.or(machine.location);
+        }
+        self.clone()
+    }
+
+    pub(crate) fn note_held(&self, count: usize) {
+        self.counts().held.store(count, Ordering::Release);
+    }
+
+    /// Like `note_held`, for values that leave by being delivered, which need not be noted then.
+    pub(crate) fn note_backlog(&self, count: usize) {
+        let promised = self.counts().delivered().saturating_add(count);
+        self.counts().promised.store(promised, Ordering::Release);
+    }
+
+    pub(crate) fn note_stride(&self, stride: usize) {
+        self.counts().stride.store(stride, Ordering::Release);
+    }
+
+    pub(crate) fn note_full_slots(&self, count: usize) {
+        self.counts().full_slots.store(count, Ordering::Release);
+    }
+
+    pub(crate) fn note_dropped(&self, count: usize, loss: Loss) {
+        self.counts().add_dropped(count, loss);
+    }
+
+    /// Whether no count of this node or its inputs can change any more.
+    fn is_settled(&self) -> bool {
+        let is_final =
+            |input: &Self| input.counts().state() == State::InPlace || input.is_settled();
+        self.counts().is_released() && self.0.links.lock().inputs.iter().all(is_final)
+    }
+
+    /// Whether this is the last handle to a junction whose runs have ended, as when it was made for
+    /// one inner publisher. Nobody else can hold its lock then.
+    fn is_forsaken(&self) -> bool {
+        Arc::strong_count(&self.0) == 1 && self.0.links.lock().inputs.iter().all(Self::is_settled)
+    }
+}
+
+impl Links {
+    fn link(&mut self, junction: &Watch) {
+        if self.junctions.iter().all(|known| known.address() != junction.address()) {
+            self.junctions.push(junction.clone());
+        }
+    }
+
+    /// Folds what has ended into the totals.
+    ///
+    /// It waits for the next input, so that those which a failure has cancelled are still there to
+    /// be told from those that were cancelled by design.
+    fn sweep(&mut self) {
+        let mut junctions = Vec::new();
+        let ended = self.inputs.extract_if(.., |input| input.is_settled());
+        Record::fold(&mut self.totals, ended.map(|input| survey::settle(&input, &mut junctions)));
+        while !junctions.is_empty() {
+            junctions.drain(..).for_each(|junction| self.link(&junction));
+            for junction in self.junctions.extract_if(.., |junction| junction.is_forsaken()) {
+                let runs = survey::settle(&junction, &mut junctions).inputs.into_iter();
+                Record::fold(&mut self.totals, runs.map(|run| Record { is_shared: true, ..run }));
+            }
+        }
+        self.room = FIRST_SWEEP.max(2 * self.inputs.len());
+        self.inputs.shrink_to(self.room);
+    }
+}

@@ -1,0 +1,111 @@
+//! What an operator is called, where it was built, and how its books are kept.
+
+use std::any::type_name;
+use std::fmt;
+use std::panic::Location;
+
+/// All that an operator says about itself. `site!` makes one.
+///
+/// It is `pub` because hidden items of `Publisher` name it. No path exports it.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub(crate) kind: &'static Kind,
+    pub(crate) location: Option<&'static Location<'static>>,
+}
+
+pub(crate) struct Kind {
+    /// A function, because the name of a type is not a constant.
+    pub(crate) name: fn() -> &'static str,
+    pub(crate) flow: Flow,
+}
+
+/// How what an operator delivers relates to what it receives.
+///
+/// Only the values between operators are counted. This tells what became of the difference.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Flow {
+    /// It has no input.
+    Source,
+    /// It passes each value on, so the difference is held.
+    Queues,
+    /// What it does not say that it holds, it has left out by design.
+    Thins,
+    /// As `Thins`, and nothing passes before its first input has sent a value.
+    Steered,
+    /// As `Thins`, and what it holds waits for a value from another input.
+    Samples,
+    /// What it does not say that it holds has gone into other values, or into inner publishers.
+    Combines,
+    /// As `Combines`, once every input has sent a value.
+    Pairs,
+    /// Each value takes one from every input.
+    Zips,
+    /// It holds everything for the one value that it sends.
+    Gathers,
+    /// One of the subscribers of a shared upstream.
+    Shares,
+    /// The subscriber of a diagnosed pipeline.
+    Subscriber,
+    /// A part that an operator subscribes to for itself. What it waits for is shown as the operator's.
+    Internal,
+    /// A user's own. Its books are kept as for `Combines`.
+    Custom,
+}
+
+impl Site {
+    #[inline]
+    #[track_caller]
+    pub(crate) const fn here(kind: &'static Kind) -> Self {
+        Self { kind, location: Some(Location::caller()) }
+    }
+
+    /// For a user's publisher or machine.
+    #[inline]
+    pub(crate) fn of_type<T: ?Sized>() -> Self {
+        Self { kind: const { &Kind { name: type_name::<T>, flow: Flow::Custom } }, location: None }
+    }
+
+    #[inline]
+    #[track_caller]
+    pub(crate) fn at_caller(self) -> Self {
+        Self::here(self.kind)
+    }
+
+    /// For a part that the library makes for itself.
+    pub(crate) const fn nowhere(self) -> Self {
+        Self { location: None, ..self }
+    }
+
+    /// Of a type, the name without its path and parameters.
+    pub(crate) fn name(self) -> &'static str {
+        let name = (self.kind.name)();
+        if self.kind.flow != Flow::Custom {
+            return name;
+        }
+        name.split('<').next().and_then(|path| path.rsplit("::").next()).unwrap_or(name)
+    }
+
+    /// Whether it names one of the library's own machines, which would mean nothing to a user.
+    pub(crate) fn is_internal(self) -> bool {
+        (self.kind.name)().starts_with(concat!(env!("CARGO_CRATE_NAME"), "::"))
+    }
+}
+
+impl PartialEq for Site {
+    fn eq(&self, other: &Self) -> bool {
+        self.location == other.location && (self.kind.name)() == (other.kind.name)()
+    }
+}
+
+impl fmt::Debug for Site {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl fmt::Display for Site {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}`", self.name())?;
+        self.location.map_or(Ok(()), |at| write!(f, " at {}:{}", at.file(), at.line()))
+    }
+}

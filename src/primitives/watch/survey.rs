@@ -1,0 +1,115 @@
+//! Reads a tree of nodes into records.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Weak;
+
+use super::{Flow, Record, State, Watch};
+use crate::sync::{Ordering, wait_briefly};
+
+#[derive(Default)]
+struct Survey<'a> {
+    /// If present, junctions are put here and not entered, and no gauge is read.
+    set_aside: Option<&'a mut Vec<Watch>>,
+    /// The junctions that have been entered, so that each is counted once.
+    entered: BTreeSet<usize>,
+    /// The deliveries that other threads were found inside, and their nodes.
+    deliveries: Vec<(Watch, usize)>,
+    /// Those of an earlier survey, by the address of their node.
+    earlier: BTreeMap<usize, usize>,
+}
+
+impl Watch {
+    /// The books of this node and all upstream of it.
+    ///
+    /// A busy pipeline is often inside a callback, so one counts as stuck only after a second look.
+    pub(crate) fn survey(&self) -> Record {
+        let mut first = Survey::default();
+        let record = first.read(self, false);
+        if first.deliveries.is_empty() {
+            return record;
+        }
+        let lasts =
+            |(watch, number): &(Watch, usize)| watch.counts().delivery_elsewhere() == Some(*number);
+        wait_briefly(|| !first.deliveries.iter().any(lasts));
+        let earlier = first.deliveries.iter().map(|(watch, number)| (watch.address(), *number));
+        Survey { earlier: earlier.collect(), ..Survey::default() }.read(self, false)
+    }
+}
+
+/// The final books of a node that has ended. It runs no user code, so a lock may be held.
+pub(super) fn settle(watch: &Watch, junctions: &mut Vec<Watch>) -> Record {
+    Survey { set_aside: Some(junctions), ..Survey::default() }.read(watch, false)
+}
+
+impl Survey<'_> {
+    /// `is_after_failure` is whether a failure has ended the subscriber of this node.
+    fn read(&mut self, watch: &Watch, is_after_failure: bool) -> Record {
+        let counts = watch.counts();
+        let (state, delivered, dropped) = (counts.state(), counts.delivered(), counts.dropped());
+        let backlog = counts.promised.load(Ordering::Acquire).saturating_sub(delivered);
+        let held = counts.held.load(Ordering::Acquire).saturating_add(backlog);
+        let links = watch.0.links.lock().clone();
+        let mut record = Record { delivered, dropped, held, ..Record::new(links.site, state) };
+
+        if state == State::Live && self.set_aside.is_none() {
+            record.demand = counts.granted() - delivered;
+            record.full_slots = counts.full_slots.load(Ordering::Acquire);
+            record.is_delivering = counts.is_delivering();
+            if let Some(number) = counts.delivery_elsewhere() {
+                record.is_stuck = self.earlier.get(&watch.address()) == Some(&number);
+                self.deliveries.push((watch.clone(), number));
+            }
+            for reading in links.gauges.iter().filter_map(Weak::upgrade).map(|gauge| gauge.read()) {
+                record.held = record.held.saturating_add(reading.held);
+                record.wait = record.wait.max(reading.wait);
+            }
+        }
+
+        let has_failed = match state {
+            State::Failed | State::Abandoned => true,
+            State::Cancelled => is_after_failure,
+            _ => false,
+        };
+        record.inputs = links.totals;
+        let inputs = Vec::from_iter(links.inputs.iter().map(|input| self.read(input, has_failed)));
+        let parts = inputs.iter().filter(|input| input.flow() == Flow::Internal);
+        record.wait = parts.map(|part| part.wait).fold(record.wait, Ord::max);
+        Record::fold(&mut record.inputs, inputs);
+        drop_outlines_of_subscribed(&mut record.inputs);
+        record.balance(counts.stride.load(Ordering::Acquire), has_failed);
+
+        for junction in links.junctions {
+            if let Some(set_aside) = &mut self.set_aside {
+                set_aside.push(junction);
+            } else if self.entered.insert(junction.address()) {
+                let mut junction = self.read_junction(&junction, has_failed);
+                junction.iter_mut().for_each(|input| input.is_shared = true);
+                record.inputs.append(&mut junction);
+            } else {
+                record.is_repeat = true;
+            }
+        }
+        record
+    }
+
+    /// A junction never ends, so what its last member's failure cancelled is told through it.
+    fn read_junction(&mut self, junction: &Watch, is_after_failure: bool) -> Vec<Record> {
+        let links = junction.0.links.lock().clone();
+        let mut runs = links.totals;
+        Record::fold(&mut runs, links.inputs.iter().map(|run| self.read(run, is_after_failure)));
+        for further in links.junctions {
+            if self.entered.insert(further.address()) {
+                runs.append(&mut self.read_junction(&further, false));
+            }
+        }
+        runs
+    }
+}
+
+fn drop_outlines_of_subscribed(inputs: &mut Vec<Record>) {
+    let is_outline = |input: &Record| input.state == State::InPlace;
+    let mut outlined: Vec<_> =
+        inputs.iter().filter(|it| is_outline(it)).map(|it| it.site).collect();
+    outlined.retain(|site| inputs.iter().any(|input| !is_outline(input) && input.site == *site));
+    inputs.retain(|input| !(is_outline(input) && outlined.contains(&input.site)));
+}
