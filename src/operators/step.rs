@@ -5,7 +5,8 @@
 
 use std::marker::PhantomData;
 
-use crate::protocol::{Pull, Pulled};
+use crate::primitives::Claim;
+use crate::protocol::{End, PromiseReceiver, Pull, Pulled};
 use crate::{AnySubscription, Completion, Demand, Subscriber};
 
 /// What an operator does with a value of type `T`, and a failure of type `E`.
@@ -35,7 +36,7 @@ impl<T, E, K, S> Stepping<T, E, K, S> {
 impl<T: 'static, E: 'static, K, S> Subscriber for Stepping<T, E, K, S>
 where
     K: Step<T, E, Output = S::Input, Failure = S::Failure> + Send + 'static,
-    S: Subscriber,
+    S: Subscriber<Input: 'static, Failure: 'static>,
 {
     type Input = T;
     type Failure = E;
@@ -54,6 +55,19 @@ where
         !std::mem::needs_drop::<K>() && S::owns_nothing(&this.downstream)
     }
 
+    /// A cancel does not reach a promise's receiver, so the step must have nothing to release.
+    #[inline]
+    fn into_promise_receiver(this: Self) -> Result<Box<dyn PromiseReceiver<T, E>>, Self> {
+        if std::mem::needs_drop::<K>() {
+            return Err(this);
+        }
+        let Self { step, downstream, .. } = this;
+        match S::into_promise_receiver(downstream) {
+            Ok(downstream) => Ok(Box::new(StepReceiver { step: Claim::new(step), downstream })),
+            Err(downstream) => Err(Self::new(step, downstream)),
+        }
+    }
+
     #[inline]
     fn receive(&mut self, input: T) -> Demand {
         match self.step.value(input) {
@@ -66,6 +80,39 @@ where
         let completion = completion.map_failure(|failure| self.step.failure(failure));
         drop(self.step);
         self.downstream.receive_completion(completion);
+    }
+}
+
+/// Applies a step to the result of a promise.
+struct StepReceiver<K, U, F> {
+    step: Claim<K>,
+    downstream: Box<dyn PromiseReceiver<U, F>>,
+}
+
+impl<T, E, K: Step<T, E> + Send> PromiseReceiver<T, E> for StepReceiver<K, K::Output, K::Failure> {
+    fn succeed(self: Box<Self>, value: T) {
+        let Some(mut step) = self.step.into_inner().filter(|_| !self.downstream.is_cancelled())
+        else {
+            return;
+        };
+        match step.value(value) {
+            Some(output) => self.downstream.succeed(output),
+            None => self.downstream.end(End::Finished),
+        }
+    }
+
+    fn end(self: Box<Self>, end: End<E>) {
+        if let Some(mut step) = self.step.into_inner().filter(|_| !self.downstream.is_cancelled()) {
+            self.downstream.end(end.map_failure(|failure| step.failure(failure)));
+        }
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.downstream.is_cancelled()
+    }
+
+    fn attach_work(&self, work: AnySubscription) {
+        self.downstream.attach_work(work);
     }
 }
 

@@ -12,4 +12,9 @@ impl<T> Claim<T> {
     pub(crate) fn take(&self) -> Option<T> {
         self.0.lock().take()
     }
+
+    #[inline]
+    pub(crate) fn into_inner(mut self) -> Option<T> {
+        self.0.get_mut().take()
+    }
 }

@@ -91,21 +91,9 @@ impl<T: 'static, E: 'static> BoxSubscriber<T, E> {
         Self(subscriber)
     }
 
-    /// Turns `subscriber` into a promise receiver if it can be one, or else gives it back.
     #[inline]
-    pub(crate) fn promise_receiver_of<S: Subscriber<Input = T, Failure = E>>(
-        subscriber: S,
-    ) -> Result<Box<dyn PromiseReceiver<T, E>>, S> {
-        let mut slot = Some(subscriber);
-        if let Some(within) = Self::within(&mut slot)
-            && let Some(boxed) = within.take()
-        {
-            match boxed.0.promise_receiver() {
-                Ok(promise_receiver) => return Ok(promise_receiver),
-                Err(boxed) => *within = Some(boxed),
-            }
-        }
-        Err(slot.expect("it was put back"))
+    pub(crate) fn into_dyn(self) -> Box<dyn DynSubscriber<T, E>> {
+        self.0
     }
 
     /// `slot` itself, if it is the type that holds one of these.
@@ -131,6 +119,11 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
     #[inline]
     fn owns_nothing(this: &Self) -> bool {
         this.0.is_bare()
+    }
+
+    #[inline]
+    fn into_promise_receiver(this: Self) -> Result<Box<dyn PromiseReceiver<T, E>>, Self> {
+        this.0.promise_receiver()
     }
 
     #[inline]

@@ -1,7 +1,9 @@
 use super::{AnySubscription, End};
 
 /// A subscriber that can take a promise's result with nothing in between.
-pub(crate) trait PromiseReceiver<T, E>: Send + Sync {
+///
+/// It is `pub` because a hidden method of `Subscriber` names it. No path exports it.
+pub trait PromiseReceiver<T, E>: Send + Sync {
     /// Sends `value` and the finish.
     fn succeed(self: Box<Self>, value: T);
 

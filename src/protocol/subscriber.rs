@@ -1,4 +1,4 @@
-use super::{AnySubscription, Completion, Demand};
+use super::{AnySubscription, Completion, Demand, PromiseReceiver};
 
 /// The receiving end of a publisher.
 ///
@@ -33,6 +33,20 @@ pub trait Subscriber: Send + 'static {
     {
         this.receive_subscription(subscription);
         Demand::NONE
+    }
+
+    /// Turns it into what takes a promise's result with no subscription, if it can be that.
+    ///
+    /// Not public API.
+    #[doc(hidden)]
+    #[inline]
+    fn into_promise_receiver(
+        this: Self,
+    ) -> Result<Box<dyn PromiseReceiver<Self::Input, Self::Failure>>, Self>
+    where
+        Self: Sized,
+    {
+        Err(this)
     }
 
     /// Whether it is certain that nothing has to wait for it to be dropped after a cancel (rule 16).

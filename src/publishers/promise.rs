@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::primitives::oneshot::{self, Resolver};
-use crate::protocol::{BoxSubscriber, End, OnCancel, PromiseReceiver};
+use crate::protocol::{End, OnCancel, PromiseReceiver};
 use crate::{AnySubscription, Never, Subscriber};
 
 /// Supplies the result of a [`Future`](super::Future), once, from any thread.
@@ -44,7 +44,7 @@ impl<T, E> Promise<T, E> {
         T: Send + 'static,
         E: Send + 'static,
     {
-        match BoxSubscriber::promise_receiver_of(subscriber) {
+        match Subscriber::into_promise_receiver(subscriber) {
             Ok(own) => Some(Self { resolver: Some(Recipient::Own(own)) }),
             Err(subscriber) => Some(Self::new(oneshot::launch(subscriber)?)),
         }
@@ -54,7 +54,7 @@ impl<T, E> Promise<T, E> {
     pub fn succeed(mut self, value: T) {
         match self.resolver.take() {
             Some(Recipient::Shared(resolver)) => resolver.succeed(value),
-            Some(Recipient::Own(promise_receiver)) => promise_receiver.succeed(value),
+            Some(Recipient::Own(own)) => own.succeed(value),
             None => {}
         }
     }
@@ -82,7 +82,7 @@ impl<T, E> Promise<T, E> {
     pub fn is_cancelled(&self) -> bool {
         match &self.resolver {
             Some(Recipient::Shared(resolver)) => resolver.is_cancelled(),
-            Some(Recipient::Own(promise_receiver)) => promise_receiver.is_cancelled(),
+            Some(Recipient::Own(own)) => own.is_cancelled(),
             None => false,
         }
     }
@@ -101,7 +101,7 @@ impl<T, E> Promise<T, E> {
     pub(crate) fn attach_work(&self, upstream: AnySubscription) {
         match &self.resolver {
             Some(Recipient::Shared(resolver)) => resolver.attach_work(upstream),
-            Some(Recipient::Own(promise_receiver)) => promise_receiver.attach_work(upstream),
+            Some(Recipient::Own(own)) => own.attach_work(upstream),
             None => {}
         }
     }
@@ -110,7 +110,7 @@ impl<T, E> Promise<T, E> {
     fn end(&mut self, end: End<E>) {
         match self.resolver.take() {
             Some(Recipient::Shared(resolver)) => resolver.end(end),
-            Some(Recipient::Own(promise_receiver)) => promise_receiver.end(end),
+            Some(Recipient::Own(own)) => own.end(end),
             None => {}
         }
     }

@@ -22,6 +22,7 @@ pub trait BridgeExt: Publisher + Sized {
     ///
     /// Asks for `prefetch`, and for one more for each value read, so it holds at most `prefetch`.
     /// A subject drops what it sends beyond that: give it [`Demand::UNLIMITED`] to lose nothing.
+    /// From a `prefetch` of 16 on, a channel or a stream is asked for half of it at a time.
     ///
     /// A publisher that [`Waits`](crate::Pacing::Waits) and may work on the requesting thread, as
     /// a sequence does, is asked again only when there is nothing left to read. So an iterator that

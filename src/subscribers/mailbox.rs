@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::lost;
 use crate::primitives::Link;
-use crate::sync::{Condvar, Mutex, Stopwatch};
+use crate::sync::{AtomicUsize, Condvar, Mutex, Ordering, Stopwatch, spin_briefly};
 use crate::{Demand, Subscription};
 
 /// What a mailbox holds. It is kept under a lock, so it may move a user's value but not drop one.
@@ -21,6 +21,8 @@ pub(crate) struct Mailbox<C> {
     pub(crate) upstream: Link,
     state: Mutex<State<C>>,
     changed: Condvar,
+    /// Counted under the lock, for a reader to spin on before it blocks. It orders nothing.
+    posts: AtomicUsize,
 }
 
 struct State<C> {
@@ -36,13 +38,16 @@ impl<C: Contents> Mailbox<C> {
             upstream: Link::new(demand),
             state: Mutex::new(State { contents, reader: None }),
             changed: Condvar::default(),
+            posts: AtomicUsize::new(0),
         }
     }
 
     /// Changes the contents and wakes the reader.
+    #[inline]
     pub(crate) fn post(&self, put: impl FnOnce(&mut C)) {
         let mut state = self.state.lock();
         put(&mut state.contents);
+        self.posts.store(self.posts.load(Ordering::Relaxed).wrapping_add(1), Ordering::Relaxed);
         let reader = state.reader.take();
         drop(state);
         self.changed.notify_all();
@@ -51,9 +56,9 @@ impl<C: Contents> Mailbox<C> {
         }
     }
 
-    /// The next item, if it is there already.
-    pub(crate) fn take(&self) -> Option<C::Item> {
-        self.state.lock().contents.take()
+    /// Exchanges the contents for `empty`.
+    pub(crate) fn swap(&self, empty: &mut C) {
+        mem::swap(&mut self.state.lock().contents, empty);
     }
 
     pub(crate) fn poll(&self, cx: &Context<'_>) -> Poll<C::Item> {
@@ -70,6 +75,11 @@ impl<C: Contents> Mailbox<C> {
     /// Blocks for the next item, or panics if only this thread could deliver it.
     #[track_caller]
     pub(crate) fn wait(&self) -> C::Item {
+        let posts = self.posts.load(Ordering::Relaxed);
+        if let Some(item) = self.state.lock().contents.take() {
+            return item;
+        }
+        spin_briefly(|| self.posts.load(Ordering::Relaxed) != posts);
         if let Some(item) = self.state.lock().contents.take() {
             return item;
         }

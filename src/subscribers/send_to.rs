@@ -4,7 +4,7 @@ use std::task::{Context, Poll};
 use crossbeam::channel::{Receiver, Sender, TrySendError, bounded, select};
 
 use super::Eventual;
-use super::values::{Read, Values};
+use super::values::{Read, Subscribed};
 use crate::primitives::task::{self, Place, Polled, Source};
 use crate::protocol::End;
 use crate::schedulers::ImmediateScheduler;
@@ -27,13 +27,13 @@ pub(super) fn send_to<P: Publisher>(
     sender: Sender<P::Output>,
 ) -> Eventual<(), SendToError<P::Failure>> {
     let can_wait = publisher.pacing() == Pacing::Waits;
-    let values = Values::new(publisher, if can_wait { Demand::ONE } else { Demand::UNLIMITED });
+    let values = Subscribed::new(publisher, if can_wait { Demand::ONE } else { Demand::UNLIMITED });
     Eventual::first_of(Pump { values, sender, waiter: Waiter::new(), blocked: None }, drop)
 }
 
 /// Moves values into a channel. As a publisher, it only completes.
 struct Pump<T, E> {
-    values: Values<T, E>,
+    values: Subscribed<T, E>,
     sender: Sender<T>,
     waiter: Waiter,
     /// While the waiter has a value, this is where it will say whether that was sent.
@@ -79,7 +79,7 @@ impl<T: Send + 'static, E: Send + 'static> Source for Pump<T, E> {
             Some(Ok(false)) => return disconnected,
             Some(Ok(true)) | None => self.blocked = None,
         }
-        let value = match self.values.poll_read(cx) {
+        let value = match self.values.poll(cx) {
             Poll::Pending => return Polled::Pending,
             Poll::Ready(Read::Value(value)) => value,
             Poll::Ready(Read::Abandoned(_)) => return Polled::End(End::Abandoned),

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::calls::AnyStage;
 use super::driver::{Dispatch, Stage};
 use super::events::{EventSender, TimerLine, TimerTask};
-use super::inputs::{Inputs, Kind, Record};
+use super::inputs::{Inputs, Kind};
 use super::outlet::{Controls, Outlet};
 use super::{Downstream, Input, Machine, Role};
 use crate::machine::Context;
@@ -122,31 +122,12 @@ impl<M: Machine, S: Downstream<M>> Context<M> for StageContext<'_, M, S> {
 
     #[inline]
     fn request(&mut self, input: Input, demand: Demand) {
-        let Some(record) = self.inputs.record(input) else { return };
-        if demand.is_none() || record.outstanding.is_unlimited() {
-            return;
-        }
-        record.outstanding += demand;
-        if self.dispatch.cause == Cause::value(input) {
-            self.dispatch.reply += demand;
-        } else if !(record.kind == Kind::Pulled
-            && deferred::add_to_reply(self.stage.address(), input, demand))
-        {
-            self.request_later(input, demand);
-        }
-        // A request is made only after this turn, so the hint still comes first.
-        if self.outlet.intent == Intent::Capped {
-            self.pass_cap_on(input);
-        }
+        self.raise(input, |_| demand);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn request_up_to(&mut self, input: Input, target: Demand) {
-        if let Some(&mut Record { outstanding, .. }) = self.inputs.record(input)
-            && outstanding < target
-        {
-            self.request(input, target - outstanding);
-        }
+        self.raise(input, |outstanding| outstanding.short_of(target));
     }
 
     #[inline]
@@ -227,6 +208,28 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
             self.cancel(input);
         }
         input
+    }
+
+    /// Asks `input` for what `more` makes of its outstanding demand.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn raise(&mut self, input: Input, more: impl FnOnce(Demand) -> Demand) {
+        let Some(record) = self.inputs.record(input) else { return };
+        let demand = more(record.outstanding);
+        if demand.is_none() || record.outstanding.is_unlimited() {
+            return;
+        }
+        record.outstanding += demand;
+        if self.dispatch.cause == Cause::value(input) {
+            self.dispatch.reply += demand;
+        } else if !(record.kind == Kind::Pulled
+            && deferred::add_to_reply(self.stage.address(), input, demand))
+        {
+            self.request_later(input, demand);
+        }
+        // A request is made only after this turn, so the hint still comes first.
+        if self.outlet.intent == Intent::Capped {
+            self.pass_cap_on(input);
+        }
     }
 
     #[inline(never)]

@@ -261,7 +261,18 @@ impl Upstreams {
     /// Lets go of an input that has ended.
     #[inline]
     pub(super) fn release(&self, input: Input) {
-        let line = self.table.lock().remove(input);
+        let mut table = self.table.lock();
+        // One that has left no trace, as a promise most often has not, only has to be counted.
+        if let Some(index) = input.key.dense_index()
+            && let Some(place @ Place { line: None, .. }) = table.places.get_mut(index)
+            && place.serial < input.serial
+        {
+            place.serial = input.serial;
+            table.entered = table.entered.wrapping_add(1);
+            return;
+        }
+        let line = table.remove(input);
+        drop(table);
         drop(line);
     }
 

@@ -1,7 +1,7 @@
 use std::marker::PhantomData;
 
 use super::beside::{Event, steered};
-use crate::machine::{self, Context, Machine, Role, Signal};
+use crate::machine::{self, Context, Input, Machine, Role, Signal};
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 steered! {
@@ -52,6 +52,19 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Machine for Sampli
                 }
             }
             Event::Upstream(Signal::End(end)) | Event::Other(Signal::End(end)) => cx.end(end),
+        }
+    }
+
+    #[inline]
+    fn can_pass(&self, _sender: Input) -> bool {
+        true
+    }
+
+    #[inline]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        match event {
+            Event::Upstream(Signal::Value(value)) => self.unsampled = Some(value),
+            _ => _ = self.unsampled.take().map(send),
         }
     }
 }

@@ -83,4 +83,18 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Machine for Valve<
     fn advance(&mut self, cx: &mut impl Context<Self>) {
         cx.pass_demand(self.upstream);
     }
+
+    #[inline]
+    fn can_pass(&self, sender: Input) -> bool {
+        sender == self.upstream
+    }
+
+    #[inline]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        if let Event::Upstream(Signal::Value(value)) = event
+            && self.is_open
+        {
+            send(value);
+        }
+    }
 }

@@ -60,4 +60,18 @@ impl<T: Send + 'static, U: Clone + Send + 'static, E: Send + 'static> Machine fo
     fn advance(&mut self, cx: &mut impl Context<Self>) {
         cx.pass_demand(self.upstream);
     }
+
+    #[inline]
+    fn can_pass(&self, _sender: Input) -> bool {
+        true
+    }
+
+    #[inline]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        match (event, &mut self.latest) {
+            (Event::Upstream(Signal::Value(value)), Some(latest)) => send((value, latest.clone())),
+            (Event::Other(Signal::Value(value)), latest) => *latest = Some(value),
+            _ => {}
+        }
+    }
 }

@@ -172,7 +172,7 @@ where
     }
 
     /// Once an inner's values are delivered, asks it for another, or frees its slot.
-    #[inline]
+    #[inline(always)]
     fn attend(&mut self, key: Key, cx: &mut impl Context<Self>) {
         match *self.inners.at(key) {
             Inner { held: 0, input: Some(input) } => {

@@ -325,4 +325,18 @@ where
             _ => {}
         }
     }
+
+    #[inline]
+    fn can_pass(&self, sender: Input) -> bool {
+        self.held == 0
+            && self.outer_pacing != Pacing::Unknown
+            && self.inners.front().is_some_and(|first| first.input == Some(sender))
+    }
+
+    #[inline]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        if let Event::Inner(_, Signal::Value(value)) = event {
+            send(value);
+        }
+    }
 }

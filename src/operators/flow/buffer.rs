@@ -141,4 +141,16 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Buffering<T, E> {
         let room = if cx.internals().is_capped() { room.min(cx.demand()) } else { room };
         cx.request_up_to(self.upstream, if takes_all { Demand::UNLIMITED } else { room });
     }
+
+    #[inline]
+    fn can_pass(&self, _sender: Input) -> bool {
+        true
+    }
+
+    #[inline]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        if let Signal::Value(value) = event {
+            send(value);
+        }
+    }
 }

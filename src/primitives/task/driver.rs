@@ -1,15 +1,16 @@
-use std::ptr;
 use std::sync::{Arc, Weak};
 use std::task::{Context, Wake, Waker};
+use std::{mem, ptr};
 
 use super::waking::Waking;
 use super::{Executor, Place, Polled, Source};
-use crate::primitives::fairness::{self, Meter, Work};
+use crate::primitives::fairness::Meter;
+use crate::primitives::serializer::Serializer;
 use crate::primitives::unwind::shielded;
 use crate::primitives::{closing, deferred};
-use crate::protocol::{Intent, RequestTiming};
+use crate::protocol::{RequestTiming, Scope};
 use crate::sync::{Mutex, MutexGuard, ThreadToken};
-use crate::{AnySubscription, Cancellable, Demand, Hint, Subscriber, Subscription};
+use crate::{AnySubscription, Cancellable, Demand, Hint, Never, Subscriber, Subscription};
 
 /// How many values one run delivers before it makes way for other work. A model needs a budget
 /// that it can use up.
@@ -28,16 +29,16 @@ pub(crate) fn launch<R, S>(
     S: Subscriber<Input = R::Output, Failure = R::Failure>,
 {
     let state = Mutex::new(State {
-        source: Some(source),
         subscriber: None,
         executor: Some(executor),
         demand: Demand::NONE,
-        hint: Hint::NONE,
+        scope: None,
         is_woken: true,
         needs_demand: false,
         run: Run::On(ThreadToken::current()),
     });
-    let task = Arc::new_cyclic(|this| Task { this: this.clone(), state, requests });
+    let source = Serializer::new(Some(source));
+    let task = Arc::new_cyclic(|this| Task { this: this.clone(), source, state, requests });
     task.guarded(|| {
         subscriber.receive_subscription(AnySubscription::shared(task.clone()));
         let mut state = task.state.lock();
@@ -51,20 +52,19 @@ pub(crate) fn launch<R, S>(
 
 struct Task<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> {
     this: Weak<Self>,
-    state: Mutex<State<R, S>>,
+    /// Closed once the task is over. Whoever has its turn then takes the source away.
+    source: Serializer<Option<R>, Never>,
+    state: Mutex<State<S>>,
     requests: Place,
 }
 
-struct State<R, S> {
-    /// Absent during a poll.
-    source: Option<R>,
+struct State<S> {
     /// Absent during a run.
     subscriber: Option<S>,
     /// Absent once the task is over.
     executor: Option<Arc<dyn Executor>>,
     demand: Demand,
-    /// All that the subscriber has said.
-    hint: Hint,
+    scope: Option<Scope>,
     is_woken: bool,
     needs_demand: bool,
     run: Run,
@@ -79,17 +79,13 @@ enum Run {
     Refused,
 }
 
-impl<R, S> State<R, S> {
+impl<S> State<S> {
     fn is_over(&self) -> bool {
         self.executor.is_none()
     }
 
-    fn take_parts(&mut self) -> (Option<R>, Option<S>, Option<Arc<dyn Executor>>) {
-        (self.source.take(), self.subscriber.take(), self.executor.take())
-    }
-
-    fn wants_nothing(&self) -> bool {
-        self.demand.is_none() && !self.hint.intent.is_some_and(Intent::reads_on)
+    fn take_parts(&mut self) -> (Option<S>, Option<Arc<dyn Executor>>) {
+        (self.subscriber.take(), self.executor.take())
     }
 
     fn has_demand_to_serve(&self) -> bool {
@@ -124,7 +120,7 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
     /// Returns the ticket for a run, if one is due and there is no other.
     fn claim(
         &self,
-        mut state: MutexGuard<'_, State<R, S>>,
+        mut state: MutexGuard<'_, State<S>>,
     ) -> Option<(Ticket<R, S>, Arc<dyn Executor>)> {
         let is_due = state.is_woken || state.has_demand_to_serve();
         if state.run != Run::None || !is_due {
@@ -135,7 +131,7 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
         Some((Ticket(Some(self.this())), executor))
     }
 
-    fn start_if_due(&self, state: MutexGuard<'_, State<R, S>>, place: Place) {
+    fn start_if_due(&self, state: MutexGuard<'_, State<S>>, place: Place) {
         let Some((ticket, executor)) = self.claim(state) else { return };
         match place {
             Place::InPlace => ticket.run(place),
@@ -149,79 +145,95 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
         let mut state = self.state.lock();
         let Some(mut subscriber) = state.subscriber.take() else { return };
         state.run = Run::On(ThreadToken::current());
-        if let Some(source) = &mut state.source {
-            source.begin_run(place);
-        }
+        let mut meter = Meter::start(state.scope);
+        let mut demand = Self::take_demand(state);
 
-        let (scope, mut gives_up) = (state.hint.scope, false);
-        let mut meter = Meter::start(scope);
-        // With an executor that makes way for nothing, only a scope can use the thread.
-        let budget = if R::DELIVERS_IN_PLACE && scope.is_some() { usize::MAX } else { BUDGET };
-
-        for _ in (0..budget).take_while(|_| meter.take()) {
-            let Some(mut source) = state.source.take() else { break };
-            let has_demand = !state.demand.is_none();
-            state.is_woken = false;
-            drop(state);
-
-            let polled = match gives_up {
-                true => Polled::End(source.take_failure()),
-                false => source.poll(&mut Context::from_waker(&waker), has_demand),
-            };
-            let polled = match polled {
+        let (mut place, mut cx) = (Some(place), Context::from_waker(&waker));
+        let (mut has_more, mut needs_demand) = (true, false);
+        for _ in (0..BUDGET).take_while(|_| meter.take()) {
+            let Some(polled) = self.poll(place.take(), &mut cx, !demand.is_none()) else { return };
+            (has_more, needs_demand) = (false, matches!(polled, Polled::NeedsDemand));
+            match polled {
+                Polled::Value(value) => {
+                    demand = demand - 1 + subscriber.receive(value);
+                    has_more = true;
+                }
                 Polled::End(end) => {
-                    drop(source);
+                    drop(self.take_source());
                     if self.release() {
                         end.pass_to(subscriber);
                     }
                     return;
                 }
-                polled => polled,
-            };
-            state = self.state.lock();
-            if state.is_over() {
-                return drop(state);
-            }
-            state.source = Some(source);
-            state.needs_demand = matches!(polled, Polled::NeedsDemand | Polled::Failing);
-            gives_up = matches!(polled, Polled::Failing) && state.wants_nothing();
-            state.is_woken |= gives_up;
-            let Polled::Value(value) = polled else {
                 // A request made during the poll is served here, but a wake makes way for others.
-                if gives_up || state.has_demand_to_serve() {
-                    continue;
-                }
-                break;
-            };
-            state.demand -= 1;
-            state.is_woken = true;
-            drop(state);
-
-            let more = subscriber.receive(value);
-            state = self.state.lock();
-            state.demand += more;
+                Polled::NeedsDemand if !self.state.lock().demand.is_none() => has_more = true,
+                Polled::NeedsDemand | Polled::Pending => break,
+            }
+            if demand.is_none() {
+                demand = Self::take_demand(self.state.lock());
+            }
         }
 
+        let mut state = self.state.lock();
         if state.is_over() {
             return drop(state);
         }
-        (state.subscriber, state.run) = (Some(subscriber), Run::None);
+        state.demand += demand;
+        state.is_woken |= has_more;
+        (state.subscriber, state.run, state.needs_demand) =
+            (Some(subscriber), Run::None, needs_demand);
         let Some((ticket, executor)) = self.claim(state) else { return };
-        // Only a run that the scope's own call started is sure to return there.
-        let can_postpone = R::DELIVERS_IN_PLACE && place == Place::InPlace;
-        if let Some(scope) = scope.filter(|scope| can_postpone && fairness::is_open(*scope)) {
-            let run = Box::new(move || ticket.run(Place::InPlace));
-            return fairness::postpone(scope.owner(), Work { run, ends_turn: true });
-        }
         // As a deferred call, this takes no stack on an executor that runs work in place.
         let again = move || ticket.hand_to(&*executor);
         shielded(|shield| deferred::repeat(ptr::from_ref(self).addr(), again, shield));
     }
 
+    /// Called before a poll, which answers any wake so far.
+    fn take_demand(mut state: MutexGuard<'_, State<S>>) -> Demand {
+        state.is_woken = false;
+        mem::take(&mut state.demand)
+    }
+
+    /// Returns `None` if the task is over. `place` is that of a run which begins with this poll.
+    #[inline]
+    fn poll(
+        &self,
+        place: Option<Place>,
+        cx: &mut Context<'_>,
+        has_demand: bool,
+    ) -> Option<Polled<R::Output, R::Failure>> {
+        let mut turn = self.source.try_turn()?;
+        let polled = shielded(|shield| {
+            let polled = turn.with(|source| {
+                let source = source.as_mut()?;
+                place.inspect(|place| source.begin_run(*place));
+                shield.attempt(|| source.poll(cx, has_demand))
+            });
+            if let Err(turn) = turn.try_finish() {
+                let mut cancelled = None;
+                turn.drain(|source, _| cancelled = cancelled.take().or(source.take()));
+                shield.attempt(|| drop(cancelled));
+            }
+            polled
+        });
+        polled.filter(|_| !self.source.is_closed())
+    }
+
+    /// Returns the source, or leaves it to be dropped by the poll that is under way.
+    fn take_source(&self) -> Option<R> {
+        self.source.close();
+        let mut turn = self.source.nudge()?;
+        let source = turn.with(Option::take);
+        turn.finish(|_, _| {});
+        source
+    }
+
     /// Drops whatever a run is not holding. Returns whether the task was still going.
     fn release(&self) -> bool {
         let parts = self.state.lock().take_parts();
-        parts.2.is_some()
+        let was_going = parts.1.is_some();
+        drop((was_going.then(|| self.take_source()), parts));
+        was_going
     }
 }
 
@@ -232,7 +244,8 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Drop for
             && !state.is_over()
         {
             let parts = state.take_parts();
-            dispose(Box::new(move || drop(parts)));
+            let remains = (self.take_source(), parts);
+            dispose(Box::new(move || drop(remains)));
         }
     }
 }
@@ -258,7 +271,7 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Cancella
         }
         let parts = state.take_parts();
         drop(state);
-        drop(parts);
+        drop((self.take_source(), parts));
     }
 }
 
@@ -273,12 +286,7 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Subscrip
 
     fn hint(&self, hint: Hint) {
         let mut state = self.state.lock();
-        state.hint = state.hint.then(hint);
-        // A failure may have been waiting.
-        if hint.intent == Some(Intent::Limited) && state.needs_demand {
-            state.is_woken = true;
-            self.start_if_due(state, self.requests);
-        }
+        state.scope = hint.scope.or(state.scope);
     }
 
     fn needs_current_thread(&self) -> bool {

@@ -1,7 +1,7 @@
 //! Polls a source, which wakes it as a future would, and delivers what it gives.
 //!
-//! One *run* exists at a time. It takes the subscriber out of the lock for as long as it lasts,
-//! and the source only for each poll, so a cancel can drop the source while a delivery is blocked.
+//! One *run* exists at a time. It takes the subscriber and the demand out of the lock for as long as
+//! it lasts. It has the source's turn only for each poll, so a cancel can drop the source while a delivery is blocked.
 //!
 //! A wake never polls. Wakers are often called under a lock that the next poll needs, or from a
 //! reactor that other work is waiting for, so a wake only hands a run to the executor. A request
@@ -10,7 +10,7 @@
 //! A drop is user code too. If the executor refuses that run, or a waker is the last thing to hold
 //! the task, the source and the subscriber go to the source's [`Disposal`].
 //!
-//! `is_woken` is cleared before each poll and read, under the same lock, by the run that is about
+//! `is_woken` is cleared before a run polls and read, under the same lock, by the run that is about
 //! to stop. A wake therefore either finds no run, and starts one, or is seen by the run it found.
 
 mod driver;
@@ -29,10 +29,7 @@ pub(crate) trait Source: Send + 'static {
     /// `None` if it calls and drops its wakers only outside every lock.
     const DISPOSAL: Option<Disposal> = None;
 
-    /// Whether its executor runs work inside the call, and so makes way for nothing.
-    const DELIVERS_IN_PLACE: bool = false;
-
-    /// Tells where the polls that follow are made. It is called under the task's lock.
+    /// Tells where the polls that follow are made.
     fn begin_run(&mut self, _place: Place) {}
 
     /// Called with no demand too, because an end needs none. It must not give a value then.
@@ -41,11 +38,6 @@ pub(crate) trait Source: Send + 'static {
         cx: &mut Context<'_>,
         has_demand: bool,
     ) -> Polled<Self::Output, Self::Failure>;
-
-    /// Called after [`Polled::Failing`], if nobody wants the values that the failure waits behind.
-    fn take_failure(&mut self) -> End<Self::Failure> {
-        End::Abandoned
-    }
 }
 
 /// Runs a closure, which drops things, on another thread.
@@ -58,8 +50,6 @@ pub(crate) enum Polled<T, E> {
     Pending,
     /// It must be polled again once there is demand.
     NeedsDemand,
-    /// The same, and a failure follows the values that it holds.
-    Failing,
 }
 
 /// A scheduler with its type hidden.

@@ -1,19 +1,17 @@
 //! A bounded queue from any number of senders to one subscriber.
 
+mod delivery;
 mod error;
 mod queue;
 mod sender;
 
 use std::sync::Arc;
-use std::task::Context;
 
 pub use self::error::{SendError, TrySendError};
 use self::queue::Queue;
 pub use self::sender::Sender;
-use crate::primitives::task::{self, Place, Polled, Source};
-use crate::protocol::End;
-use crate::schedulers::ImmediateScheduler;
-use crate::{Never, Pacing, Publisher, Subscriber};
+use crate::protocol::BoxSubscriber;
+use crate::{Cancellable, Never, Pacing, Publisher, Subscriber};
 
 /// Makes a sender that feels the subscriber's demand, and the publisher that it feeds.
 ///
@@ -46,14 +44,15 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 #[track_caller]
 pub fn channel<T, E>(capacity: usize) -> (Sender<T, E>, Channel<T, E>) {
     assert!(capacity > 0, "`capacity` must be greater than zero");
-    let queue = Arc::new(Queue::new(capacity));
-    (Sender::new(queue.clone()), Channel { queue })
+    let queue = Queue::new(capacity);
+    (Sender::new(queue.clone()), Channel { queue: Some(queue) })
 }
 
 /// The publisher of [`channel`]. It has one subscriber, so it is not `Clone`.
 #[must_use = "dropping this closes the channel"]
 pub struct Channel<T, E = Never> {
-    queue: Arc<Queue<T, E>>,
+    /// Absent once it has been subscribed to.
+    queue: Option<Arc<Queue<T, E>>>,
 }
 
 debug_fields!(Channel < T, E > {});
@@ -64,29 +63,15 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Channel<T, E> {
 
     const PACING: Pacing = Pacing::Waits;
 
-    fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
-        // The queue wakes its task outside every lock, so the waking sender can deliver.
-        task::launch(subscriber, self, Arc::new(ImmediateScheduler), Place::InPlace);
-    }
-}
-
-impl<T: Send + 'static, E: Send + 'static> Source for Channel<T, E> {
-    type Output = T;
-    type Failure = E;
-
-    const DELIVERS_IN_PLACE: bool = true;
-
-    fn poll(&mut self, cx: &mut Context<'_>, has_demand: bool) -> Polled<T, E> {
-        self.queue.pop(cx.waker(), has_demand)
-    }
-
-    fn take_failure(&mut self) -> End<E> {
-        self.queue.take_end().unwrap_or(End::Abandoned)
+    fn subscribe<S: Subscriber<Input = T, Failure = E>>(mut self, subscriber: S) {
+        if let Some(queue) = self.queue.take() {
+            queue.subscribe(BoxSubscriber::new(subscriber));
+        }
     }
 }
 
 impl<T, E> Drop for Channel<T, E> {
     fn drop(&mut self) {
-        self.queue.close();
+        self.queue.iter().for_each(|queue| queue.cancel());
     }
 }

@@ -1,35 +1,58 @@
-//! A channel's shared state. Every waker is called, and every value dropped, outside its lock.
+//! A channel's shared state, and its senders' side.
+//!
+//! Every waker is called, and every value dropped, outside its lock.
 
 use std::collections::BTreeMap;
 use std::mem;
+use std::sync::{Arc, Weak};
 use std::task::{Poll, Waker};
 
+use crossbeam::utils::CachePadded;
+
+use super::delivery::Outlet;
 use super::{SendError, TrySendError};
 use crate::primitives;
-use crate::primitives::task::Polled;
 use crate::primitives::unwind::shielded;
 use crate::protocol::End;
-use crate::sync::{Condvar, Mutex, MutexGuard, ThreadToken};
+use crate::sync::{
+    AtomicBool, AtomicUsize, Condvar, Mutex, MutexGuard, Ordering, ThreadToken, spin_briefly,
+};
 
 /// Once other threads have added this many values during one delivery, or the capacity if that is
 /// more, they wait for it to end. Otherwise they could keep the delivering caller for ever.
 const TURN: usize = if cfg!(loom) { 2 } else { 1024 };
 
 pub(super) struct Queue<T, E> {
-    capacity: usize,
-    state: Mutex<State<T, E>>,
+    pub(super) this: Weak<Self>,
+    pub(super) capacity: usize,
+    pub(super) state: Mutex<State<T, E>>,
     /// Where blocking senders wait.
     room: Condvar,
+    /// How often values have been taken, for a sender to spin on. Written under the lock.
+    takings: CachePadded<AtomicUsize>,
+    pub(super) progress: CachePadded<Progress>,
 }
 
-struct State<T, E> {
-    values: primitives::Queue<T>,
-    end: Option<End<E>>,
-    is_closed: bool,
+/// What a delivery reads and writes between two values, with no lock. None of it orders anything.
+#[derive(Default)]
+pub(super) struct Progress {
+    /// How many values of the batch have yet to be delivered.
+    pub(super) left: AtomicUsize,
+    /// Whether a sender is waiting. Written under the lock, where the end of a batch reads it again.
+    pub(super) is_awaited: AtomicBool,
+    pub(super) is_cancelled: AtomicBool,
+}
+
+pub(super) struct State<T, E> {
+    pub(super) values: primitives::Queue<T>,
+    /// No less than [`Progress::left`]. Those values still take up room.
+    pub(super) lent: usize,
+    pub(super) end: Option<End<E>>,
+    pub(super) is_closed: bool,
+    pub(super) outlet: Outlet<T, E>,
     senders: usize,
-    reader: Option<Waker>,
-    /// The thread that took a value last, until it finds no more to take.
-    deliverer: Option<ThreadToken>,
+    /// The thread that has the subscriber, or is to go on with it after a pause.
+    pub(super) deliverer: Option<ThreadToken>,
     /// How many values were added since there has been a deliverer.
     added: usize,
     /// How many the deliverer has added since another thread last did.
@@ -41,17 +64,18 @@ struct State<T, E> {
     streak: usize,
 }
 
-type Guard<'a, T, E> = MutexGuard<'a, State<T, E>>;
+pub(super) type Guard<'a, T, E> = MutexGuard<'a, State<T, E>>;
 
 /// For the senders.
 impl<T, E> Queue<T, E> {
-    pub(super) fn new(capacity: usize) -> Self {
+    pub(super) fn new(capacity: usize) -> Arc<Self> {
         let state = State {
             values: primitives::Queue::new(),
             end: None,
             is_closed: false,
             senders: 1,
-            reader: None,
+            lent: 0,
+            outlet: Outlet::default(),
             deliverer: None,
             added: 0,
             echoes: 0,
@@ -59,25 +83,46 @@ impl<T, E> Queue<T, E> {
             next_ticket: 0,
             streak: 0,
         };
-        Self { capacity, state: Mutex::new(state), room: Condvar::default() }
+        Arc::new_cyclic(|this| Self {
+            this: this.clone(),
+            capacity,
+            state: Mutex::new(state),
+            room: Condvar::default(),
+            takings: CachePadded::default(),
+            progress: CachePadded::default(),
+        })
     }
 
     pub(super) fn try_send(&self, value: T) -> Result<(), TrySendError<T>> {
-        let state = self.state.lock();
+        let mut state = self.state.lock();
         let is_own = state.deliverer == Some(ThreadToken::current());
-        if self.must_wait(&state) && !(is_own && state.values.len() < self.capacity) {
+        if self.must_wait(&mut state) && (!is_own || self.is_full(&mut state)) {
             return Err(TrySendError::Full(value));
         }
         self.push(state, value).map_err(|SendError(value)| TrySendError::Closed(value))
     }
 
+    #[inline]
     pub(super) fn send(&self, value: T) -> Result<(), SendError<T>> {
         let mut state = self.state.lock();
         // A callback that waited for its own delivery to go on would never return (rule 4).
-        while self.must_wait(&state) && state.deliverer != Some(ThreadToken::current()) {
-            state = self.room.wait(state);
+        if self.must_wait(&mut state) && state.deliverer != Some(ThreadToken::current()) {
+            state = self.wait_for_room(state);
         }
         self.push(state, value)
+    }
+
+    #[cold]
+    fn wait_for_room<'a>(&'a self, state: Guard<'a, T, E>) -> Guard<'a, T, E> {
+        let takings = self.takings.load(Ordering::Relaxed);
+        drop(state);
+        spin_briefly(|| self.takings.load(Ordering::Relaxed) != takings);
+        let mut state = self.state.lock();
+        while self.must_wait(&mut state) {
+            self.progress.is_awaited.store(true, Ordering::Relaxed);
+            state = self.room.wait(state);
+        }
+        state
     }
 
     /// Sends `value`, or puts `waker` in line. `ticket` is the sender's place there.
@@ -85,21 +130,29 @@ impl<T, E> Queue<T, E> {
         &self,
         value: &mut Option<T>,
         ticket: &mut Option<u64>,
-        waker: Waker,
+        waker: &Waker,
     ) -> Poll<Result<(), SendError<T>>> {
+        // Declared before the lock, so that a waker is neither cloned nor dropped under it.
+        let mut own = None;
         let mut state = self.state.lock();
-        if self.must_wait(&state) {
-            state.next_ticket += 1;
-            let place = *ticket.get_or_insert(state.next_ticket);
-            let _stale = state.line.insert(place, waker);
+        while self.must_wait(&mut state) {
+            if let Some(waker) = own.take() {
+                state.next_ticket += 1;
+                let place = *ticket.get_or_insert(state.next_ticket);
+                let _stale = state.line.insert(place, waker);
+                self.progress.is_awaited.store(true, Ordering::Relaxed);
+                drop(state);
+                return Poll::Pending;
+            }
             drop(state);
-            return Poll::Pending;
+            own = Some(waker.clone());
+            state = self.state.lock();
         }
         // Under unlimited demand there is always room, and a loop of sends would never yield.
         if state.streak == TURN {
             state.streak = 0;
             drop(state);
-            waker.wake();
+            waker.wake_by_ref();
             return Poll::Pending;
         }
         state.streak += 1;
@@ -125,11 +178,8 @@ impl<T, E> Queue<T, E> {
             return;
         }
         state.end = Some(end);
-        let reader = state.reader.take();
         self.wake_all_senders(state);
-        if let Some(reader) = reader {
-            reader.wake();
-        }
+        self.serve(self.state.lock(), false);
     }
 
     pub(super) fn is_closed(&self) -> bool {
@@ -147,14 +197,25 @@ impl<T, E> Queue<T, E> {
         state.senders == 0
     }
 
-    fn must_wait(&self, state: &State<T, E>) -> bool {
-        !state.is_closed && (state.values.len() >= self.capacity || self.is_turn_over(state))
+    #[inline]
+    fn must_wait(&self, state: &mut State<T, E>) -> bool {
+        !state.is_closed && (self.is_full(state) || self.is_turn_over(state))
+    }
+
+    #[inline]
+    fn is_full(&self, state: &mut State<T, E>) -> bool {
+        if state.values.len() + state.lent < self.capacity {
+            return false;
+        }
+        state.lent = state.lent.min(self.progress.left.load(Ordering::Relaxed));
+        state.values.len() + state.lent >= self.capacity
     }
 
     fn is_turn_over(&self, state: &State<T, E>) -> bool {
         state.added >= self.capacity.max(TURN)
     }
 
+    #[inline]
     fn push(&self, mut state: Guard<'_, T, E>, value: T) -> Result<(), SendError<T>> {
         if state.is_closed {
             return Err(SendError(value));
@@ -171,52 +232,21 @@ impl<T, E> Queue<T, E> {
         }
         state.echoes = 0;
         state.added += usize::from(state.deliverer.is_some());
-        let reader = state.reader.take();
-        drop(state);
-        if let Some(reader) = reader {
-            reader.wake();
-        }
+        self.serve(state, false);
         Ok(())
     }
 }
 
-/// For the subscriber.
+/// For the delivery.
 impl<T, E> Queue<T, E> {
-    pub(super) fn pop(&self, reader: &Waker, has_demand: bool) -> Polled<T, E> {
-        let mut state = self.state.lock();
-        if has_demand && let Some(value) = state.values.pop_front() {
-            state.deliverer = Some(ThreadToken::current());
-            self.wake_one_sender(state);
-            return Polled::Value(value);
-        }
-        let is_empty = state.values.is_empty();
-        if let Some(end) = state.end.take_if(|_| is_empty) {
-            return Polled::End(end);
-        }
-        let is_failing = state.end.as_ref().is_some_and(|end| !matches!(end, End::Finished));
-        // This waker is the task's own, so cloning it runs no user code.
-        state.reader.get_or_insert_with(|| reader.clone());
-        state.deliverer = None;
-        self.start_new_turn(state);
-        match (is_empty, is_failing) {
-            (true, _) => Polled::Pending,
-            (false, false) => Polled::NeedsDemand,
-            (false, true) => Polled::Failing,
-        }
+    /// Called under the lock.
+    #[inline]
+    pub(super) fn note_taking(&self) {
+        self.takings.store(self.takings.load(Ordering::Relaxed).wrapping_add(1), Ordering::Relaxed);
     }
 
-    pub(super) fn take_end(&self) -> Option<End<E>> {
-        self.state.lock().end.take()
-    }
-
-    pub(super) fn close(&self) {
-        let mut state = self.state.lock();
-        state.is_closed = true;
-        let _unwanted = (mem::take(&mut state.values), state.end.take(), state.reader.take());
-        self.wake_all_senders(state);
-    }
-
-    fn start_new_turn(&self, mut state: Guard<'_, T, E>) {
+    #[inline]
+    pub(super) fn start_new_turn(&self, mut state: Guard<'_, T, E>) {
         let were_held_back = self.is_turn_over(&state);
         (state.added, state.echoes) = (0, 0);
         if were_held_back {
@@ -224,8 +254,10 @@ impl<T, E> Queue<T, E> {
         }
     }
 
-    fn wake_one_sender(&self, mut state: Guard<'_, T, E>) {
+    #[inline(never)]
+    pub(super) fn wake_one_sender(&self, mut state: Guard<'_, T, E>) {
         let first = state.line.pop_first();
+        self.progress.is_awaited.store(!state.line.is_empty(), Ordering::Relaxed);
         drop(state);
         self.room.notify_all();
         if let Some((_, sender)) = first {
@@ -233,7 +265,9 @@ impl<T, E> Queue<T, E> {
         }
     }
 
-    fn wake_all_senders(&self, mut state: Guard<'_, T, E>) {
+    #[inline(never)]
+    pub(super) fn wake_all_senders(&self, mut state: Guard<'_, T, E>) {
+        self.progress.is_awaited.store(false, Ordering::Relaxed);
         let line = mem::take(&mut state.line);
         drop(state);
         self.room.notify_all();

@@ -47,7 +47,7 @@ impl<T, E> Sender<T, E> {
     pub async fn send_async(&self, value: T) -> Result<(), SendError<T>> {
         let mut value = Some(value);
         let mut place = PlaceInLine { queue: &self.queue, ticket: None };
-        poll_fn(|cx| self.queue.poll_send(&mut value, &mut place.ticket, cx.waker().clone())).await
+        poll_fn(|cx| self.queue.poll_send(&mut value, &mut place.ticket, cx.waker())).await
     }
 
     /// Sends `value` if [`send`](Self::send) would not have to wait.

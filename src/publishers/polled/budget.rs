@@ -20,7 +20,7 @@ pub(super) struct Budget {
     shape: Shape,
     /// Whether the executor makes each run a tokio task, with a budget of its own.
     runs_on_tokio: bool,
-    is_guest: bool,
+    pub(super) is_guest: bool,
 }
 
 impl Budget {

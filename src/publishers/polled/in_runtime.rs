@@ -32,7 +32,7 @@ impl<R: Source> Source for InRuntime<R> {
 
     fn poll(&mut self, cx: &mut Context<'_>, has_demand: bool) -> Polled<R::Output, R::Failure> {
         let Some(source) = &mut self.source else { return Polled::Pending };
-        let context = self.runtime.as_ref().map(Tokio::enter);
+        let context = self.runtime.as_ref().filter(|_| self.budget.is_guest).map(Tokio::enter);
         if matches!(context, Some(None)) {
             // This thread is ending, so the runtime has to make the poll.
             cx.waker().wake_by_ref();

@@ -3,9 +3,9 @@
 //! A member that knows its length runs to its end before the next one starts, so most often only the
 //! last makes rows. The others take turns.
 
+use std::collections::VecDeque;
+use std::mem;
 use std::ops::ControlFlow;
-
-use smallvec::SmallVec;
 
 use crate::Completion;
 use crate::primitives::fairness::TURN;
@@ -15,9 +15,12 @@ use crate::publishers::join::members::Pulls;
 pub(super) struct Sweep<M: Pulls> {
     members: M,
     latest: M::Slots,
-    /// The indices of the members that have not finished. It is the turn of the first.
-    line: SmallVec<[usize; 4]>,
-    /// How many steps that has taken in its turn.
+    /// The index of the member whose turn it is.
+    current: usize,
+    /// How many members have had a turn. The others go before those that have `paused`.
+    started: usize,
+    paused: VecDeque<usize>,
+    /// How many steps the current turn has taken.
     steps: usize,
     /// How many members have yet to send a value.
     lacking: usize,
@@ -27,13 +30,21 @@ impl<M: Pulls<Value: Clone>> Sweep<M> {
     #[inline]
     pub(super) fn new(members: M) -> Self {
         let (latest, len) = (members.slots(), members.len());
-        Self { members, latest, line: (0..len).collect(), steps: 0, lacking: len }
+        Self {
+            members,
+            latest,
+            current: 0,
+            started: 1,
+            paused: VecDeque::new(),
+            steps: 0,
+            lacking: len,
+        }
     }
 
     /// Whether only the last member is left, so that its values need not be kept.
     #[inline(always)]
     fn is_at_last(&self) -> bool {
-        self.line.len() == 1 && self.line[0] == self.members.len() - 1
+        self.current == self.members.len() - 1 && self.paused.is_empty()
     }
 
     #[inline(always)]
@@ -50,16 +61,26 @@ impl<M: Pulls<Value: Clone>> Sweep<M> {
         }))
     }
 
-    #[inline]
+    /// Returns whether any member is left.
+    #[inline(always)]
+    fn start_next(&mut self) -> bool {
+        let fresh = (self.started < self.members.len()).then_some(self.started);
+        self.started += usize::from(fresh.is_some());
+        self.steps = 0;
+        fresh.or_else(|| self.paused.pop_front()).map(|next| self.current = next).is_some()
+    }
+
+    #[inline(always)]
     fn pull_any(&mut self) -> Pulled<M::Row, M::Failure> {
         if self.steps == TURN {
             self.steps = 0;
-            if !is_finite(self.members.max_len(self.line[0])) {
-                self.line.rotate_left(1);
+            if !is_finite(self.members.max_len(self.current)) {
+                self.paused = with(mem::take(&mut self.paused), self.current);
+                self.start_next();
             }
         }
         self.steps += 1;
-        let (latest, index) = (self.latest.as_mut(), self.line[0]);
+        let (latest, index) = (self.latest.as_mut(), self.current);
         match self.members.pull(index) {
             Pulled::Value(value) => {
                 self.lacking -= usize::from(latest[index].replace(value).is_none());
@@ -69,16 +90,22 @@ impl<M: Pulls<Value: Clone>> Sweep<M> {
                 }
             }
             Pulled::Skipped => {}
-            Pulled::Ended(Completion::Finished)
-                if latest[index].is_some() && self.line.len() > 1 =>
-            {
-                self.line.remove(0);
-                self.steps = 0;
+            Pulled::Ended(Completion::Finished) if latest[index].is_some() => {
+                if !self.start_next() {
+                    return Pulled::Ended(Completion::Finished);
+                }
             }
             Pulled::Ended(completion) => return Pulled::Ended(completion),
         }
         Pulled::Skipped
     }
+}
+
+/// By value, so that the compiler can keep the rest of a sweep in registers.
+#[cold]
+fn with(mut paused: VecDeque<usize>, index: usize) -> VecDeque<usize> {
+    paused.push_back(index);
+    paused
 }
 
 impl<M: Pulls<Value: Clone>> Pull for Sweep<M> {
@@ -95,6 +122,27 @@ impl<M: Pulls<Value: Clone>> Pull for Sweep<M> {
         &mut self,
         mut each: impl FnMut(Option<M::Row>) -> bool,
     ) -> Option<Completion<M::Failure>> {
+        // What `pull_any` would do, in a loop for each member that unrolling makes a tight one.
+        for index in 0..self.members.len() - 1 {
+            if self.started != index + 1 || !is_finite(self.members.max_len(index)) {
+                continue;
+            }
+            let slot = &mut self.latest.as_mut()[index];
+            let end = loop {
+                match self.members.pull(index) {
+                    Pulled::Value(value) => {
+                        self.lacking -= usize::from(slot.replace(value).is_none())
+                    }
+                    Pulled::Skipped => {}
+                    Pulled::Ended(end) => break end,
+                }
+                each(None).then_some(())?;
+            };
+            if slot.is_none() || matches!(end, Completion::Failure(_)) {
+                return Some(end);
+            }
+            self.start_next();
+        }
         while !self.is_at_last() {
             if let ControlFlow::Break(end) = self.pull_any().show(&mut each) {
                 return end;
@@ -108,6 +156,6 @@ impl<M: Pulls<Value: Clone>> Pull for Sweep<M> {
     }
 
     fn known_end(&mut self) -> Option<Completion<M::Failure>> {
-        if let [last] = self.line[..] { self.members.known_end(last) } else { None }
+        self.is_at_last().then(|| self.members.known_end(self.current))?
     }
 }

@@ -19,6 +19,8 @@ pub(super) struct Zipping<M: Members> {
     /// The demand that the members were last asked to meet, until a row changes what they owe.
     asked_for: Option<Demand>,
     has_asked: bool,
+    /// Whether no member is paced, and none has ended.
+    is_free_running: bool,
     /// That of a member whose values are still being paired.
     failure: Option<End<M::Failure>>,
 }
@@ -66,6 +68,7 @@ impl<M: Members> Zipping<M> {
         }
         Self {
             lacking: sides.len(),
+            is_free_running: sides.iter().all(|side| side.pacing != Pacing::Waits),
             sides,
             window,
             asked_for: None,
@@ -74,20 +77,29 @@ impl<M: Members> Zipping<M> {
         }
     }
 
-    fn send_row(&mut self, cx: &mut impl Context<Self>) {
-        let mut is_last = false;
-        let row = M::row(self.sides.len(), |index| {
-            let side = &mut self.sides[index];
-            let value = side.queue.pop_front().expect("no queue is empty");
-            if side.queue.is_empty() {
-                self.lacking += 1;
-                is_last |= side.has_finished;
-            }
+    /// Returns whether that completes a row.
+    #[inline]
+    fn queue(&mut self, index: usize, value: M::Value) -> bool {
+        let queue = &mut self.sides[index].queue;
+        self.lacking -= usize::from(queue.is_empty());
+        queue.push_back(value);
+        self.lacking == 0
+    }
+
+    #[inline]
+    fn take_row(&mut self) -> M::Row {
+        M::row(self.sides.len(), |index| {
+            let queue = &mut self.sides[index].queue;
+            let value = queue.pop_front().expect("no queue is empty");
+            self.lacking += usize::from(queue.is_empty());
             value
-        });
+        })
+    }
+
+    fn send_row(&mut self, cx: &mut impl Context<Self>) {
         self.asked_for = None;
-        cx.send(row);
-        if is_last {
+        cx.send(self.take_row());
+        if self.sides.iter().any(|side| side.has_finished && side.queue.is_empty()) {
             cx.end(self.failure.take().unwrap_or(End::Finished));
         }
     }
@@ -96,7 +108,7 @@ impl<M: Members> Zipping<M> {
     /// they have no partner (rule 14).
     fn end_member(&mut self, index: usize, end: End<M::Failure>, cx: &mut impl Context<Self>) {
         let side = &mut self.sides[index];
-        side.has_finished = true;
+        (side.has_finished, self.is_free_running) = (true, false);
         let is_finish = matches!(end, End::Finished);
         if side.queue.is_empty() || !is_finish && side.pacing != Pacing::Waits {
             cx.end(self.failure.take().unwrap_or(end));
@@ -117,13 +129,12 @@ impl<M: Members> Machine for Zipping<M> {
     fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Event::Member(Heard(index, Signal::Value(value))) => {
+                let completes_row = self.queue(index, value);
                 let Side { input, queue, stops, .. } = &mut self.sides[index];
-                self.lacking -= usize::from(queue.is_empty());
-                queue.push_back(value);
                 if *stops < WINDOW && cx.outstanding(*input).is_none() {
                     *stops += queue.len();
                 }
-                if self.lacking == 0 {
+                if completes_row {
                     self.send_row(cx);
                 }
             }
@@ -158,6 +169,20 @@ impl<M: Members> Machine for Zipping<M> {
         if !self.has_asked {
             self.has_asked = true;
             cx.internals().after_calls(Event::Asked);
+        }
+    }
+
+    #[inline]
+    fn can_pass(&self, _sender: Input) -> bool {
+        self.is_free_running
+    }
+
+    #[inline]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        if let Event::Member(Heard(index, Signal::Value(value))) = event
+            && self.queue(index, value)
+        {
+            send(self.take_row());
         }
     }
 }
