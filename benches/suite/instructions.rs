@@ -3,6 +3,7 @@
 use std::env;
 use std::process::Command;
 
+use crate::row::Row;
 use crate::rows;
 
 /// Names the row and the size that a child process runs, as `id size`.
@@ -25,7 +26,9 @@ pub fn run_if_asked() -> bool {
 
 fn print_table(filter: Option<String>) {
     println!("| Row | Instructions for each unit of work |\n|---|---|");
-    for row in rows::all().filter(|row| row.id.contains(filter.as_deref().unwrap_or(""))) {
+    let is_wanted = |row: &Row| row.id.contains(filter.as_deref().unwrap_or(""));
+    // valgrind runs one thread at a time, so it would count the spinning of the others.
+    for row in rows::all().filter(|row| is_wanted(row) && !rows::is_threaded(row)) {
         // The difference between two sizes leaves out starting the process and setting up.
         let extra = count(row.id, 2 * row.size) - count(row.id, row.size);
         println!("| {} | {:.1} |", row.id, extra / row.size as f64);

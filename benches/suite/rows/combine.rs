@@ -23,6 +23,15 @@ pub fn rows() -> Vec<Row> {
             peers: vec![side!("futures", zip_futures)],
         },
         Row {
+            id: "zip_subjects",
+            title: "`zip` of two subjects",
+            size: 200_000,
+            target: Some(1.1),
+            order: Order::Same,
+            ours: side!("penstock", live_zip),
+            peers: vec![side!("rxrust", live_zip_rxrust)],
+        },
+        Row {
             id: "merge_ranges",
             title: "`merge` of two ranges",
             size: 1_000_000,
@@ -123,6 +132,20 @@ fn alternate(size: u64, mut left: impl FnMut(u64), mut right: impl FnMut(u64)) -
             right(n + size);
         }
     })
+}
+
+fn live_zip<C: Consumer>(size: u64) -> Duration {
+    use penstock::prelude::*;
+    let (left, right) = (PassthroughSubject::<u64>::new(), PassthroughSubject::<u64>::new());
+    let _handle = left.publisher().zip(right.publisher()).map(mix).sink(C::take);
+    alternate(2 * size, |n| left.send(n), |n| right.send(n))
+}
+
+fn live_zip_rxrust<C: Consumer>(size: u64) -> Duration {
+    use rxrust::prelude::*;
+    let [mut left, mut right] = [(); 2].map(|()| Shared::subject::<u64, penstock::Never>());
+    let _handle = left.clone().zip(right.clone()).map(mix).subscribe(C::take);
+    alternate(2 * size, |n| left.next(n), |n| right.next(n))
 }
 
 fn live_merge<C: Consumer>(size: u64) -> Duration {

@@ -1,9 +1,12 @@
 //! The rows, by topic. Each library's side imports its own operators, since their names clash.
 
+mod borders;
 mod chains;
 mod combine;
 mod flatten;
+mod latency;
 mod lifecycle;
+mod nested;
 mod scrabble;
 mod subjects;
 mod threads;
@@ -22,9 +25,12 @@ pub fn all() -> impl Iterator<Item = Row> {
     let topics = [
         chains::rows(),
         flatten::rows(),
+        nested::rows(),
         combine::rows(),
         subjects::rows(),
         threads::rows(),
+        borders::rows(),
+        latency::rows(),
         time::rows(),
         lifecycle::rows(),
         scrabble::rows(),
@@ -33,7 +39,10 @@ pub fn all() -> impl Iterator<Item = Row> {
 }
 
 pub fn is_threaded(row: &Row) -> bool {
-    threads::rows().iter().any(|threaded| threaded.id == row.id)
+    [threads::rows(), borders::rows(), latency::rows()]
+        .iter()
+        .flatten()
+        .any(|threaded| threaded.id == row.id)
 }
 
 fn timed<R>(work: impl FnOnce() -> R) -> Duration {
@@ -56,6 +65,12 @@ fn drain<C: Consumer>(stream: impl Stream<Item = u64>) {
 
 fn triple(n: u64) -> u64 {
     n * 3
+}
+
+/// About `units` times 300 ns of arithmetic that cannot be skipped.
+fn work(n: u64, units: u64) -> u64 {
+    (0..black_box(200 * units))
+        .fold(n, |state, round| (state ^ state >> 7).wrapping_mul(31) ^ round)
 }
 
 fn is_even(n: &u64) -> bool {

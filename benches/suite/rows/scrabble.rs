@@ -15,7 +15,7 @@ pub fn rows() -> Vec<Row> {
         id: "scrabble",
         title: "Scrabble: three nested pipelines for each word",
         size: 10_000,
-        target: None,
+        target: Some(1.0),
         order: Order::Same,
         ours: side!("penstock", ours),
         peers: vec![side!("futures", futures), side!("rx-rust", rx_rust)],
