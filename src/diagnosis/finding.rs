@@ -116,7 +116,8 @@ fn silent_input(join: &Record) -> Option<usize> {
     };
     match join.flow() {
         Flow::Zips if join.held > 0 => position_at(join.delivered),
-        Flow::Pairs | Flow::Samples if join.held > 0 => position_at(0),
+        Flow::Pairs if join.held > 0 => position_at(0),
+        Flow::Samples if join.received > 0 => position_at(0),
         Flow::Steered if join.received > 0 => {
             let first = join.inputs.iter().position(|input| input.state != State::InPlace);
             position_at(0).filter(|index| Some(*index) == first)

@@ -32,7 +32,7 @@ pub(crate) enum Flow {
     Thins,
     /// As `Thins`, and nothing passes before its first input has sent a value.
     Steered,
-    /// As `Thins`, and what it holds waits for a value from another input.
+    /// As `Thins`, and nothing passes before every input has sent a value.
     Samples,
     /// What it does not say that it holds has gone into other values, or into inner publishers.
     Combines,
