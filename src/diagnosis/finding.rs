@@ -13,10 +13,22 @@ pub(super) fn find(root: &mut Record) -> Option<Stall> {
     if let Some(stall) = live(subscribers).find_map(|subscriber| stuck_callback(subscriber, None)) {
         return Some(stall);
     }
-    live(subscribers).find_map(|subscriber| match subscriber.demand.is_none() {
-        true => idle_subscriber(subscriber),
-        false => follow_demand(subscriber),
+    subscribers.iter_mut().find_map(|subscriber| match subscriber.state {
+        State::Live if subscriber.demand.is_none() => idle_subscriber(subscriber),
+        State::Live => follow_demand(subscriber),
+        _ => never_connected(subscriber),
     })
+}
+
+/// A connectable that is dropped unconnected abandons its subscribers, which looks like silence.
+fn never_connected(record: &mut Record) -> Option<Stall> {
+    if record.state != State::Abandoned {
+        return None;
+    }
+    match outside_wait(record) {
+        Some(finding) => blame(record, finding),
+        None => record.inputs.iter_mut().find_map(never_connected),
+    }
 }
 
 fn live(records: &mut [Record]) -> impl Iterator<Item = &mut Record> {

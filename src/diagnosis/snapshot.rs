@@ -22,7 +22,7 @@ impl Snapshot {
 
     /// Who is waiting for whom, and the likely cure.
     ///
-    /// A pipeline that has ended has no stall, and nor has one that only waits for its sources or for
+    /// A pipeline that has completed or been cancelled has no stall, and nor has one that only waits for its sources or for
     /// a timer. A snapshot cannot know whether a wait will end: one that matters is there in the next
     /// snapshot too.
     ///

@@ -130,6 +130,7 @@ fn a_connectable_that_nobody_connected() {
 
     let subject = Numbers::new();
     run(ALL, never(()).multicast(&subject).erase()).assert_stall(NotConnected, "multicast");
+    run(ALL, never(()).make_connectable().first()).assert_stall(NotConnected, "make_connectable");
 }
 
 #[test]

@@ -187,7 +187,7 @@ pub trait FilterExt: Publisher + Sized {
     #[doc(alias = "output", alias = "outputAt", alias = "elementAt", alias = "nth")]
     #[track_caller]
     fn output_at(self, index: usize) -> OutputIn<Self> {
-        OutputIn::new(self, index..=index)
+        OutputIn::new(self, index..=index, site!("output_at", Thins))
     }
 
     /// Passes the values whose indices are in `range`, then cancels the upstream and finishes.
@@ -211,7 +211,7 @@ pub trait FilterExt: Publisher + Sized {
     #[doc(alias = "output", alias = "outputIn", alias = "slice")]
     #[track_caller]
     fn output_in(self, range: impl RangeBounds<usize>) -> OutputIn<Self> {
-        OutputIn::new(self, range)
+        OutputIn::new(self, range, site!("output_in", Thins))
     }
 
     /// Drops each value that equals the last one sent.

@@ -15,9 +15,8 @@ pub struct OutputIn<P> {
 }
 
 impl<P> OutputIn<P> {
-    #[track_caller]
-    pub(super) fn new(upstream: P, range: impl RangeBounds<usize>) -> Self {
-        Self { upstream, gate: Window::new(range), site: site!("output_in", Thins) }
+    pub(super) fn new(upstream: P, range: impl RangeBounds<usize>, site: Site) -> Self {
+        Self { upstream, gate: Window::new(range), site }
     }
 }
 

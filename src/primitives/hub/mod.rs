@@ -104,6 +104,9 @@ impl<T: Clone + Send, E: Clone + Send> Hub<T, E> {
         if let Some(watch) = Subscriber::watch_of(&subscriber) {
             self.switch().junction.admit(watch);
             watch.add_gauge(self.switch());
+            if self.switch().state.lock().run.is_none() {
+                watch.note_unconnected();
+            }
         }
         self.switch().with_subject(|_, subject| Arc::clone(subject)).subscribe(subscriber);
     }

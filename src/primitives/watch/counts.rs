@@ -65,6 +65,8 @@ pub(super) struct Counts {
     pub(super) stride: AtomicUsize,
     /// How many slots there are for inner publishers, while all are taken.
     pub(super) full_slots: AtomicUsize,
+    /// Whether it joined a connectable that was not connected.
+    pub(super) came_unconnected: AtomicBool,
     dropped: [AtomicUsize; Loss::ALL.len()],
 }
 

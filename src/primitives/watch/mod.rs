@@ -172,6 +172,10 @@ impl Watch {
         self.counts().full_slots.store(count, Ordering::Release);
     }
 
+    pub(crate) fn note_unconnected(&self) {
+        self.counts().came_unconnected.store(true, Ordering::Release);
+    }
+
     pub(crate) fn note_dropped(&self, count: usize, loss: Loss) {
         self.counts().add_dropped(count, loss);
     }

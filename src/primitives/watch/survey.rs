@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Weak;
 
-use super::{Flow, Record, State, Watch};
+use super::{Flow, Record, State, Wait, Watch};
 use crate::sync::{Ordering, wait_briefly};
 
 #[derive(Default)]
@@ -51,6 +51,7 @@ impl Survey<'_> {
         let links = watch.0.links.lock().clone();
         let mut record = Record { delivered, dropped, held, ..Record::new(links.site, state) };
 
+        let has_gauge = links.gauges.iter().any(|gauge| gauge.strong_count() > 0);
         if state == State::Live && self.set_aside.is_none() {
             record.demand = counts.granted() - delivered;
             record.full_slots = counts.full_slots.load(Ordering::Acquire);
@@ -88,6 +89,16 @@ impl Survey<'_> {
             } else {
                 record.is_repeat = true;
             }
+        }
+        // No gauge tells of a connectable that has been dropped.
+        if counts.came_unconnected.load(Ordering::Acquire)
+            && matches!(state, State::Live | State::Abandoned)
+            && self.set_aside.is_none()
+            && record.inputs.is_empty()
+            && !record.is_repeat
+            && !has_gauge
+        {
+            record.wait = Some(Wait::Connection);
         }
         record
     }
