@@ -7,6 +7,8 @@ use std::hash::{BuildHasher, BuildHasherDefault, Hash, Hasher, RandomState};
 
 use smallvec::SmallVec;
 
+use super::DropEach;
+
 /// How many entries an empty map may keep room for.
 const KEPT: usize = 64;
 
@@ -18,7 +20,7 @@ pub(crate) struct Handle {
 }
 
 pub(crate) struct KeyMap<K, V> {
-    buckets: HashMap<u64, Bucket<K, V>, BuildHasherDefault<Prehashed>>,
+    buckets: DropEach<HashMap<u64, Bucket<K, V>, BuildHasherDefault<Prehashed>>>,
     hasher: RandomState,
     inserted: u64,
 }
@@ -34,7 +36,7 @@ struct Entry<K, V> {
 
 impl<K: Hash + Eq, V> KeyMap<K, V> {
     pub(crate) fn new() -> Self {
-        Self { buckets: HashMap::default(), hasher: RandomState::new(), inserted: 0 }
+        Self { buckets: DropEach::default(), hasher: RandomState::new(), inserted: 0 }
     }
 
     /// Finds the entry of `key`, or adds one with the default value. Tells whether it is new.

@@ -27,6 +27,7 @@ mod claim;
 pub(crate) mod closing;
 pub(crate) mod deferred;
 pub(crate) mod demand_counts;
+mod drop_each;
 pub(crate) mod fairness;
 pub(crate) mod fanout;
 pub(crate) mod fork;
@@ -54,6 +55,7 @@ pub(crate) mod models;
 
 pub(crate) use capped::CappedLink;
 pub(crate) use claim::Claim;
+pub(crate) use drop_each::DropEach;
 pub(crate) use link::Link;
 pub(crate) use producer::Producer;
 pub(crate) use queue::Queue;

@@ -67,7 +67,7 @@ fn chunk_by_sends_the_last_run_on_a_finish_and_drops_it_on_a_failure() {
     let source = Source::new();
     let [finished, failed] = [(); 2]
         .map(|()| TestSubscriber::attach(source.clone().chunk_by(|n| n % 2), Demand::UNLIMITED));
-    [1, 3, 2].into_iter().for_each(|n| source.send(n));
+    (0..2).for_each(|nth| [1, 3, 2].into_iter().for_each(|n| source.nth(nth).send(n)));
     source.nth(0).finish();
     source.nth(1).fail("lost");
     assert_eq!(finished.history(), [Subscribed, Value(vec![1, 3]), Value(vec![2]), Finished]);

@@ -44,8 +44,10 @@ fn a_failure_waits_only_for_a_subscriber_that_reads_to_the_end() {
     let conflated = source.clone().conflate_by_key(|n| *n);
     let limited = TestSubscriber::attach(conflated.clone(), Demand::NONE);
     let reader = conflated.values(ONE).blocking_iter();
-    (1..=3).for_each(|n| source.send(n));
-    source.fail("lost");
+    for line in [source.nth(0), source.nth(1)] {
+        (1..=3).for_each(|n| line.send(n));
+        line.fail("lost");
+    }
     assert_eq!(limited.history(), [Subscribed, Failure("lost")]);
     assert_eq!(Vec::from_iter(reader), [Ok(1), Ok(2), Ok(3), Err("lost")]);
 }

@@ -109,12 +109,12 @@ fn every_group_gets_the_end_after_its_values() {
 
 #[test]
 fn a_panic_ends_only_its_own_group() {
-    let source = Source::new();
-    let (_handle, groups) = by_tens(&source);
+    let (source, groups) = (PassthroughSubject::<i32>::new(), Log::new());
+    let _handle = source.publisher().group_by(|n| n / 10).map(|it| it.1).sink(groups.writer());
     source.send(10);
     source.send(20);
     let [frail, sound] = groups.take().try_into().unwrap();
-    let _frail = frail.sink_with_completion(|n| assert!(n == 10, "planted"), drop);
+    let _frail = frail.sink(|n| assert!(n == 10, "planted"));
     let sound = TestSubscriber::attach(sound, Demand::UNLIMITED);
     assert_eq!(panic_message(|| source.send(11)), "planted");
     source.send(21);

@@ -3,6 +3,7 @@ use std::hash::Hash;
 
 use crate::Publisher;
 use crate::operators::step::{Step, step_operator};
+use crate::primitives::DropEach;
 
 /// The publisher of [`distinct`](super::FilterExt::distinct).
 #[derive(Clone)]
@@ -16,7 +17,7 @@ debug_fields!(Distinct<P: Publisher> { upstream: P });
 
 impl<P: Publisher> Distinct<P> {
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream, step: UnseenValue(HashSet::new()) }
+        Self { upstream, step: UnseenValue(DropEach::default()) }
     }
 }
 
@@ -28,7 +29,7 @@ impl<P: Publisher<Output: Hash + Eq + Clone>> Publisher for Distinct<P> {
 }
 
 #[derive(Clone)]
-struct UnseenValue<T>(HashSet<T>);
+struct UnseenValue<T>(DropEach<HashSet<T>>);
 
 impl<T: Hash + Eq + Clone, E> Step<T, E> for UnseenValue<T> {
     type Output = T;
@@ -55,7 +56,7 @@ debug_fields!(DistinctByKey<P, K, F> { upstream: P });
 
 impl<P, K, F> DistinctByKey<P, K, F> {
     pub(super) fn new(upstream: P, key: F) -> Self {
-        Self { upstream, step: UnseenKey { seen: HashSet::new(), key } }
+        Self { upstream, step: UnseenKey { seen: DropEach::default(), key } }
     }
 }
 
@@ -79,7 +80,7 @@ where
 }
 
 struct UnseenKey<K, F> {
-    seen: HashSet<K>,
+    seen: DropEach<HashSet<K>>,
     key: F,
 }
 

@@ -16,7 +16,7 @@ use crate::{Demand, Never, Pacing, Publisher, Subscriber};
 const BATCHES_AHEAD: usize = 4;
 
 /// How many values that may come to, however many threads there are.
-const VALUES_AHEAD: Demand = Demand::max(8192);
+const VALUES_AHEAD: usize = 16_384;
 
 /// The publisher of [`par_map`](super::TimeExt::par_map).
 #[derive(Clone)]
@@ -46,7 +46,8 @@ where
         machine::launch(subscriber, |cx| Mapping {
             waits: self.upstream.pacing() == Pacing::Waits,
             upstream: cx.subscribe(self.upstream, Demand::NONE, Event::Upstream),
-            threads: self.max.min(VALUES_AHEAD).count(),
+            max: self.max,
+            threads: threads_for(self.max, 1),
             scheduler: self.scheduler,
             transform: Arc::new(self.transform),
             batch_size: 1,
@@ -61,14 +62,20 @@ where
     }
 }
 
+/// Cheap values get fewer than a very high `max`, or none of them would ever wait for a batch.
+fn threads_for(max: Demand, batch_size: usize) -> usize {
+    max.count().min(VALUES_AHEAD / (BATCHES_AHEAD * batch_size))
+}
+
 struct Mapping<T, U, E, C, F> {
     waits: bool,
     upstream: Input,
+    max: Demand,
+    /// How many batches may be on the scheduler.
     threads: usize,
     scheduler: C,
     transform: Arc<F>,
     batch_size: usize,
-    /// How many batches are on the scheduler.
     running: usize,
     /// The last values that were received, and have been in no batch.
     fresh: Queue<T>,
@@ -126,6 +133,7 @@ where
     fn take_outcome(&mut self, outcome: Outcome<T, U>, cx: &mut impl Context<Self>) {
         self.running -= 1;
         self.batch_size = outcome.next_size(self.batch_size);
+        self.threads = threads_for(self.max, self.batch_size);
         let Outcome { start, results, rest, .. } = outcome;
         self.returned.extend((start + results.len() as u64..).zip(rest));
         self.done.insert(start, results);
@@ -171,7 +179,7 @@ where
         }
         self.end.settle(self.sent < self.received, cx);
 
-        let ahead = Demand::max(BATCHES_AHEAD * self.threads * self.batch_size).min(VALUES_AHEAD);
+        let ahead = Demand::max(BATCHES_AHEAD * self.threads * self.batch_size);
         let wanted = match cx.demand() {
             demand if !self.waits => ahead.max(demand),
             demand if cx.internals().is_capped() => ahead.min(demand),

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::Branch;
 use super::intake::Intake;
 use super::outlet::{Outlet, Part};
+use crate::primitives::DropEach;
 use crate::primitives::unwind::{postponing, shielded};
 use crate::protocol::End;
 use crate::{AnySubscription, Completion, Demand, Subscriber};
@@ -20,7 +21,7 @@ where
 {
     key: F,
     /// The index of each key's branch.
-    indices: HashMap<K, usize>,
+    indices: DropEach<HashMap<K, usize>>,
     wrap: W,
     lanes: Lanes<T, U, E>,
 }
@@ -36,7 +37,7 @@ struct Lanes<T: Send + 'static, U: Send + 'static, E: Clone + Send + 'static> {
 impl<K, F, W, T: Send, U: Send, E: Clone + Send> Router<K, F, W, T, U, E> {
     pub(super) fn new(key: F, wrap: W, intake: Arc<Intake>, trunk: Arc<Outlet<U, E>>) -> Self {
         let lanes = Lanes { intake, trunk, branches: Vec::new(), end: None };
-        Self { key, indices: HashMap::new(), wrap, lanes }
+        Self { key, indices: DropEach::default(), wrap, lanes }
     }
 }
 
