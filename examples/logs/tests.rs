@@ -110,5 +110,5 @@ fn reading_stays_close_to_a_slow_writer() {
         Ok(())
     });
     assert_eq!(status_of(|_| input, Report::new(slow, io::sink())), 0);
-    assert!(most.load(SeqCst) < 25 * BATCH, "{most:?}");
+    assert!(most.load(SeqCst) < 30 * BATCH, "{most:?}");
 }

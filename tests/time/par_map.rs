@@ -103,7 +103,7 @@ fn a_source_that_waits_is_read_only_so_far_ahead() {
     let subscriber = TestSubscriber::attach(source.par_map(FOUR, clock.clone(), |n| n), FOUR);
     clock.run();
     assert_eq!(subscriber.values(), [0, 1, 2, 3]);
-    assert!(taken.load(SeqCst) <= 4 + 4 * 4 * 256);
+    assert!(taken.load(SeqCst) <= 4 + 4 * 4 * 512);
 }
 
 #[test]

@@ -15,6 +15,17 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
         self.outlet.intent == Intent::Capped && !self.outlet.demand.is_unlimited()
     }
 
+    /// The most values that the subscriber can use, for a machine that asks `input` for fewer at a
+    /// time. If there is such a cap, `input` is told not to read ahead of what it is asked for.
+    #[inline]
+    pub(crate) fn share_cap_with(&mut self, input: Input) -> Demand {
+        if !self.is_capped() {
+            return Demand::UNLIMITED;
+        }
+        self.announce_cap_if(input, |_| true);
+        self.demand()
+    }
+
     /// Whether an input may have values ready that only pacing, or a turn, is holding back.
     pub(crate) fn is_held_back(&mut self) -> bool {
         let has_calls = self.dispatch.has_deferred() || fairness::has_work(self.stage.address());
@@ -115,13 +126,18 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     /// Tells an input that has been asked for all that the subscriber can use that this is all.
     #[cold]
     pub(super) fn pass_cap_on(&mut self, input: Input) {
-        self.sync_intent();
         let demand = self.demand();
+        self.announce_cap_if(input, |outstanding| outstanding >= demand.max(Demand::ONE));
+    }
+
+    #[cold]
+    fn announce_cap_if(&mut self, input: Input, is_due: impl FnOnce(Demand) -> bool) {
+        self.sync_intent();
         if self.inputs.are_read_on
             && let Some(record) = self.inputs.record(input)
             && !record.is_capped
             && !record.outstanding.is_unlimited()
-            && record.outstanding >= demand.max(Demand::ONE)
+            && is_due(record.outstanding)
         {
             record.is_capped = true;
             self.stage.upstreams.announce_cap(input);

@@ -72,9 +72,12 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Gathering<T, E> {
         {
             cx.send(batch);
         }
-        let room = self.max - self.gathered.len();
-        // Each value may become a batch, so a subscriber with a cap can use no more than its demand.
-        let room = if cx.internals().is_capped() { room.min(cx.demand()) } else { room };
-        cx.request_up_to(self.upstream, if self.waits { room } else { Demand::UNLIMITED });
+        let target = if self.waits {
+            // Each value may become a batch, so a cap on batches is one on values too.
+            (self.max - self.gathered.len()).min(cx.internals().share_cap_with(self.upstream))
+        } else {
+            Demand::UNLIMITED
+        };
+        cx.request_up_to(self.upstream, target);
     }
 }

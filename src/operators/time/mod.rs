@@ -344,7 +344,7 @@ pub trait TimeExt: Publisher + Sized {
     /// # Demand
     ///
     /// Works four batches ahead for each thread. A batch is one value if that takes long, and at
-    /// most 256, and there are never more than 16,384 values in all. An upstream that is not known to
+    /// most 512, and there are never more than 16,384 values in all. An upstream that is not known to
     /// [wait](crate::Pacing::Waits) is asked for the subscriber's demand if that is more.
     ///
     /// # Panics

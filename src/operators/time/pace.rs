@@ -90,7 +90,12 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Pacer<T, E> {
             }
         }
         self.end.settle(!self.queue.is_empty(), cx);
-        let next = cx.demand().min(Demand::ONE) - self.queue.len();
-        cx.request_up_to(self.upstream, if self.waits { next } else { Demand::UNLIMITED });
+        let target = if self.waits {
+            cx.internals().share_cap_with(self.upstream);
+            cx.demand().min(Demand::ONE) - self.queue.len()
+        } else {
+            Demand::UNLIMITED
+        };
+        cx.request_up_to(self.upstream, target);
     }
 }

@@ -12,6 +12,9 @@ pub(crate) struct Window {
     size: Option<usize>,
     /// A window that has a size is refilled in steps of at least this, so that requests are rare.
     step: usize,
+    /// Whether the user chose the size. It may then be far smaller than a cap, which is passed on
+    /// all the same, lest a wider window further up be filled.
+    is_chosen: bool,
     /// Demand that has not been passed on yet.
     withheld: Demand,
     /// Passed on, and not yet delivered.
@@ -40,7 +43,10 @@ impl Window {
 
     /// The window of an operator whose user may have named a capacity.
     pub(crate) fn with_capacity(capacity: Option<usize>, upstream: Pacing) -> Self {
-        capacity.map_or_else(|| Self::new(upstream), |size| Self::limited(size, upstream))
+        match capacity {
+            Some(size) => Self { is_chosen: true, ..Self::limited(size, upstream) },
+            None => Self::new(upstream),
+        }
     }
 
     /// Keeps any upstream at most `size` values ahead.
@@ -48,7 +54,15 @@ impl Window {
         // One that cannot wait would lose values while there is room that it has not been told of.
         let step = if upstream == Pacing::Waits { size.div_ceil(4).min(TURN) } else { 1 };
         let (size, (intent, announced)) = (Demand::max(size).limit(), Default::default());
-        Self { size, step, withheld: Demand::NONE, in_flight: 0, intent, announced }
+        Self {
+            size,
+            step,
+            is_chosen: false,
+            withheld: Demand::NONE,
+            in_flight: 0,
+            intent,
+            announced,
+        }
     }
 
     pub(super) fn step(&self) -> Option<usize> {
@@ -58,7 +72,9 @@ impl Window {
     /// Notes deliveries and new demand.
     pub(super) fn update(&mut self, delivered: usize, more: Demand) -> Grant {
         let demand = self.grant(delivered, more);
-        let intent = if self.withheld.is_none() { self.intent } else { Intent::ReadsOn };
+        let is_capped = self.is_chosen && self.intent == Intent::Capped;
+        let intent =
+            if self.withheld.is_none() || is_capped { self.intent } else { Intent::ReadsOn };
         let news = (intent != self.announced).then_some(intent);
         self.announced = intent;
         Grant { demand, news }

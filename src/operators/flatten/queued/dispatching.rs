@@ -118,12 +118,12 @@ where
     }
 
     /// How many values the outer should owe.
-    fn outer_demand(&self, cx: &mut impl Context<Self>) -> Demand {
+    fn outer_demand(&self, outer: Input, cx: &mut impl Context<Self>) -> Demand {
         let room = Demand::max(WINDOW) - self.backlog.len();
         if !self.outer_waits {
             Demand::UNLIMITED
-        } else if cx.internals().is_capped() {
-            room.min(cx.demand()).min(Demand::max(self.has_free_slot().into()))
+        } else if let Some(cap) = cx.internals().share_cap_with(outer).limit() {
+            room.min(Demand::max(cap)).min(Demand::max(self.has_free_slot().into()))
         } else if self.results.len() < WINDOW {
             room
         } else {
@@ -185,7 +185,7 @@ where
         }
         match self.outer {
             Some(outer) => {
-                let demand = self.outer_demand(cx);
+                let demand = self.outer_demand(outer, cx);
                 cx.request_up_to(outer, demand);
             }
             None if self.inners.is_empty() => cx.end(End::Finished),

@@ -14,7 +14,7 @@ const TARGET: Duration = Duration::from_micros(250);
 /// A batch that has taken this long gives the rest of its values back, for other threads to share.
 const OVERDUE: Duration = Duration::from_millis(1);
 
-const MAX_SIZE: usize = 256;
+const MAX_SIZE: usize = 512;
 
 /// Once a batch is under way, the clock is read after this many values.
 const STRIDE: usize = 16;

@@ -180,10 +180,10 @@ where
         self.end.settle(self.sent < self.received, cx);
 
         let ahead = Demand::max(BATCHES_AHEAD * self.threads * self.batch_size);
-        let wanted = match cx.demand() {
-            demand if !self.waits => ahead.max(demand),
-            demand if cx.internals().is_capped() => ahead.min(demand),
-            _ => ahead,
+        let wanted = if self.waits {
+            ahead.min(cx.internals().share_cap_with(self.upstream))
+        } else {
+            ahead.max(cx.demand())
         };
         let taken = (self.received - self.sent) as usize + cx.held();
         cx.request_up_to(self.upstream, wanted - taken);
