@@ -137,9 +137,12 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Buffering<T, E> {
     fn advance(&mut self, cx: &mut impl Context<Self>) {
         let takes_all =
             self.prefetch == Prefetch::Unlimited || (!self.waits && cx.demand().is_unlimited());
-        let room = Demand::max(self.size) - cx.held();
-        let room = if cx.internals().is_capped() { room.min(cx.demand()) } else { room };
-        cx.request_up_to(self.upstream, if takes_all { Demand::UNLIMITED } else { room });
+        let target = if takes_all {
+            Demand::UNLIMITED
+        } else {
+            (Demand::max(self.size) - cx.held()).min(cx.internals().share_cap_with(self.upstream))
+        };
+        cx.request_up_to(self.upstream, target);
     }
 
     #[inline]

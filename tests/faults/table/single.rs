@@ -306,7 +306,11 @@ fn sharing() -> Vec<Row> {
         },
         "partition with one half dropped" => k.up().partition(|v| v.number % 2 == 1).0,
         "group_by" => {
-            k.up().group_by(spied!(k, s, move |v: &Item| s.key(v))).flat_map(|(_, group)| group)
+            k.up().group_by(spied!(k, s, move |v: &Item| s.key(v))).flat_map(|(key, group)| {
+                // First, or a panic in its destructor would leak the group.
+                drop(key);
+                group
+            })
         },
         "group_by with groups that wait" => {
             k.up().group_by(|v| v.number % 2).concat_map(|(_, group)| group)
