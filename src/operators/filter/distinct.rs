@@ -3,6 +3,7 @@ use std::hash::Hash;
 
 use crate::Publisher;
 use crate::operators::step::{Step, step_operator};
+use crate::primitives::DropEach;
 use crate::primitives::watch::Site;
 
 /// The publisher of [`distinct`](super::FilterExt::distinct).
@@ -19,7 +20,7 @@ debug_fields!(Distinct<P: Publisher> { upstream: P });
 impl<P: Publisher> Distinct<P> {
     #[track_caller]
     pub(super) fn new(upstream: P) -> Self {
-        Self { upstream, step: UnseenValue(HashSet::new()), site: site!("distinct", Thins) }
+        Self { upstream, step: UnseenValue(DropEach::default()), site: site!("distinct", Thins) }
     }
 }
 
@@ -31,7 +32,7 @@ impl<P: Publisher<Output: Hash + Eq + Clone>> Publisher for Distinct<P> {
 }
 
 #[derive(Clone)]
-struct UnseenValue<T>(HashSet<T>);
+struct UnseenValue<T>(DropEach<HashSet<T>>);
 
 impl<T: Hash + Eq + Clone, E> Step<T, E> for UnseenValue<T> {
     type Output = T;
@@ -62,7 +63,7 @@ impl<P, K, F> DistinctByKey<P, K, F> {
     pub(super) fn new(upstream: P, key: F) -> Self {
         Self {
             upstream,
-            step: UnseenKey { seen: HashSet::new(), key },
+            step: UnseenKey { seen: DropEach::default(), key },
             site: site!("distinct_by_key", Thins),
         }
     }
@@ -88,7 +89,7 @@ where
 }
 
 struct UnseenKey<K, F> {
-    seen: HashSet<K>,
+    seen: DropEach<HashSet<K>>,
     key: F,
 }
 
