@@ -104,6 +104,7 @@ macro_rules! outline_inputs {
 /// For a subscriber that works for the same operator as the one in its field.
 macro_rules! inherit_watch {
     ($field:ident: $type:ty) => {
+        const IS_FOREIGN: bool = false;
         const MAY_BE_WATCHED: bool = <$type>::MAY_BE_WATCHED;
 
         #[inline]
@@ -114,6 +115,18 @@ macro_rules! inherit_watch {
         #[cfg(feature = "tracing")]
         fn operator_of(this: &Self) -> Option<$crate::primitives::watch::Site> {
             <$type>::operator_of(&this.$field)
+        }
+    };
+}
+
+/// Opens the `subscribe` of a public publisher: if a user's operator calls it on behalf of a diagnosed
+/// pipeline, it returns by way of `subscribe_watched`. For the library's own subscribers it is no code.
+macro_rules! return_if_diagnosed {
+    ($publisher:ident, $subscriber:ident: $type:ty) => {
+        if const { <$type as $crate::Subscriber>::IS_FOREIGN }
+            && let Some(detour) = $crate::primitives::watch::Detour::end()
+        {
+            return detour.rejoin($publisher, $subscriber);
         }
     };
 }

@@ -82,6 +82,7 @@ where
     }
 
     fn subscribe<S: Subscriber<Input = M::Output, Failure = M::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         launch_as(self.site, BoxSubscriber::new(subscriber), self.start);
     }
 }

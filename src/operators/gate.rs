@@ -83,6 +83,7 @@ where
     type Input = T;
     type Failure = S::Failure;
 
+    const IS_FOREIGN: bool = false;
     const MAY_BE_WATCHED: bool = S::MAY_BE_WATCHED;
 
     fn watch_of(this: &Self) -> Option<&Watch> {
@@ -210,6 +211,7 @@ macro_rules! gate_operator {
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {
+            return_if_diagnosed!(self, subscriber: S);
             let gated = $crate::operators::gate::gated(&self.upstream, self.gate, subscriber);
             self.upstream.subscribe(gated);
         }

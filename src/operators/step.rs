@@ -202,6 +202,7 @@ macro_rules! step_operator {
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {
+            return_if_diagnosed!(self, subscriber: S);
             self.upstream.subscribe($crate::operators::step::Stepping::new(self.step, subscriber));
         }
 

@@ -80,6 +80,8 @@ where
     type Input = T;
     type Failure = E;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.wire.0.link.attach(&subscription);
         if let Some(subscribed) = self.subscribed.take() {

@@ -40,6 +40,7 @@ impl<T: Send, E: Send> Publisher for BoxPublisher<T, E> {
     where
         S: Subscriber<Input = T, Failure = E>,
     {
+        return_if_diagnosed!(self, subscriber: S);
         self.publisher.into_inner().subscribe_boxed(BoxSubscriber::new(subscriber));
     }
 
@@ -125,6 +126,8 @@ impl<T: 'static, E: 'static> BoxSubscriber<T, E> {
 impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
     type Input = T;
     type Failure = E;
+
+    const IS_FOREIGN: bool = false;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.0.subscription(subscription);

@@ -92,13 +92,12 @@ pub trait Publisher: Send + 'static {
 
     /// Stands for `subscribe` in a diagnosed pipeline. `parent` is the node of the subscriber.
     #[doc(hidden)]
-    fn subscribe_watched<S>(mut this: Self, subscriber: S, parent: &Watch)
+    fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
     where
         Self: Sized,
         S: Subscriber<Input = Self::Output, Failure = Self::Failure>,
     {
-        let subscriber = parent.attach(&mut this, subscriber);
-        this.subscribe(subscriber);
+        parent.subscribe_to(this, subscriber);
     }
 
     /// Takes a concatenation apart, so that a long chain of them can be run in a loop.

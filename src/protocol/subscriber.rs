@@ -62,6 +62,12 @@ pub trait Subscriber: Send + 'static {
         false
     }
 
+    /// Whether it is not the library's, and so may belong to a user's operator in a diagnosed pipeline.
+    ///
+    /// Not public API.
+    #[doc(hidden)]
+    const IS_FOREIGN: bool = true;
+
     /// Whether `watch_of` can return a node.
     ///
     /// Not public API.

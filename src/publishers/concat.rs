@@ -43,6 +43,7 @@ impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Publisher for Concat<
     const PACING: Pacing = P::PACING;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         relay::launch(subscriber, |baton| self.hand_over(End::Finished, baton));
     }
 

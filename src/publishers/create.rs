@@ -113,6 +113,7 @@ where
     }
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let producer = Arc::new(Producer::new());
         let mut sender = None;
         machine::launch_as(self.site, subscriber, |cx| {

@@ -65,6 +65,7 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Empty<T, E> {
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         // Unresolved, it keeps the subscriber for as long as the subscription can be cancelled.
         if let Some(resolver) = oneshot::launch(subscriber)
             && self.finishes

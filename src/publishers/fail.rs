@@ -46,6 +46,7 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Fail<T, E> {
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         if let Some(promise) = Promise::launch(subscriber) {
             promise.fail(self.failure);
         }

@@ -60,6 +60,7 @@ impl<T: Send + 'static> Publisher for FromReceiver<T> {
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = Never>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let reader = Reader { receiver: self.receiver, waiter: Waiter::new() };
         let thread = Arc::new(reader.waiter.thread.clone());
         task::launch(subscriber, reader, thread, Place::InPlace);

@@ -89,6 +89,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Publisher for Future<
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.result.subscribe(subscriber);
     }
 }
@@ -143,6 +144,7 @@ where
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         if let Some(promise) = Promise::launch(subscriber) {
             (self.work)(promise);
         }

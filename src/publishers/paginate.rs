@@ -73,6 +73,7 @@ where
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = Q::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let Self { first, fetch, site } = self;
         machine::launch_as(site, subscriber, |_| Paging {
             fetch,

@@ -156,6 +156,7 @@ macro_rules! synchronous_source {
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {
+            return_if_diagnosed!(self, subscriber: S);
             $crate::publishers::synchronous::subscribe(self.source, subscriber);
         }
 

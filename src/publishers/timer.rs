@@ -111,6 +111,7 @@ impl<C: Scheduler> Publisher for Timer<C> {
     }
 
     fn subscribe<S: Subscriber<Input = Duration, Failure = Never>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         // With one tick in flight, there is no demand for another until it has been delivered.
         let window = Window::sized(1, Pacing::Waits);
         let subscriber = Attentive { last_tick: Receipt::default(), downstream: subscriber };

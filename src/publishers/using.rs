@@ -67,6 +67,7 @@ where
     const PACING: Pacing = P::PACING;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, downstream: S) {
+        return_if_diagnosed!(self, downstream: S);
         let resource = (self.acquire)();
         let publisher = (self.make)(&resource);
         relay::subscribe_with(publisher, Lease::new(resource), downstream);

@@ -65,6 +65,7 @@ macro_rules! subject_handle {
             const PACING: $crate::Pacing = $crate::Pacing::Drops;
 
             fn subscribe<S: $crate::Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+                return_if_diagnosed!(self, subscriber: S);
                 self.sender.subscribe(subscriber);
             }
 
@@ -87,6 +88,8 @@ macro_rules! subject_handle {
         {
             type Input = T;
             type Failure = E;
+
+            const IS_FOREIGN: bool = false;
 
             fn receive_subscription(&mut self, subscription: $crate::AnySubscription) {
                 self.sender.receive_subscription(subscription);

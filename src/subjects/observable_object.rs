@@ -87,6 +87,8 @@ impl<T: 'static> Subscriber for Tracker<T> {
     type Input = T;
     type Failure = Never;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         subscription.request(Demand::UNLIMITED);
     }

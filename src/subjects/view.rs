@@ -29,6 +29,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Publisher for Subject
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.fanout.subscribe(subscriber);
     }
 

@@ -128,6 +128,8 @@ impl<V: 'static, T: Send + 'static, E: Send + 'static> Subscriber for First<V, T
     type Input = V;
     type Failure = E;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         if let Some(shared) = &self.shared {
             shared.upstream.attach(&subscription);

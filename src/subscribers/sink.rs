@@ -65,6 +65,8 @@ impl<T: 'static, E: 'static, F: FnMut(T) + Send + 'static> Subscriber for ForEac
     type Input = T;
     type Failure = E;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         subscription.request(Demand::UNLIMITED);
     }
@@ -92,6 +94,8 @@ where
 {
     type Input = T;
     type Failure = E;
+
+    const IS_FOREIGN: bool = false;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.upstream.attach(&subscription);

@@ -180,3 +180,77 @@ fn a_users_publisher_appears_under_its_type_where_it_launches() {
     assert_eq!((hoard.location().unwrap().file(), hoard.held()), (file!(), 2));
     assert_eq!(hoard.inputs().next().unwrap().name(), "PassthroughSubject");
 }
+
+/// An operator written from the traits, which passes everything on.
+struct Relayed<P>(P);
+
+impl<P: Publisher> Publisher for Relayed<P> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        self.0.subscribe(Relaying(subscriber, || {}));
+    }
+}
+
+/// It also runs a closure when it gets its subscription.
+struct Relaying<S, F>(S, F);
+
+impl<S: Subscriber, F: Fn() + Send + 'static> Subscriber for Relaying<S, F> {
+    type Input = S::Input;
+    type Failure = S::Failure;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        self.1();
+        self.0.receive_subscription(subscription);
+    }
+
+    fn receive(&mut self, input: S::Input) -> Demand {
+        self.0.receive(input)
+    }
+
+    fn receive_completion(self, completion: Completion<S::Failure>) {
+        self.0.receive_completion(completion);
+    }
+}
+
+#[test]
+fn the_tree_goes_on_through_an_operator_written_from_the_traits() {
+    let jobs = Numbers::new();
+    let stuck = || jobs.publisher().flat_map_max(ONE, never);
+    let runs = [
+        run(ALL, Relayed(stuck())),
+        run(ALL, Relayed(stuck().map(|n| n).erase())),
+        run(ALL, Relayed(Relayed(stuck()).filter(|_| true))),
+    ];
+    send(&jobs, 3);
+    for snapshot in runs.map(|run| run.snapshot()) {
+        assert_eq!(snapshot.nodes().nth(1).unwrap().name(), "Relayed");
+        assert!(node(&snapshot, "flat_map_max").is_culprit(), "{snapshot}");
+        assert_eq!(snapshot.dropped(), 2);
+    }
+}
+
+/// A source written from the traits, which finishes at once.
+struct Nothing;
+
+impl Publisher for Nothing {
+    type Output = u32;
+    type Failure = Never;
+
+    fn subscribe<S: Subscriber<Input = u32, Failure = Never>>(self, mut subscriber: S) {
+        subscriber.receive_subscription(AnySubscription::empty());
+        subscriber.receive_completion(Completion::Finished);
+    }
+}
+
+#[test]
+fn a_pipeline_that_a_callback_starts_is_no_part_of_the_tree() {
+    let unrelated =
+        || Just::new(0).subscribe(Relaying(TestSubscriber::new(ALL).subscriber(), || {}));
+    let (pipeline, diagnosis) = Nothing.diagnose();
+    pipeline.subscribe(Relaying(TestSubscriber::new(ALL).subscriber(), unrelated));
+    unrelated();
+    let snapshot = diagnosis.snapshot();
+    assert_eq!(Vec::from_iter(snapshot.nodes().map(|node| node.name())), ["subscriber", "Nothing"]);
+}

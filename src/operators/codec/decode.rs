@@ -38,6 +38,7 @@ where
         self,
         subscriber: S,
     ) {
+        return_if_diagnosed!(self, subscriber: S);
         let upstream = Trail::of(&subscriber).to(self.upstream);
         coding::apply(upstream, decoding(self.decoder)).subscribe(subscriber);
     }

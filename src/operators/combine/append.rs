@@ -33,6 +33,7 @@ where
     inherit_pacing!(first: P, second: Q);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         if const { matches!(Self::IN_PLACE, InPlace::Always) } {
             synchronous::subscribe(Self::into_pull(self), subscriber);
         } else {

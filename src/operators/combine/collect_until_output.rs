@@ -23,6 +23,7 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for CollectUnti
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| {
             cx.subscribe(self.other, Demand::UNLIMITED, Event::Other);
             Collecting {

@@ -24,6 +24,7 @@ where
     inherit_pacing!(first: A, second: B);
 
     fn subscribe<S: Subscriber<Input = A::Output, Failure = A::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let members = [Either::Left(self.first), Either::Right(self.second)];
         merge::subscribe(self.site, members, subscriber);
     }

@@ -23,6 +23,7 @@ where
     inherit_pacing!(first: A, second: B);
 
     fn subscribe<S: Subscriber<Input = A::Output, Failure = A::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| {
             let mut racing = Racing::new();
             racing.enter(self.first, cx);

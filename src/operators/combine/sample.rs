@@ -18,6 +18,7 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for Sample<P, Q
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| {
             // A sequence keeps the thread until it ends, so the ticks must be coming by then.
             // Anything else goes first, so that an immediate tick finds its current value.

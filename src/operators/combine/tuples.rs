@@ -36,6 +36,7 @@ macro_rules! tuple_join {
             where
                 S: $crate::Subscriber<Input = Self::Output, Failure = A::Failure>,
             {
+                return_if_diagnosed!(self, subscriber: S);
                 $core::subscribe(self.site, (self.first, $(self.$field),+), subscriber);
             }
 

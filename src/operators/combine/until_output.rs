@@ -24,6 +24,7 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for DropUntilOu
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| {
             Valve::start(self.upstream, self.other, false, cx)
         });
@@ -38,6 +39,7 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for PrefixUntil
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| {
             Valve::start(self.upstream, self.other, true, cx)
         });

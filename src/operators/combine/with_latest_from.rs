@@ -23,6 +23,7 @@ where
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| {
             cx.subscribe_as(Role::Latest, self.other, Demand::UNLIMITED, Event::Other);
             let upstream = cx.subscribe(self.upstream, Demand::NONE, Event::Upstream);

@@ -28,6 +28,7 @@ impl<P: Publisher> Publisher for Diagnosed<P> {
     located!();
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let root = &self.diagnosis.root;
         // A diagnosis further downstream shares this one's nodes.
         if let Some(outer) = S::watch_of(&subscriber) {

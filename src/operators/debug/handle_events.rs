@@ -38,6 +38,7 @@ where
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.hooks.into_probes().tap(self.upstream, subscriber);
     }
 }

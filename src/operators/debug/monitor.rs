@@ -31,6 +31,7 @@ impl<P: Publisher> Publisher for Monitored<P> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let totals = self.monitor.0;
         report::subscribe(self.upstream, Counter { account: totals.open(), totals }, subscriber);
     }

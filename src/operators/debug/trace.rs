@@ -34,6 +34,7 @@ impl<P: Publisher<Output: Debug, Failure: Debug>> Publisher for Trace<P> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         report::subscribe(self.upstream, self.name, subscriber);
     }
 }

@@ -34,6 +34,7 @@ impl<P: Publisher> Publisher for DropFirst<P> {
         self,
         subscriber: S,
     ) {
+        return_if_diagnosed!(self, subscriber: S);
         let trail = Trail::of(&subscriber);
         let dropping = Dropping { left: self.step.0, is_subscribed: false, downstream: subscriber };
         trail.subscribe(self.upstream, dropping);
@@ -77,6 +78,8 @@ struct Dropping<S> {
 impl<S: Subscriber> Subscriber for Dropping<S> {
     type Input = S::Input;
     type Failure = S::Failure;
+
+    const IS_FOREIGN: bool = false;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         if mem::replace(&mut self.is_subscribed, true) {

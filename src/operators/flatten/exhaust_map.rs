@@ -37,6 +37,7 @@ where
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         contest::launch(self.upstream, Winner::Incumbent, self.transform, subscriber);
     }
 

@@ -37,6 +37,7 @@ where
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max_publishers, children, site } = self;
         machine::launch_as(site, subscriber, |cx| Expanding::<Q, F> {
             children,

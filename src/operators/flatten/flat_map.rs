@@ -44,6 +44,7 @@ where
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max_publishers, mut transform, site } = self;
         machine::launch_as(site, subscriber, |cx| {
             let outer = prepare(upstream, cx.reads_to_end());

@@ -66,6 +66,7 @@ where
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = A::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.into_jobs(Ok).subscribe(subscriber);
     }
 }
@@ -109,6 +110,7 @@ where
     }
 
     fn subscribe<S: Subscriber<Input = U, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.0.into_jobs(identity).subscribe(subscriber);
     }
 }

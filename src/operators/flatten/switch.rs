@@ -39,6 +39,7 @@ where
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         contest::launch(self.upstream, Winner::Newcomer, self.transform, subscriber);
     }
 
@@ -74,6 +75,7 @@ impl<P: Publisher<Output: Publisher<Failure = P::Failure>>> Publisher for Switch
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         SwitchMap::new(self.upstream, identity).subscribe(subscriber);
     }
 

@@ -94,6 +94,7 @@ impl<P: Publisher> Publisher for Buffer<P> {
     }
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, size, prefetch, when_full, site } = self;
         let waits = upstream.pacing() == Pacing::Waits;
         machine::launch_as(site, subscriber, |cx| {

@@ -29,6 +29,7 @@ where
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| Chunking {
             upstream: cx.subscribe(self.upstream, Demand::NONE, identity),
             key: self.key,

@@ -24,6 +24,7 @@ impl<P: Publisher> Publisher for CollectReady<P> {
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| Gathering {
             waits: self.upstream.pacing() == Pacing::Waits,
             upstream: cx.subscribe(self.upstream, Demand::NONE, identity),

@@ -25,6 +25,7 @@ impl<P: Publisher> Publisher for Conflate<P> {
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| {
             cx.subscribe(self.upstream, Demand::UNLIMITED, identity);
             Newest(PhantomData)
@@ -77,6 +78,7 @@ where
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| {
             cx.subscribe(self.upstream, Demand::UNLIMITED, identity);
             let (newest, order) = (KeyMap::new(), Queue::new());

@@ -24,6 +24,7 @@ impl<P: Publisher> Publisher for LimitRate<P> {
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| {
             if self.upstream.pacing() != Pacing::Waits {
                 cx.note_hidden_losses();

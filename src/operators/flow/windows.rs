@@ -32,6 +32,7 @@ impl<P: Publisher> Publisher for CollectCount<P> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let window = Window::new(self.count, self.count, |_, _| {});
         subscribe(self.upstream, window, self.watch, subscriber);
     }
@@ -70,6 +71,7 @@ impl<P: Publisher<Output: Clone>> Publisher for Sliding<P> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let window = Window::new(self.size, self.step, Vec::extend_from_slice);
         subscribe(self.upstream, window, self.watch, subscriber);
     }

@@ -30,6 +30,7 @@ where
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, downstream: S) {
+        return_if_diagnosed!(self, downstream: S);
         let slot = Arc::new(Claim::empty());
         let upstream = FailureDelayed { upstream: self.upstream, slot: Arc::downgrade(&slot) };
         Trail::of(&downstream).subscribe((self.pipeline)(upstream), Restoring { slot, downstream });
@@ -94,6 +95,8 @@ impl<S: Subscriber<Failure: Send>> Subscriber for Diverting<S> {
     type Input = S::Input;
     type Failure = S::Failure;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.downstream.receive_subscription(ReadingOn::wrap(subscription));
     }
@@ -125,6 +128,8 @@ struct Restoring<S: Subscriber> {
 impl<S: Subscriber<Failure: Send>> Subscriber for Restoring<S> {
     type Input = S::Input;
     type Failure = S::Failure;
+
+    const IS_FOREIGN: bool = false;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.downstream.receive_subscription(subscription);

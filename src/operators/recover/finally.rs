@@ -30,6 +30,7 @@ impl<P: Publisher, F: FnOnce() + Send + 'static> Publisher for Finally<P, F> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, action, .. } = self;
         using(|| AnyCancellable::new(action), |_| upstream).subscribe(subscriber);
     }

@@ -28,6 +28,7 @@ impl<P: Publisher<Output = T>, T: Send + 'static> Publisher for ReplaceError<P, 
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = T, Failure = Never>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         Catch::new(self.upstream, just(self.substitute)).subscribe(subscriber);
     }
 

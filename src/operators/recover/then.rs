@@ -30,6 +30,7 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for Then<P, Q> 
     inherit_pacing!(next: Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         relay::launch(subscriber, |baton| baton.drain(self.first, OnFinish(self.next)));
     }
 

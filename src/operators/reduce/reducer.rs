@@ -162,6 +162,8 @@ where
     type Input = T;
     type Failure = E;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         let Some((_, promise)) = self.open.as_ref().filter(|_| self.upstream.is_none()) else {
             return subscription.cancel();
@@ -206,6 +208,7 @@ macro_rules! reducing_operator {
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {
+            return_if_diagnosed!(self, subscriber: S);
             let $this = self;
             $crate::operators::reduce::reducer::subscribe($this.upstream, $reducer, subscriber);
         }

@@ -40,6 +40,7 @@ impl<T: Clone + Send, E: Clone + Send> Publisher for ConnectAfter<T, E> {
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         shielded(|shield| {
             // Counted only once it is listening, so that all who were counted hear everything.
             shield.attempt(|| self.hub.listen(subscriber));

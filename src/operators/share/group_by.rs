@@ -29,6 +29,7 @@ where
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let site = Site { location: self.site.location, ..site!("group_by group", Source) };
         let upstream = Trail::of(&subscriber).to(self.upstream);
         keyed::subscribe(upstream, self.key, move |key, it| (key, Group(it, site)), subscriber);
@@ -52,6 +53,7 @@ impl<T: Send, E: Send> Publisher for Group<T, E> {
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.0.subscribe(subscriber);
     }
 }

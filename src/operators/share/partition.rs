@@ -32,6 +32,7 @@ impl<T: Send, E: Clone + Send> Publisher for Partition<T, E> {
     located!();
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.branch.subscribe(subscriber);
     }
 

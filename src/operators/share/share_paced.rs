@@ -48,6 +48,7 @@ impl<T: Clone + Send, E: Clone + Send> Publisher for SharePaced<T, E> {
     located!(shared.site);
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.shared.map(redeem).subscribe(self.readers.count(subscriber));
     }
 
@@ -112,6 +113,8 @@ struct Meter<S> {
 impl<T, S: Subscriber<Input = (T, Arc<Permit>)>> Subscriber for Meter<S> {
     type Input = T;
     type Failure = S::Failure;
+
+    const IS_FOREIGN: bool = false;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         if mem::replace(&mut self.is_subscribed, true) {

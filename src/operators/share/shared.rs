@@ -30,6 +30,7 @@ impl<T: Clone + Send, E: Clone + Send> Publisher for Share<T, E> {
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.hub.join(subscriber);
     }
 }

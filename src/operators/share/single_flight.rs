@@ -96,6 +96,7 @@ impl<T: Clone + Send, E: Clone + Send> Publisher for SingleFlight<T, E> {
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.hub.join(subscriber);
     }
 }

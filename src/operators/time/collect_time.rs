@@ -33,6 +33,7 @@ impl<P: Publisher, C: Scheduler> Publisher for CollectTime<P, C> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let window = intake::window(self.upstream.pacing());
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
         machine::launch_as(self.site, inlet, |cx| Collector {

@@ -28,6 +28,7 @@ impl<P: Publisher, C: Scheduler> Publisher for Deadline<P, C> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = Self::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.launch(TimeoutError::Upstream, || TimeoutError::Elapsed, subscriber);
     }
 }
@@ -55,6 +56,7 @@ where
     inherit_pacing!(deadline: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.deadline.launch(identity, self.make_error, subscriber);
     }
 }

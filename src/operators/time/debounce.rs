@@ -29,6 +29,7 @@ impl<P: Publisher, C: Scheduler> Publisher for Debounce<P, C> {
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let window = Window::new(Self::PACING);
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
         machine::launch_as(self.site, inlet, |cx| {

@@ -58,6 +58,7 @@ impl<P: Publisher, C: Scheduler> Publisher for Delay<P, C> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         // The conveyor only relays demand, so the hop's window bounds its queue too.
         let window = Window::with_capacity(self.capacity, self.upstream.pacing());
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };

@@ -25,6 +25,7 @@ impl<P: Publisher, C: Scheduler> Publisher for MeasureInterval<P, C> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Duration, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let upstream = Trail::of(&subscriber).to(self.upstream);
         upstream.map(stopwatch(self.scheduler)).subscribe(subscriber);
     }

@@ -31,6 +31,7 @@ where
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let response = Report(self.make_report);
         watchdog::subscribe(self.upstream, self.silence, self.scheduler, response, subscriber);
     }

@@ -27,6 +27,7 @@ impl<P: Publisher> Publisher for Pace<P> {
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| Pacer {
             waits: self.upstream.pacing() == Pacing::Waits,
             upstream: cx.subscribe(self.upstream, Demand::NONE, Event::Upstream),

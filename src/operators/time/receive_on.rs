@@ -55,6 +55,7 @@ impl<P: Publisher, C: Scheduler> Publisher for ReceiveOn<P, C> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let window = Window::with_capacity(self.capacity, self.upstream.pacing());
         if let Some(inlet) = hop::launch(subscriber, self.scheduler, window) {
             Trail::of(&inlet).subscribe(self.upstream, inlet.of(self.site));

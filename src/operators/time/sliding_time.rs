@@ -29,6 +29,7 @@ impl<P: Publisher<Output: Clone>, C: Scheduler> Publisher for SlidingTime<P, C> 
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let window = intake::window(self.upstream.pacing());
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };
         let now = self.scheduler.now().as_nanos();

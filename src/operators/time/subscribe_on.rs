@@ -22,6 +22,7 @@ impl<P: Publisher, C: Scheduler> Publisher for SubscribeOn<P, C> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         hop::upward::subscribe(
             Trail::of(&subscriber).to(self.upstream),
             subscriber,

@@ -40,6 +40,7 @@ impl<P: Publisher, C: Scheduler> Publisher for Throttled<P, C> {
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         // With one value in flight, the next waits here, where a newer one can replace it.
         let window = Window::sized(1, Pacing::Waits);
         let Some(inlet) = hop::launch(subscriber, self.scheduler.clone(), window) else { return };

@@ -36,6 +36,7 @@ impl<P: Publisher, C: Scheduler> Publisher for Timeout<P, C> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = Self::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         watchdog::subscribe(self.upstream, self.limit, self.scheduler, Elapse, subscriber);
     }
 }
@@ -80,6 +81,7 @@ where
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let response = FailWith(Some(self.make_error));
         watchdog::subscribe(self.upstream, self.limit, self.scheduler, response, subscriber);
     }
@@ -120,6 +122,7 @@ impl<P: Publisher, C: Scheduler> Publisher for TimeoutFinish<P, C> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         watchdog::subscribe(self.upstream, self.limit, self.scheduler, Finish, subscriber);
     }
 }

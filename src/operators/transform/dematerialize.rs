@@ -39,6 +39,7 @@ where
         self,
         subscriber: S,
     ) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| Enacting {
             upstream: cx.subscribe(self.upstream, Demand::NONE, convert::identity),
             events: PhantomData,

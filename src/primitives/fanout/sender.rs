@@ -90,6 +90,8 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Subscriber for Sender
     type Input = T;
     type Failure = E;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         let mut store = self.fanout.store.lock();
         let is_wanted = !store.has_ended() && self.feed.is_none();

@@ -35,6 +35,8 @@ impl<T: Send, E: Clone + Send> Subscriber for Router<T, E> {
     type Input = (usize, T);
     type Failure = E;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         if let Some(fork) = &self.0 {
             fork.link.attach(&subscription);

@@ -224,6 +224,8 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Subscriber for Inl
     type Input = S::Input;
     type Failure = S::Failure;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.hop.upstream.attach(&subscription);
     }

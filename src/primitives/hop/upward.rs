@@ -251,6 +251,8 @@ impl<S: Subscriber, C: Scheduler> Subscriber for Recipient<S, C> {
     type Input = S::Input;
     type Failure = S::Failure;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.guard.0.upstream.attach(&subscription);
     }

@@ -57,6 +57,8 @@ impl<T: Clone + Send, E: Clone + Send> Subscriber for Feed<T, E> {
     type Input = T;
     type Failure = E;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         if mem::replace(&mut self.is_subscribed, true) {
             return subscription.cancel();

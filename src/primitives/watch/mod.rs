@@ -9,6 +9,7 @@
 //! towards its inputs, and never on the way into a junction, through which a tree may reach itself.
 
 mod counts;
+mod detour;
 mod gauge;
 mod probe;
 mod record;
@@ -23,6 +24,7 @@ use std::sync::{Arc, Weak};
 
 use self::counts::Counts;
 pub use self::counts::{Loss, State};
+pub(crate) use self::detour::Detour;
 pub(crate) use self::gauge::{Due, Gauge, Reading, Wait};
 use self::probe::Probe;
 pub(crate) use self::record::Record;
@@ -99,15 +101,18 @@ impl Watch {
         input
     }
 
-    /// Makes the node of `publisher` as an input of this one, and the subscriber to give it.
-    pub(crate) fn attach<P: Publisher, S: Subscriber>(
+    /// Gives `publisher` a node as an input of this one, and subscribes to it through a probe.
+    pub(crate) fn subscribe_to<P: Publisher>(
         &self,
-        publisher: &mut P,
-        subscriber: S,
-    ) -> BoxSubscriber<S::Input, S::Failure> {
-        let watch = self.add_input(P::site_of(publisher).unwrap_or_else(Site::of_type::<P>));
-        P::outline_inputs(publisher, &watch);
-        BoxSubscriber::new(watch.probe(subscriber))
+        mut publisher: P,
+        subscriber: impl Subscriber<Input = P::Output, Failure = P::Failure>,
+    ) {
+        let site = P::site_of(&publisher).unwrap_or_else(Site::of_type::<P>);
+        let watch = self.add_input(site);
+        P::outline_inputs(&mut publisher, &watch);
+        let subscriber = BoxSubscriber::new(watch.probe(subscriber));
+        let _detour = (site.kind.flow == Flow::Custom).then(|| Detour::begin(watch));
+        publisher.subscribe(subscriber);
     }
 
     pub(crate) fn probe<S: Subscriber>(

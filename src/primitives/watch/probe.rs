@@ -1,6 +1,6 @@
 //! Counts what passes between an operator and its subscriber, and changes none of it.
 
-use super::{State, Watch};
+use super::{Detour, State, Watch};
 use crate::protocol::RequestTiming;
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
 
@@ -25,6 +25,7 @@ impl<S> Probe<S> {
     }
 
     fn wire(&self, upstream: AnySubscription) -> AnySubscription {
+        Detour::abort();
         AnySubscription::new(Wire { upstream, watch: self.presence.0.clone() })
     }
 }
@@ -33,6 +34,7 @@ impl<S: Subscriber> Subscriber for Probe<S> {
     type Input = S::Input;
     type Failure = S::Failure;
 
+    const IS_FOREIGN: bool = false;
     const MAY_BE_WATCHED: bool = true;
 
     fn watch_of(this: &Self) -> Option<&Watch> {

@@ -68,6 +68,7 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Channel<T, E> {
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(mut self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         if let Some(queue) = self.queue.take() {
             queue.subscribe(BoxSubscriber::new(subscriber));
         }

@@ -62,6 +62,7 @@ impl<P: Publisher> Publisher for RaceMany<P> {
     }
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| {
             if self.members.is_empty() {
                 cx.end(End::Finished);

@@ -96,6 +96,7 @@ impl<F: Future<Output: Send + 'static> + Send + 'static> Publisher for FromFutur
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = F::Output, Failure = Never>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.venue.launch(Once::new(self.future, Ok), Shape::Future, subscriber);
     }
 }
@@ -129,6 +130,7 @@ where
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.venue.launch(Once::new(self.future, |result| result), Shape::Future, subscriber);
     }
 }

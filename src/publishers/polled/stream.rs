@@ -83,6 +83,7 @@ impl<St: Stream<Item: Send + 'static> + Send + 'static> Publisher for FromStream
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = St::Item, Failure = Never>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.venue.launch(Items::new(self.stream, Ok), Shape::Stream, subscriber);
     }
 }
@@ -116,6 +117,7 @@ where
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.venue.launch(Items::new(self.stream, |result| result), Shape::Stream, subscriber);
     }
 }

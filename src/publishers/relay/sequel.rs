@@ -80,6 +80,7 @@ macro_rules! sequel_operator {
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {
+            return_if_diagnosed!(self, subscriber: S);
             let $this = self;
             $crate::publishers::relay::subscribe_with($first, $sequel, subscriber);
         }

@@ -142,6 +142,7 @@ impl<T: Send + 'static, E: Send + 'static, A: Send + 'static> Publisher for Loca
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let scheduler = self.scheduler.clone();
         try_from_future(self.into_proxy()).poll_on(scheduler).subscribe(subscriber);
     }

@@ -155,6 +155,8 @@ impl<T: Send + 'static, E: Send + 'static> Subscriber for Writer<T, E> {
     type Input = T;
     type Failure = E;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.mailbox.upstream.attach(&subscription);
     }

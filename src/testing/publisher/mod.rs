@@ -176,6 +176,7 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for TestPublisher<T, E> {
     where
         S: Subscriber<Input = T, Failure = E>,
     {
+        return_if_diagnosed!(self, subscriber: S);
         let feed = Feed::open(&self.board);
         if let Some(script) = self.script {
             script(feed.index, &feed);

@@ -55,6 +55,8 @@ impl<T: Send + 'static, E: Send + 'static> Subscriber for Receiver<T, E> {
     type Input = T;
     type Failure = E;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.touch();
         let (_replaced, demand, cancelled) = self.handle.update(|state| {

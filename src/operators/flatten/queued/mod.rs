@@ -36,6 +36,7 @@ where
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max, transform, site } = self;
         if upstream.pacing() == Pacing::Waits {
             FlatMap::new(upstream, max, transform, site).subscribe(subscriber);
@@ -73,6 +74,7 @@ where
     inherit_pacing!(upstream: P; Q);
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max, key, transform, .. } = self;
         dispatching::launch(upstream, max, Keyed::new(key), transform, subscriber);
     }

@@ -40,6 +40,7 @@ impl<P: Publisher + Clone> Publisher for Retry<P> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         relay::launch(subscriber, |baton| self.attempt(baton));
     }
 

@@ -30,6 +30,7 @@ impl<P: Publisher + Clone> Publisher for Repeat<P> {
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         concat(iter::repeat_n(self.upstream, self.times)).subscribe(subscriber);
     }
 
@@ -68,6 +69,7 @@ impl<P: Publisher + Clone, F: FnMut() -> bool + Send + 'static> Publisher for Re
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         concat(runs(self.upstream, self.again)).subscribe(subscriber);
     }
 

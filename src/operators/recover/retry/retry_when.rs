@@ -35,6 +35,7 @@ where
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, trigger, .. } = self;
         let route = Triggered { upstream, trigger, failures: 0, is_waiting: false };
         relay::launch(subscriber, |baton| baton.run(route.upstream.clone(), route));

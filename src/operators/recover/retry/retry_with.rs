@@ -47,6 +47,7 @@ where
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = E>>(mut self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         self.started = self.scheduler.now();
         relay::launch(subscriber, |baton| baton.run(self.upstream.clone(), self));
     }

@@ -46,6 +46,7 @@ where
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = U, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         machine::launch_as(self.site, subscriber, |cx| Mapping {
             waits: self.upstream.pacing() == Pacing::Waits,
             upstream: cx.subscribe(self.upstream, Demand::NONE, Event::Upstream),

@@ -50,6 +50,8 @@ where
     type Input = T;
     type Failure = E;
 
+    const IS_FOREIGN: bool = false;
+
     fn receive_subscription(&mut self, subscription: AnySubscription) {
         self.lanes.intake.link.attach(&subscription);
     }

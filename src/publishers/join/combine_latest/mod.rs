@@ -62,6 +62,7 @@ impl<P: Publisher<Output: Clone>> Publisher for CombineLatestMany<P> {
     }
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         subscribe(self.site, self.members, subscriber);
     }
 

@@ -54,6 +54,7 @@ impl<P: Publisher> Publisher for MergeMany<P> {
     }
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         subscribe(self.site, self.members, subscriber);
     }
 

@@ -55,6 +55,7 @@ impl<P: Publisher> Publisher for ZipMany<P> {
     }
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         subscribe(self.site, self.members, subscriber);
     }
 
