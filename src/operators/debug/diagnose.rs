@@ -35,7 +35,6 @@ impl<P: Publisher> Publisher for Diagnosed<P> {
             outer.link(root);
         }
         let site = Site { location: self.site.location, ..site!("subscriber", Subscriber) };
-        let watch = root.add_input(site);
-        P::subscribe_watched(self.upstream, watch.probe(subscriber), &watch);
+        root.add_input(site).subscribe_as_root(self.upstream, subscriber);
     }
 }

@@ -55,6 +55,8 @@ struct Node {
 #[derive(Clone)]
 struct Links {
     site: Site,
+    /// Whether it has no probe, because it would count just what that of its one input does.
+    is_mirror: bool,
     inputs: Vec<Watch>,
     /// How many there may be before the next sweep.
     room: usize,
@@ -74,7 +76,8 @@ impl Clone for Watch {
 impl Watch {
     pub(crate) fn new(site: Site) -> Self {
         let (inputs, totals, junctions, gauges) = Default::default();
-        let links = Links { site, inputs, room: FIRST_SWEEP, totals, junctions, gauges };
+        let links =
+            Links { site, is_mirror: false, inputs, room: FIRST_SWEEP, totals, junctions, gauges };
         let node = Node { counts: Counts::default(), links: Mutex::new(links) };
         Self(AssertUnwindSafe(Arc::new(node)))
     }
@@ -113,6 +116,21 @@ impl Watch {
         let subscriber = BoxSubscriber::new(watch.probe(subscriber));
         let _detour = (site.kind.flow == Flow::Custom).then(|| Detour::begin(watch));
         publisher.subscribe(subscriber);
+    }
+
+    /// Subscribes the subscriber for which this node stands.
+    pub(crate) fn subscribe_as_root<P: Publisher>(
+        &self,
+        publisher: P,
+        subscriber: impl Subscriber<Input = P::Output, Failure = P::Failure>,
+    ) {
+        // Otherwise a closure, such as that of a `map`, may run between the last node and this one.
+        if P::site_of(&publisher).is_some_and(|site| site.kind.flow != Flow::Custom) {
+            self.0.links.lock().is_mirror = true;
+            P::subscribe_watched(publisher, subscriber, self);
+        } else {
+            P::subscribe_watched(publisher, self.probe(subscriber), self);
+        }
     }
 
     pub(crate) fn probe<S: Subscriber>(
@@ -189,7 +207,9 @@ impl Watch {
     fn is_settled(&self) -> bool {
         let is_final =
             |input: &Self| input.counts().state() == State::InPlace || input.is_settled();
-        self.counts().is_released() && self.0.links.lock().inputs.iter().all(is_final)
+        let links = self.0.links.lock();
+        let is_over = self.counts().is_released() || links.is_mirror && !links.inputs.is_empty();
+        is_over && links.inputs.iter().all(is_final)
     }
 
     /// Whether this is the last handle to a junction whose runs have ended, as when it was made for

@@ -72,6 +72,15 @@ impl Record {
         self.inputs.iter().map(Self::all_dropped).fold(self.own_dropped(), usize::saturating_add)
     }
 
+    /// Takes what a probe would have seen from the one input.
+    pub(super) fn mirror_input(&mut self) {
+        if let [input] = &self.inputs[..] {
+            (self.state, self.demand, self.delivered) =
+                (input.state, input.demand, input.delivered);
+            (self.is_delivering, self.is_stuck) = (input.is_delivering, input.is_stuck);
+        }
+    }
+
     /// Works out what became of the values that the inputs delivered.
     ///
     /// `self.held` is what the operator has said that it holds. Where its flow tells, that is used.

@@ -77,6 +77,9 @@ impl Survey<'_> {
         record.wait = parts.map(|part| part.wait).fold(record.wait, Ord::max);
         Record::fold(&mut record.inputs, inputs);
         drop_outlines_of_subscribed(&mut record.inputs);
+        if links.is_mirror {
+            record.mirror_input();
+        }
         record.balance(counts.stride.load(Ordering::Acquire), has_failed);
 
         for junction in links.junctions {
