@@ -157,21 +157,24 @@ where
             return Some(Completion::Finished);
         }
         let mut own_end = None;
-        let end = self.source.read(|value| {
-            let goes_on = each(match value.map(|value| self.gate.judge(value)) {
-                Some(Verdict::Pass(output) | Verdict::Last(output)) => Some(output),
-                Some(Verdict::Skip) | None => None,
-                Some(Verdict::Stop(completion)) => {
-                    own_end = Some(completion);
+        let end = self.source.read(
+            #[inline(always)]
+            |value| {
+                let goes_on = each(match value.map(|value| self.gate.judge(value)) {
+                    Some(Verdict::Pass(output) | Verdict::Last(output)) => Some(output),
+                    Some(Verdict::Skip) | None => None,
+                    Some(Verdict::Stop(completion)) => {
+                        own_end = Some(completion);
+                        return false;
+                    }
+                });
+                if goes_on && self.gate.is_shut() {
+                    own_end = Some(Completion::Finished);
                     return false;
                 }
-            });
-            if goes_on && self.gate.is_shut() {
-                own_end = Some(Completion::Finished);
-                return false;
-            }
-            goes_on
-        });
+                goes_on
+            },
+        );
         end.or(own_end)
     }
 
@@ -182,6 +185,11 @@ where
 
     fn max_len(&self) -> Option<usize> {
         self.source.max_len().or(self.gate.capacity().limit())
+    }
+
+    #[inline]
+    fn ends_within(&self, steps: usize) -> bool {
+        self.source.ends_within(steps)
     }
 }
 

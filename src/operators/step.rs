@@ -146,7 +146,15 @@ where
         &mut self,
         mut each: impl FnMut(Option<K::Output>) -> bool,
     ) -> Option<Completion<K::Failure>> {
-        let end = self.source.read(|value| each(value.and_then(|value| self.step.value(value))))?;
+        let end = self.source.read(
+            #[inline(always)]
+            |value| {
+                each(match value {
+                    Some(value) => self.step.value(value),
+                    None => None,
+                })
+            },
+        )?;
         Some(end.map_failure(|failure| self.step.failure(failure)))
     }
 
@@ -157,6 +165,11 @@ where
 
     fn max_len(&self) -> Option<usize> {
         self.source.max_len()
+    }
+
+    #[inline]
+    fn ends_within(&self, steps: usize) -> bool {
+        self.source.ends_within(steps)
     }
 }
 

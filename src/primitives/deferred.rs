@@ -98,7 +98,6 @@ struct Level {
     owner: usize,
     /// The serial of the input whose value caused it, or zero.
     sender: u64,
-    reply: Demand,
 }
 
 /// One loop of deeply nested deferred calls.
@@ -109,7 +108,11 @@ struct Frame {
 }
 
 per_thread! {
-    static LEVEL: Cell<Level> = Cell::new(Level { depth: 0, owner: 0, sender: 0, reply: Demand::NONE });
+    static LEVEL: Cell<Level> = Cell::new(Level { depth: 0, owner: 0, sender: 0 });
+}
+per_thread! {
+    /// What the innermost call of `run` is to return.
+    static REPLY: Cell<Demand> = Cell::new(Demand::NONE);
 }
 per_thread! {
     static FRAMES: ManuallyDrop<RefCell<Vec<Frame>>> = ManuallyDrop::new(RefCell::new(Vec::new()));
@@ -129,7 +132,8 @@ pub(crate) fn run(
     let sender = if cause.is_end { 0 } else { cause.serial };
     let outer = LEVEL.with(Cell::get);
     let depth = outer.depth + 1;
-    LEVEL.with(|level| level.set(Level { depth, owner, sender, reply: Demand::NONE }));
+    LEVEL.with(|level| level.set(Level { depth, owner, sender }));
+    let outer_reply = REPLY.with(|reply| reply.replace(Demand::NONE));
     if depth > MAX_NESTING {
         run_in_frames(owner, cause, calls, shield, on_panic);
     } else {
@@ -138,7 +142,8 @@ pub(crate) fn run(
             run_each(others, shield, on_panic);
         }
     }
-    LEVEL.with(|level| level.replace(outer)).reply
+    LEVEL.with(|level| level.set(outer));
+    REPLY.with(|reply| reply.replace(outer_reply))
 }
 
 #[inline(never)]
@@ -150,14 +155,12 @@ fn run_each(calls: Vec<DeferredCall>, shield: &mut Shield, on_panic: &dyn Fn(Inp
 /// Returns whether they are.
 #[inline]
 pub(crate) fn add_to_reply(owner: usize, sender: Input, demand: Demand) -> bool {
-    LEVEL.with(|cell| {
-        let level = cell.get();
-        let is_senders = level.owner == owner && level.sender == sender.serial;
-        if is_senders {
-            cell.set(Level { reply: level.reply + demand, ..level });
-        }
-        is_senders
-    })
+    let level = LEVEL.with(Cell::get);
+    let is_senders = level.owner == owner && level.sender == sender.serial;
+    if is_senders {
+        REPLY.with(|reply| reply.set(reply.get() + demand));
+    }
+    is_senders
 }
 
 /// Runs `job`, which may cause the same call again, as a task does on a scheduler that runs work

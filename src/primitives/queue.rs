@@ -31,8 +31,11 @@ impl<T> Queue<T> {
     /// Shrinks only when three quarters are unused, so that it takes constant time for each value.
     #[inline]
     pub(crate) fn trim(&mut self) {
-        if self.0.capacity() > Self::KEPT && self.0.len() <= self.0.capacity() / 4 {
-            self.shrink();
+        if self.0.capacity() > Self::KEPT {
+            std::hint::cold_path();
+            if self.0.len() <= self.0.capacity() / 4 {
+                self.shrink();
+            }
         }
     }
 

@@ -107,7 +107,7 @@ impl<V> Table<V> {
         self.get_mut(key).expect("the key is in use")
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn remove(&mut self, key: Key) -> Option<V> {
         let value = match key.dense_index() {
             Some(index) => self.dense.try_remove(index),

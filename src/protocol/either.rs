@@ -32,6 +32,7 @@ where
 
     const PACING: Pacing = L::PACING.and(R::PACING);
 
+    #[inline]
     fn subscribe<S>(self, subscriber: S)
     where
         S: Subscriber<Input = L::Output, Failure = L::Failure>,
@@ -110,6 +111,14 @@ impl<L: Pull, R: Pull<Output = L::Output, Failure = L::Failure>> Pull for Either
         match self {
             Self::Left(left) => left.max_len(),
             Self::Right(right) => right.max_len(),
+        }
+    }
+
+    #[inline]
+    fn ends_within(&self, steps: usize) -> bool {
+        match self {
+            Self::Left(left) => left.ends_within(steps),
+            Self::Right(right) => right.ends_within(steps),
         }
     }
 }

@@ -74,9 +74,14 @@ pub trait Pull: Send + 'static {
     /// The completion, if it is known to come next without reading ahead.
     fn known_end(&mut self) -> Option<Completion<Self::Failure>>;
 
-    /// The most steps that can come before the end, if the source says.
+    /// The most values that can come before the end, if the source says.
     fn max_len(&self) -> Option<usize> {
         None
+    }
+
+    /// Whether it ends within `steps`, so that its reader need not count them.
+    fn ends_within(&self, _steps: usize) -> bool {
+        false
     }
 }
 
@@ -98,7 +103,7 @@ impl<T, E> Pulled<T, E> {
     #[inline(always)]
     pub(crate) fn show(
         self,
-        each: impl FnOnce(Option<T>) -> bool,
+        each: &mut impl FnMut(Option<T>) -> bool,
     ) -> ControlFlow<Option<Completion<E>>> {
         let value = match self {
             Self::Value(value) => Some(value),

@@ -4,6 +4,7 @@
 //! One that outlasts a turn goes to the back of a line, in which the outer has a place too (rule 15).
 
 use std::collections::VecDeque;
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use crate::primitives::fairness::TURN;
 use crate::protocol::{Pull, Pulled};
@@ -83,27 +84,59 @@ impl<W, E> Line<W, E> {
     }
 }
 
-impl<V: Pull, F: FnMut(V::Output) -> W, W> Interleave<V, F, W> {
+impl<V: Pull, F: FnMut(V::Output) -> W, W: Pull<Failure = V::Failure>> Interleave<V, F, W> {
     #[inline]
     pub(crate) fn new(outer: V, max_inners: Demand, open: F) -> Self {
         Self { current: None, line: None, outer: Some(outer), open, max_inners }
     }
 
+    /// Reads the outer and its short inners, for as long as it has nobody to make way for.
+    ///
+    /// Breaks with what `read` is to return.
     #[inline(always)]
-    fn next_inner(&mut self) -> Pulled<W, V::Failure> {
-        if let Some(line) = &mut self.line {
-            match line.next(if self.outer.is_some() { self.max_inners } else { Demand::NONE }) {
-                Some(Ok(inner)) => return Pulled::Value(inner),
-                Some(Err(failure)) => return Pulled::Ended(Completion::Failure(failure)),
-                None if line.paused.is_empty() => self.line = None,
-                None => {}
+    fn read_short(
+        &mut self,
+        each: &mut impl FnMut(Option<W::Output>) -> bool,
+    ) -> ControlFlow<Option<Completion<V::Failure>>> {
+        let Some(outer) = &mut self.outer else { return Break(Some(Completion::Finished)) };
+        let (mut goes_on, mut failure) = (true, None);
+        let end = outer.read(|value| {
+            let inner = value.map(&mut self.open);
+            goes_on = each(None);
+            let Some(mut inner) = inner else { return goes_on };
+            let is_short = goes_on && inner.ends_within(TURN);
+            let end = is_short.then(|| {
+                inner.read(|value| {
+                    goes_on = each(value);
+                    goes_on
+                })
+            });
+            match end.flatten() {
+                Some(Completion::Finished) => return true,
+                None => self.current = Some((inner, TURN)),
+                failed => failure = failed,
             }
+            false
+        });
+        match end.or(failure) {
+            None if goes_on => Continue(()),
+            end => Break(end),
         }
-        let Some(outer) = &mut self.outer else { return Pulled::Ended(Completion::Finished) };
-        match outer.pull() {
-            Pulled::Value(value) => Pulled::Value((self.open)(value)),
-            Pulled::Skipped => Pulled::Skipped,
-            Pulled::Ended(end) => self.end_outer(end).map_or(Pulled::Skipped, Pulled::Ended),
+    }
+
+    /// Takes a step of the outer, or the next inner from the line.
+    #[inline(always)]
+    fn next_in_line(&mut self) -> Pulled<W, V::Failure> {
+        let room = if self.outer.is_some() { self.max_inners } else { Demand::NONE };
+        match self.line.as_mut().and_then(|line| line.next(room)) {
+            Some(Ok(inner)) => return Pulled::Value(inner),
+            Some(Err(failure)) => return Pulled::Ended(Completion::Failure(failure)),
+            None => _ = self.line.take_if(|line| line.paused.is_empty()),
+        }
+        match self.outer.as_mut().map(V::pull) {
+            Some(Pulled::Value(value)) => Pulled::Value((self.open)(value)),
+            Some(Pulled::Ended(end)) => self.end_outer(end).map_or(Pulled::Skipped, Pulled::Ended),
+            Some(Pulled::Skipped) | None => Pulled::Skipped,
         }
     }
 
@@ -132,24 +165,20 @@ where
         &mut self,
         mut each: impl FnMut(Option<W::Output>) -> bool,
     ) -> Option<Completion<V::Failure>> {
-        let mut current = self.current.take();
         loop {
-            let (mut inner, mut left) = match current.take() {
-                Some(current) => current,
-                None => {
-                    let inner = match self.next_inner() {
-                        Pulled::Value(inner) => Some((inner, TURN)),
-                        Pulled::Skipped => None,
-                        Pulled::Ended(end) => return Some(end),
-                    };
-                    if !each(None) {
-                        self.current = inner;
-                        return None;
-                    }
-                    let Some(inner) = inner else { continue };
-                    inner
+            if self.current.is_none() && self.line.is_none() {
+                if let Break(end) = self.read_short(&mut each) {
+                    return end;
                 }
-            };
+            } else if self.current.is_none() {
+                match self.next_in_line() {
+                    Pulled::Value(inner) => self.current = Some((inner, TURN)),
+                    Pulled::Skipped => {}
+                    Pulled::Ended(end) => return Some(end),
+                }
+                each(None).then_some(())?;
+            }
+            let Some((mut inner, mut left)) = self.current.take() else { continue };
             let mut goes_on = true;
             let end = inner.read(|value| {
                 left -= 1;

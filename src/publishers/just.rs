@@ -48,4 +48,9 @@ impl<T: Send + 'static> Pull for Just<T> {
     fn max_len(&self) -> Option<usize> {
         Some(1)
     }
+
+    #[inline]
+    fn ends_within(&self, steps: usize) -> bool {
+        steps > 0
+    }
 }

@@ -1,3 +1,4 @@
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 use crate::primitives::oneshot::{self, Resolver};
@@ -51,8 +52,10 @@ impl<T, E> Promise<T, E> {
     }
 
     /// Sends `value`, once it is demanded, and finishes.
-    pub fn succeed(mut self, value: T) {
-        match self.resolver.take() {
+    #[inline]
+    pub fn succeed(self, value: T) {
+        // With its resolver gone, there is nothing left to drop.
+        match ManuallyDrop::new(self).resolver.take() {
             Some(Recipient::Shared(resolver)) => resolver.succeed(value),
             Some(Recipient::Own(own)) => own.succeed(value),
             None => {}

@@ -67,6 +67,11 @@ impl<T: Send + 'static, E: Send + 'static> Pull for Record<T, E> {
     fn max_len(&self) -> Option<usize> {
         Some(self.values.len())
     }
+
+    #[inline]
+    fn ends_within(&self, steps: usize) -> bool {
+        self.values.len() <= steps
+    }
 }
 
 /// What [`Record::build`] writes on.

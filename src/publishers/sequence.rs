@@ -131,6 +131,11 @@ impl<I: Iterator<Item: Send + 'static> + Send + 'static> Pull for Sequence<I> {
     fn max_len(&self) -> Option<usize> {
         self.items.size_hint().1
     }
+
+    #[inline]
+    fn ends_within(&self, steps: usize) -> bool {
+        self.max_len().is_some_and(|len| len <= steps)
+    }
 }
 
 /// Publishes the value of an `Ok`, once it is demanded, or fails at once with an `Err`.
@@ -168,6 +173,11 @@ impl<T: Send + 'static, E: Send + 'static> Pull for ResultPublisher<T, E> {
 
     fn max_len(&self) -> Option<usize> {
         Some(1)
+    }
+
+    #[inline]
+    fn ends_within(&self, steps: usize) -> bool {
+        steps > 0
     }
 }
 

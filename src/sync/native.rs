@@ -58,6 +58,7 @@ impl Condvar {
         guard
     }
 
+    #[inline]
     pub(crate) fn notify_all(&self) {
         self.0.notify_all();
     }

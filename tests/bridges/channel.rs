@@ -191,3 +191,47 @@ fn async_senders_are_woken_in_turn_and_a_dropped_one_passes_its_turn_on() {
 fn a_zero_capacity_panics() {
     assert!(panic_message(|| channel::<u8, Never>(0)).contains("`capacity`"));
 }
+
+#[test]
+fn each_value_of_a_batch_makes_room_as_it_is_delivered() {
+    let (sender, publisher) = channel::<u32, Never>(64);
+    (0..64).for_each(|n| sender.send(n).unwrap());
+    let (own, room) = (sender.clone(), crate::support::Log::new());
+    let note = room.writer();
+    let subscriber = TestSubscriber::new(Demand::max(40))
+        .on_value(move |_, n| note((0..).take_while(|_| own.try_send(n + 64).is_ok()).count()))
+        .subscribe_to(publisher);
+    assert_eq!(room.take(), [1; 40]);
+
+    subscriber.cancel();
+    assert_eq!(subscriber.values(), Vec::from_iter(0..40));
+}
+
+#[test]
+fn a_cancel_in_a_batch_is_its_last_value_and_frees_the_rest() {
+    let ((sender, publisher), census) = (channel::<_, Never>(64), Census::default());
+    (0..64).for_each(|_| sender.send(census.token()).unwrap());
+    let taken = publisher.map(drop).prefix_while(|()| true).enumerate();
+    let subscriber = TestSubscriber::new(Demand::UNLIMITED)
+        .on_value(|this, (index, ())| _ = (index == 2).then(|| this.cancel()))
+        .subscribe_to(taken);
+    assert_eq!((subscriber.values().len(), census.alive()), (3, 0));
+}
+
+#[test]
+fn a_blocked_sender_gets_the_room_that_a_batch_makes() {
+    within_deadline(|| {
+        let ((sender, publisher), has_sent) = (channel::<u32, Never>(64), Latch::default());
+        (0..64).for_each(|n| sender.send(n).unwrap());
+        let latch = has_sent.clone();
+        let producer = thread::spawn(move || {
+            sender.send(64).unwrap();
+            latch.open();
+        });
+        thread::sleep(crate::support::ms(20));
+        let values =
+            publisher.inspect(move |n| _ = (*n == 8).then(|| has_sent.wait())).all_values();
+        producer.join().unwrap();
+        assert_eq!(values.wait(), Ok(Vec::from_iter(0..=64)));
+    });
+}

@@ -106,3 +106,29 @@ fn blocking_on_the_thread_that_must_deliver_panics() {
 fn a_zero_prefetch_panics() {
     assert!(panic_message(|| (0..3).publisher().values(Demand::NONE)).contains("`prefetch`"));
 }
+
+#[test]
+fn a_large_prefetch_is_replaced_by_halves() {
+    let (sender, numbers) = penstock::publishers::channel::<u32, Never>(100);
+    (0..100).for_each(|n| sender.send(n).unwrap());
+    let taken = crate::support::Log::new();
+    let note = taken.writer();
+    let mut values = numbers.inspect(move |n| note(*n)).values(Demand::max(32)).blocking_iter();
+    assert_eq!(taken.take().len(), 32);
+    assert_eq!(values.by_ref().take(15).count(), 15);
+    assert_eq!(taken.take().len(), 0);
+    assert_eq!(values.next(), Some(Ok(15)));
+    assert_eq!(taken.take().len(), 16);
+}
+
+#[test]
+fn a_panic_in_a_sequence_abandons_it_after_its_values() {
+    let census = Census::default();
+    let token = census.token();
+    let numbers = (1..).publisher().inspect(move |n| assert!(*n < 3, "too big for {:p}", &token));
+    let mut values = numbers.values(ONE).blocking_iter();
+    assert_eq!((values.next(), values.next()), (Some(Ok(1)), Some(Ok(2))));
+    assert!(panic_message(|| values.next()).contains("too big"));
+    assert_eq!(census.alive(), 0);
+    assert!(panic_message(|| values.next()).contains("something upstream panicked"));
+}

@@ -11,8 +11,11 @@ use crate::support::{Census, Log, panic_message};
 use crate::{ONE, Source};
 
 #[derive(Clone, Copy)]
-struct Route {
-    is_straight: bool,
+enum Route {
+    Straight,
+    ThroughAStep,
+    /// A step that owns something has to hear of a cancel, so it is subscribed in the usual way.
+    ThroughAOneShot,
 }
 
 impl Route {
@@ -21,7 +24,12 @@ impl Route {
         work: impl FnOnce(Promise<T, E>) + Send + 'static,
     ) -> BoxPublisher<T, E> {
         let future = Future::lazy(work);
-        if self.is_straight { future.boxed() } else { future.map(identity).boxed() }
+        let owned = String::new();
+        match self {
+            Self::Straight => future.boxed(),
+            Self::ThroughAStep => future.map(identity).boxed(),
+            Self::ThroughAOneShot => future.inspect(move |_| _ = owned.len()).boxed(),
+        }
     }
 
     /// Switches to a new future at each value of `outer`.
@@ -46,12 +54,12 @@ impl<T: Send + 'static> Switching<T> {
     }
 }
 
-fn both_routes(test: impl Fn(Route)) {
-    [true, false].into_iter().for_each(|is_straight| test(Route { is_straight }));
+fn every_route(test: impl Fn(Route)) {
+    [Route::Straight, Route::ThroughAStep, Route::ThroughAOneShot].into_iter().for_each(test);
 }
 
 fn each_demand(test: impl Fn(Route, Demand)) {
-    both_routes(|route| [ONE, Demand::UNLIMITED].into_iter().for_each(|n| test(route, n)));
+    every_route(|route| [ONE, Demand::UNLIMITED].into_iter().for_each(|n| test(route, n)));
 }
 
 #[test]
@@ -67,7 +75,7 @@ fn the_value_arrives_inside_succeed_and_the_finish_after_it() {
 
 #[test]
 fn a_value_that_nobody_has_asked_for_waits_and_can_be_switched_away_from() {
-    both_routes(|route| {
+    every_route(|route| {
         let rig = route.switching(Demand::NONE);
         rig.next().succeed(1);
         rig.next().succeed(2);

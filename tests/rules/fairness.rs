@@ -4,7 +4,7 @@ use std::iter::repeat;
 use std::sync::mpsc;
 
 use penstock::prelude::*;
-use penstock::publishers::{Fail, Overflow, channel, create, merge_many, paginate};
+use penstock::publishers::{Fail, Just, Overflow, channel, create, merge_many, paginate};
 use penstock::schedulers::{Scheduler, SerialQueue};
 use penstock::testing::{TestScheduler, TestSubscriber};
 
@@ -186,4 +186,17 @@ fn demand_reaches_a_producer_that_blocks_its_scheduler() {
         });
         assert_eq!(seen.take(), Vec::from_iter(0..20));
     }
+}
+
+#[test]
+fn an_endless_sequel_is_not_taken_for_a_short_inner() {
+    within_deadline(|| {
+        let endless = |n: u8| Just::new(n).append(std::iter::repeat(n).publisher());
+        let last = [1, 2].publisher().flat_map(endless).first_where(|n| *n == 2);
+        assert_eq!(last.first_value().wait(), Ok(Some(2)));
+        let row = endless(1).combine_latest(Just::new(2)).first_where(|_| true);
+        assert_eq!(row.first_value().wait(), Ok(Some((1, 2))));
+        let never = (0..).publisher().filter(|_| false).prefix(1);
+        assert_eq!(never.merge(Just::new(7)).first().first_value().wait(), Ok(Some(7)));
+    });
 }

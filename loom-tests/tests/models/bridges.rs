@@ -300,3 +300,28 @@ fn the_finish_of_a_create_against_cancel() {
         assert!(subscriber.is_released() && teardowns.load(Relaxed) == 1);
     });
 }
+
+#[test]
+fn a_sender_that_waits_during_a_batch_is_woken() {
+    model(|| {
+        let (sender, publisher) = channel::<u8, Never>(2);
+        (1..=2).for_each(|n| sender.send(n).unwrap());
+        let subscriber = TestSubscriber::attach(publisher, Demand::NONE);
+        race(|| subscriber.request(Demand::max(2)), move || sender.send(3).unwrap());
+        subscriber.request(ONE);
+        assert_eq!(subscriber.history(), [Subscribed, Value(1), Value(2), Value(3), Finished]);
+    });
+}
+
+#[test]
+fn a_cancel_during_a_batch_releases_the_subscriber() {
+    model(|| {
+        let (sender, publisher) = channel::<u8, Never>(2);
+        (1..=2).for_each(|n| sender.send(n).unwrap());
+        let subscriber = TestSubscriber::attach(publisher, Demand::NONE);
+        let there = subscriber.clone();
+        race(|| subscriber.request(Demand::max(2)), move || there.cancel());
+        assert!([1, 2].starts_with(&subscriber.values()));
+        assert!(subscriber.is_released() && sender.is_closed());
+    });
+}

@@ -332,8 +332,10 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
                 if cx.dispatch.cause == Cause::end(input) {
                     cx.dispatch.kind = record.kind;
                 }
-                let event = event.or(record.if_lost);
-                match (record.kind, event) {
+                if event.is_some() {
+                    return event;
+                }
+                match (record.kind, record.if_lost) {
                     (Kind::Idle, event) if record.outstanding != cx.inputs.stamp() => {
                         cx.look_when_idle(event);
                     }

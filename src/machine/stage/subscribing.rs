@@ -28,6 +28,7 @@ pub(crate) enum Role {
 
 impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     /// Like `subscribe`, for a publisher whose part among the others is known.
+    #[inline]
     pub(crate) fn subscribe_as<P: Publisher>(
         &mut self,
         role: Role,
@@ -43,10 +44,13 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
 
     /// Works out what a machine does not say: publishers that run at once take turns (rule 15), and
     /// one that was running when others were started is cancelled after them (rule 16).
+    #[inline]
     fn note_part(&mut self, role: Role, input: Input) {
         let eldest = self.inputs.eldest;
         if role == Role::Outer {
             self.stage.upstreams.note_outer(input);
+        } else if !matches!(role, Role::Any | Role::Latest) {
+            // Its machine has said all there is to say.
         } else if self.inputs.record(eldest).is_none() {
             self.inputs.eldest = input;
         } else if role == Role::Any {

@@ -273,8 +273,10 @@ where
                 }
             }
             Event::Inner(key, Signal::End(end)) => {
-                self.inners.at(key).input = None;
-                self.attend(key, cx);
+                match self.inners.at(key) {
+                    Inner { held: 0, .. } => drop(self.inners.remove(key)),
+                    inner => inner.input = None,
+                }
                 if !matches!(end, End::Finished) {
                     self.fail(end, cx);
                 }

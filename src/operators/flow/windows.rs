@@ -89,18 +89,18 @@ impl<T> Window<T> {
     }
 
     /// Returns the window if `value` fills it.
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, value: T) -> Option<Vec<T>> {
         if self.gap > 0 {
             self.gap -= 1;
             return None;
         }
         self.values.push(value);
-        (self.values.len() == self.size).then(|| self.slide())
+        if self.values.len() == self.size { Some(self.slide()) } else { None }
     }
 
     /// Takes the full window, and starts the next.
-    #[inline]
+    #[inline(never)]
     fn slide(&mut self) -> Vec<T> {
         let (full, mut next) = (mem::take(&mut self.values), Vec::with_capacity(self.size));
         if self.step < self.size {
@@ -121,7 +121,7 @@ impl<T, E> Step<T, E> for Window<T> {
     type Output = Vec<T>;
     type Failure = E;
 
-    #[inline]
+    #[inline(always)]
     fn value(&mut self, value: T) -> Option<Vec<T>> {
         self.add(value)
     }

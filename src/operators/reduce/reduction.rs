@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::reducer::Reducer;
 use crate::Completion;
-use crate::protocol::Pull;
+use crate::protocol::{Pull, is_finite};
 
 /// Empty once the result is known.
 pub(super) struct Reduction<V, R>(Option<(V, R)>);
@@ -30,13 +30,16 @@ where
     ) -> Option<Completion<V::Failure>> {
         let Some((source, reducer)) = &mut self.0 else { return Some(Completion::Finished) };
         let mut answer = None;
-        let end = source.read(|value| match value.map(|value| reducer.add(value)) {
-            Some(ControlFlow::Break(result)) => {
-                answer = Some(result);
-                false
-            }
-            _ => each(None),
-        });
+        let end = source.read(
+            #[inline(always)]
+            |value| match value.map(|value| reducer.add(value)) {
+                Some(ControlFlow::Break(result)) => {
+                    answer = Some(result);
+                    false
+                }
+                _ => each(None),
+            },
+        );
         let (source, reducer) = self.0.take_if(|_| answer.is_some() || end.is_some())?;
         drop(source);
         let result = match (answer, end) {
@@ -62,6 +65,11 @@ where
     }
 
     fn max_len(&self) -> Option<usize> {
-        self.0.as_ref().map_or(Some(0), |(source, _)| source.max_len()?.checked_add(1))
+        self.0.as_ref().map_or(Some(0), |(source, _)| is_finite(source.max_len()).then_some(1))
+    }
+
+    #[inline]
+    fn ends_within(&self, steps: usize) -> bool {
+        self.0.as_ref().is_none_or(|(source, _)| source.ends_within(steps))
     }
 }

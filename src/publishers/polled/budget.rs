@@ -32,6 +32,7 @@ impl Budget {
         self.is_guest = !self.runs_on_tokio || place == Place::InPlace;
     }
 
+    #[inline]
     pub(super) fn poll<R: Source>(
         &self,
         source: &mut R,

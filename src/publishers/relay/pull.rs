@@ -47,10 +47,13 @@ where
         mut each: impl FnMut(Option<W::Output>) -> bool,
     ) -> Option<Completion<W::Failure>> {
         if let Self::First { source, has_sent, .. } = self {
-            let end = source.read(|value| {
-                *has_sent |= value.is_some();
-                each(value)
-            })?;
+            let end = source.read(
+                #[inline(always)]
+                |value| {
+                    *has_sent |= value.is_some();
+                    each(value)
+                },
+            )?;
             if let Some(end) = self.hand_over(end) {
                 return Some(end);
             }
@@ -70,13 +73,8 @@ where
         if let Self::Second(second) = self { second.known_end() } else { None }
     }
 
-    /// What follows a leg is not known, and is taken to end if the leg does.
     fn max_len(&self) -> Option<usize> {
-        match self {
-            Self::First { source, .. } => source.max_len(),
-            Self::Second(second) => second.max_len(),
-            Self::Ended => Some(0),
-        }
+        if let Self::Second(second) = self { second.max_len() } else { None }
     }
 }
 

@@ -74,7 +74,15 @@ impl<T, E> Values<T, E> {
         BlockingIter(self)
     }
 
+    /// The next value, if it takes no lock to get it.
     #[inline]
+    fn next_in_hand(&mut self) -> Option<T> {
+        match &mut self.reader {
+            Reader::InPlace(pulled) => pulled.get_mut().next(),
+            Reader::Subscribed(subscribed) => subscribed.next_in_hand(),
+        }
+    }
+
     #[track_caller]
     fn item(&mut self, read: Read<T, E>) -> Option<Result<T, E>> {
         self.has_ended = !matches!(read, Read::Value(_));
@@ -85,6 +93,7 @@ impl<T, E> Values<T, E> {
 impl<T, E> Stream for Values<T, E> {
     type Item = Result<T, E>;
 
+    #[inline]
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<T, E>>> {
         if self.has_ended {
             return Poll::Ready(None);
@@ -94,8 +103,12 @@ impl<T, E> Stream for Values<T, E> {
             cx.waker().wake_by_ref();
             return Poll::Pending;
         }
+        if let Some(value) = self.next_in_hand() {
+            self.streak = streak + 1;
+            return Poll::Ready(Some(Ok(value)));
+        }
         let read = match &mut self.reader {
-            Reader::InPlace(pulled) => pulled.get_mut().read(),
+            Reader::InPlace(pulled) => pulled.get_mut().end(),
             Reader::Subscribed(subscribed) => ready!(subscribed.poll(cx)),
         };
         self.streak = streak + 1;
@@ -131,8 +144,11 @@ impl<T, E> Iterator for BlockingIter<T, E> {
         if values.has_ended {
             return None;
         }
+        if let Some(value) = values.next_in_hand() {
+            return Some(Ok(value));
+        }
         let read = match &mut values.reader {
-            Reader::InPlace(pulled) => pulled.get_mut().read(),
+            Reader::InPlace(pulled) => pulled.get_mut().end(),
             Reader::Subscribed(subscribed) => subscribed.wait(),
         };
         values.item(read)

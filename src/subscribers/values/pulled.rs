@@ -3,39 +3,38 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 
-use super::Read;
-use crate::primitives::Queue;
+use super::read::{Read, Unread};
 use crate::primitives::unwind::shielded;
 use crate::protocol::Pull;
 use crate::subscribers::lost::Abandonment;
+use crate::subscribers::mailbox::Contents;
 use crate::{Completion, Demand};
 
-/// Must not be read again once it has returned an end.
 pub(super) trait Pulled<T, E>: Send {
-    fn read(&mut self) -> Read<T, E>;
+    /// `None` if only the end is left.
+    fn next(&mut self) -> Option<T>;
+
+    /// Called once, after that.
+    fn end(&mut self) -> Read<T, E>;
 }
 
 pub(super) struct Puller<V: Pull> {
     /// Absent once its end is among the `unread`.
     source: Option<V>,
-    unread: Queue<Read<V::Output, V::Failure>>,
+    unread: Unread<V::Output, V::Failure>,
 }
 
 impl<V: Pull> Puller<V> {
     pub(super) fn new(source: V, prefetch: Demand) -> Self {
-        let mut this = Self { source: Some(source), unread: Queue::new() };
-        let mut first = Queue::new();
-        while Demand::max(first.len()) < prefetch
+        let mut this = Self { source: Some(source), unread: Unread::new() };
+        while Demand::max(this.unread.values.len()) < prefetch
             && let Some(value) = this.pull()
         {
-            first.push_back(Read::Value(value));
+            this.unread.values.push_back(value);
         }
-        first.append(&mut this.unread);
-        this.unread = first;
         this
     }
 
-    /// The next value. An end, after it or instead of it, is left among the `unread`.
     #[inline]
     fn pull(&mut self) -> Option<V::Output> {
         let source = self.source.as_mut()?;
@@ -47,26 +46,24 @@ impl<V: Pull> Puller<V> {
             });
             end.or_else(|| source.known_end())
         };
-        match panic::catch_unwind(AssertUnwindSafe(read)) {
-            Ok(None) => {}
-            Ok(Some(completion)) => self.end(Ok(completion)),
-            Err(payload) => self.end(Err(payload)),
+        if let Some(outcome) = panic::catch_unwind(AssertUnwindSafe(read)).transpose() {
+            self.release(outcome);
         }
         next
     }
 
-    /// Releases the source. After a panic it is abandoned, and the panic goes on (rule 11).
+    /// After a panic the pipeline is abandoned, and the panic goes on (rule 11).
     #[cold]
-    fn end(&mut self, outcome: thread::Result<Completion<V::Failure>>) {
+    fn release(&mut self, outcome: thread::Result<Completion<V::Failure>>) {
         shielded(|shield| {
             match shield.attempt(|| outcome.unwrap_or_else(|payload| panic::resume_unwind(payload)))
             {
                 Some(completion) => {
-                    self.unread.push_back(Read::Completion(completion));
+                    self.unread.end = Some(Ok(completion));
                     shield.attempt(|| drop(self.source.take()));
                 }
                 None => shield.clean_up(|| {
-                    self.unread.push_back(Read::Abandoned(Abandonment::here()));
+                    self.unread.end = Some(Err(Abandonment::here()));
                     drop(self.source.take());
                 }),
             }
@@ -75,12 +72,11 @@ impl<V: Pull> Puller<V> {
 }
 
 impl<V: Pull> Pulled<V::Output, V::Failure> for Puller<V> {
-    fn read(&mut self) -> Read<V::Output, V::Failure> {
-        if self.unread.is_empty()
-            && let Some(value) = self.pull()
-        {
-            return Read::Value(value);
-        }
-        self.unread.pop_front().expect("a source that has no value has ended")
+    fn next(&mut self) -> Option<V::Output> {
+        self.unread.values.pop_front().or_else(|| self.pull())
+    }
+
+    fn end(&mut self) -> Read<V::Output, V::Failure> {
+        self.unread.take().expect("a source that has no value has ended")
     }
 }

@@ -1,5 +1,7 @@
 use crate::Completion;
+use crate::primitives::Queue;
 use crate::subscribers::lost::Abandonment;
+use crate::subscribers::mailbox::Contents;
 
 /// What the reader gets next.
 pub(in crate::subscribers) enum Read<T, E> {
@@ -16,5 +18,26 @@ impl<T, E> Read<T, E> {
             Self::Completion(completion) => completion.into_result().err().map(Err),
             Self::Abandoned(abandonment) => abandonment.panic(),
         }
+    }
+}
+
+/// What has yet to be read.
+pub(super) struct Unread<T, E> {
+    pub(super) values: Queue<T>,
+    pub(super) end: Option<Result<Completion<E>, Abandonment>>,
+}
+
+impl<T, E> Unread<T, E> {
+    pub(super) fn new() -> Self {
+        Self { values: Queue::new(), end: None }
+    }
+}
+
+impl<T, E> Contents for Unread<T, E> {
+    type Item = Read<T, E>;
+
+    fn take(&mut self) -> Option<Read<T, E>> {
+        let end = || Some(self.end.take()?.map_or_else(Read::Abandoned, Read::Completion));
+        self.values.pop_front().map(Read::Value).or_else(end)
     }
 }

@@ -4,8 +4,7 @@ use std::mem;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
-use super::Read;
-use crate::primitives::Queue;
+use super::read::{Read, Unread};
 use crate::protocol::RequestTiming;
 use crate::subscribers::lost::Abandonment;
 use crate::subscribers::mailbox::{Contents, Mailbox};
@@ -29,16 +28,6 @@ pub(in crate::subscribers) struct Subscribed<T, E> {
     owed: usize,
 }
 
-type Unread<T, E> = Queue<Read<T, E>>;
-
-impl<T, E> Contents for Unread<T, E> {
-    type Item = Read<T, E>;
-
-    fn take(&mut self) -> Option<Read<T, E>> {
-        self.pop_front()
-    }
-}
-
 impl<T: Send + 'static, E: Send + 'static> Subscribed<T, E> {
     pub(in crate::subscribers) fn new(
         publisher: impl Publisher<Output = T, Failure = E>,
@@ -57,19 +46,25 @@ impl<T: Send + 'static, E: Send + 'static> Subscribed<T, E> {
 }
 
 impl<T, E> Subscribed<T, E> {
+    /// The next value, if that has been taken from the mailbox.
     #[inline]
+    pub(super) fn next_in_hand(&mut self) -> Option<T> {
+        let value = self.taken.get_mut().values.pop_front()?;
+        self.note_read();
+        Some(value)
+    }
+
     pub(in crate::subscribers) fn poll(&mut self, cx: &Context<'_>) -> Poll<Read<T, E>> {
-        let read = match self.taken.get_mut().pop_front().or_else(|| self.catch_up()) {
+        let read = match self.catch_up() {
             Some(read) => read,
             None => ready!(self.mailbox.poll(cx)),
         };
         Poll::Ready(self.account_for(read))
     }
 
-    #[inline]
     #[track_caller]
     pub(super) fn wait(&mut self) -> Read<T, E> {
-        let read = match self.taken.get_mut().pop_front().or_else(|| self.catch_up()) {
+        let read = match self.catch_up() {
             Some(read) => read,
             None => self.mailbox.wait(),
         };
@@ -81,10 +76,13 @@ impl<T, E> Subscribed<T, E> {
         self.mailbox.upstream.request(Demand::max(mem::take(&mut self.owed)));
     }
 
-    /// Takes all that is in the mailbox, and returns the first of it.
+    /// The next of what has been taken from the mailbox, or else of all that is there.
     fn take(&mut self) -> Option<Read<T, E>> {
-        self.mailbox.swap(self.taken.get_mut());
-        self.taken.get_mut().pop_front()
+        let taken = self.taken.get_mut();
+        taken.take().or_else(|| {
+            self.mailbox.swap(taken);
+            taken.take()
+        })
     }
 
     /// Makes as few of the requests that were put off as it takes to have something to read.
@@ -111,24 +109,26 @@ impl<T, E> Subscribed<T, E> {
         }
     }
 
-    #[inline]
     fn account_for(&mut self, read: Read<T, E>) -> Read<T, E> {
-        self.owed += usize::from(matches!(read, Read::Value(_)) && !self.prefetch.is_unlimited());
-        let batch = match self.timing {
-            RequestTiming::Late => usize::MAX,
-            RequestTiming::Any => {
-                if self.prefetch < BATCHED {
-                    1
-                } else {
-                    self.prefetch.count() / 2
-                }
-            }
-            RequestTiming::Early => 1,
-        };
-        if self.owed >= batch {
-            self.ask_ahead();
+        if let Read::Value(_) = read {
+            self.note_read();
         }
         read
+    }
+
+    #[inline]
+    fn note_read(&mut self) {
+        self.owed += usize::from(!self.prefetch.is_unlimited());
+        let is_due = match self.timing {
+            RequestTiming::Late => false,
+            RequestTiming::Any if self.prefetch >= BATCHED => {
+                self.owed >= self.prefetch.count() / 2
+            }
+            _ => self.owed > 0,
+        };
+        if is_due {
+            self.ask_ahead();
+        }
     }
 }
 
@@ -144,10 +144,10 @@ struct Writer<T, E> {
 }
 
 impl<T, E> Writer<T, E> {
-    fn end(&mut self, end: Read<T, E>) {
+    fn end(&mut self, end: Result<Completion<E>, Abandonment>) {
         self.has_ended = true;
         self.mailbox.upstream.release();
-        self.mailbox.post(|unread| unread.push_back(end));
+        self.mailbox.post(|unread| unread.end = Some(end));
     }
 }
 
@@ -161,19 +161,19 @@ impl<T: Send + 'static, E: Send + 'static> Subscriber for Writer<T, E> {
 
     #[inline]
     fn receive(&mut self, input: T) -> Demand {
-        self.mailbox.post(|unread| unread.push_back(Read::Value(input)));
+        self.mailbox.post(|unread| unread.values.push_back(input));
         Demand::NONE
     }
 
     fn receive_completion(mut self, completion: Completion<E>) {
-        self.end(Read::Completion(completion));
+        self.end(Ok(completion));
     }
 }
 
 impl<T, E> Drop for Writer<T, E> {
     fn drop(&mut self) {
         if !self.has_ended && !self.mailbox.upstream.is_cancelled() {
-            self.end(Read::Abandoned(Abandonment::here()));
+            self.end(Err(Abandonment::here()));
         }
     }
 }

@@ -46,6 +46,7 @@ fn combining() -> Vec<Row> {
         "combine_latest3" [is_lossy] => k.up().combine_latest3(k.up(), k.up()),
         "combine_latest4" [is_lossy] => k.up().combine_latest4(k.up(), k.up(), k.up()),
         "combine_latest_many" [is_lossy] => combine_latest_many([k.up(), k.up()]),
+        "merge under a reducer, in place" => k.ready().merge(k.ready()).collect(),
         "race" => k.up().race(k.up()),
         "with_latest_from" => k.up().with_latest_from(k.up()),
         "sample" [is_lossy] => k.up().sample(k.up()),
@@ -67,6 +68,11 @@ fn flattening() -> Vec<Row> {
         "flat_map_max" => k.up().flat_map_max(TWO, inner(k)),
         "flat_map_ordered" => k.up().flat_map_ordered(TWO, inner(k)),
         "concat_map" => k.up().concat_map(inner(k)),
+        "flat_map under a reducer, in place" => k.ready().flat_map(ready_inner(k)).collect(),
+        "flat_map of reducers in place" => {
+            let mut inner = ready_inner(k);
+            k.ready().flat_map(move |v| inner(v).last()).collect()
+        },
         "concat_map in place" => k.ready().concat_map(ready_inner(k)),
         "switch_map" => k.up().switch_map(inner(k)),
         "switch_map in place" [is_lossy] => k.ready().switch_map(ready_inner(k)),
@@ -86,6 +92,11 @@ fn recovering() -> Vec<Row> {
         "catch" => k.up().catch(inner(k)),
         "try_catch" => { let mut fallback = inner(k); k.up().try_catch(move |e| Ok(fallback(e))) },
         "try_catch that fails" => k.up().try_catch(spied!(k, s, move |e| s.call(Err::<Up, _>(e)))),
+        "catch in place" => {
+            let fallback = k.ready();
+            k.ready().map_error(drop).catch(|()| fallback).append(k.ready()).collect_count(2)
+        },
+        "retry in place" => k.ready().retry(1).finally(spied!(k, s, move || s.call(()))).collect(),
         "replace_error" => k.up().replace_error(k.item(99)),
         "replace_empty" => k.up().replace_empty(k.item(99)),
         "fail_if_empty" => k.up().fail_if_empty(spied!(k, s, move || s.item())),

@@ -46,7 +46,12 @@ impl<P: Publisher + Clone> Publisher for Retry<P> {
         let (mut attempts, mut is_first) = (attempts.map(P::into_pull), true);
         Legs::new(move |end| match end {
             Completion::Finished if !mem::take(&mut is_first) => Err(end),
-            _ => attempts.next().ok_or(end),
+            _ if attempts.len() == 0 => Err(end),
+            _ => {
+                // First, or a panic in its destructor would leak the attempt.
+                drop(end);
+                attempts.next().ok_or(Completion::Finished)
+            }
         })
     }
 }

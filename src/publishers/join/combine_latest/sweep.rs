@@ -127,19 +127,23 @@ impl<M: Pulls<Value: Clone>> Pull for Sweep<M> {
             if self.started != index + 1 || !is_finite(self.members.max_len(index)) {
                 continue;
             }
-            let slot = &mut self.latest.as_mut()[index];
+            let mut newest = None;
             let end = loop {
                 match self.members.pull(index) {
-                    Pulled::Value(value) => {
-                        self.lacking -= usize::from(slot.replace(value).is_none())
-                    }
+                    Pulled::Value(value) => newest = Some(value),
                     Pulled::Skipped => {}
-                    Pulled::Ended(end) => break end,
+                    Pulled::Ended(end) => break Some(end),
                 }
-                each(None).then_some(())?;
+                if !each(None) {
+                    break None;
+                }
             };
-            if slot.is_none() || matches!(end, Completion::Failure(_)) {
-                return Some(end);
+            let slot = &mut self.latest.as_mut()[index];
+            if let Some(newest) = newest {
+                self.lacking -= usize::from(slot.replace(newest).is_none());
+            }
+            if slot.is_none() || !matches!(end, Some(Completion::Finished)) {
+                return end;
             }
             self.start_next();
         }

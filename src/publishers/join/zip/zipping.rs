@@ -87,18 +87,16 @@ impl<M: Members> Zipping<M> {
     }
 
     #[inline]
-    fn take_row(&mut self) -> M::Row {
-        M::row(self.sides.len(), |index| {
-            let queue = &mut self.sides[index].queue;
-            let value = queue.pop_front().expect("no queue is empty");
-            self.lacking += usize::from(queue.is_empty());
-            value
-        })
+    fn take_first(&mut self, index: usize) -> M::Value {
+        let queue = &mut self.sides[index].queue;
+        let value = queue.pop_front().expect("no queue is empty");
+        self.lacking += usize::from(queue.is_empty());
+        value
     }
 
     fn send_row(&mut self, cx: &mut impl Context<Self>) {
         self.asked_for = None;
-        cx.send(self.take_row());
+        cx.send(M::row(self.sides.len(), |index| self.take_first(index)));
         if self.sides.iter().any(|side| side.has_finished && side.queue.is_empty()) {
             cx.end(self.failure.take().unwrap_or(End::Finished));
         }
@@ -177,12 +175,16 @@ impl<M: Members> Machine for Zipping<M> {
         self.is_free_running
     }
 
-    #[inline]
+    #[inline(always)]
     fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
-        if let Event::Member(Heard(index, Signal::Value(value))) = event
-            && self.queue(index, value)
-        {
-            send(self.take_row());
+        let Event::Member(Heard(sender, Signal::Value(value))) = event else { return };
+        if self.lacking > 1 || !self.sides[sender].queue.is_empty() {
+            self.queue(sender, value);
+        } else {
+            let mut value = Some(value);
+            send(M::row(self.sides.len(), |index| {
+                value.take_if(|_| index == sender).unwrap_or_else(|| self.take_first(index))
+            }));
         }
     }
 }
