@@ -340,7 +340,9 @@ pub trait ShareExt: Publisher + Sized {
     /// only stops new groups: the upstream is cancelled once every group has gone as well.
     ///
     /// Each group gets the upstream's end, so a failure is cloned. For one that is not `Clone`, such
-    /// as `anyhow::Error`, put `map_error(Arc::new)` first.
+    /// as `anyhow::Error`, put `map_error(Arc::new)` first. The first group to fail ends a
+    /// `concat_map`: to get the later groups too, put both in a
+    /// [`delay_failure`](super::RecoverExt::delay_failure).
     ///
     /// # Demand
     ///
