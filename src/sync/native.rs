@@ -66,6 +66,7 @@ impl Condvar {
         guard
     }
 
+    #[inline]
     pub(crate) fn notify_all(&self) {
         self.0.notify_all();
     }
