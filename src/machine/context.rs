@@ -37,6 +37,29 @@ pub trait Machine: Sized + Send + 'static {
     ///
     /// They count as dropped if a failure ends it. Leave out those that [`Context::send`] holds. It is
     /// called after each event of a diagnosed pipeline, and never in another.
+    ///
+    /// ```
+    /// use penstock::machine::{self, Context, Machine};
+    /// use penstock::{Pacing, prelude::*};
+    ///
+    /// struct Stash(Vec<u8>);
+    ///
+    /// impl Machine for Stash {
+    ///     type Output = u8;
+    ///     type Failure = Never;
+    ///     type Event = Never;
+    ///
+    ///     fn handle(&mut self, _: Never, _: &mut impl Context<Self>) {}
+    ///
+    ///     fn held(&self) -> usize {
+    ///         self.0.len()
+    ///     }
+    /// }
+    ///
+    /// let (stash, diagnosis) = machine::publisher(Pacing::Waits, |_| Stash(vec![7, 8])).diagnose();
+    /// let _listening = stash.sink(drop);
+    /// assert!(diagnosis.snapshot().nodes().any(|node| node.name() == "Stash" && node.held() == 2));
+    /// ```
     fn held(&self) -> usize {
         0
     }

@@ -37,6 +37,7 @@ pub(crate) enum Verdict<U, E> {
     Stop(Completion<E>),
 }
 
+/// The subscriber to give `upstream`.
 pub(crate) fn gated<P, K, S>(
     upstream: &P,
     gate: K,

@@ -145,7 +145,9 @@ impl<V> Drop for Loan<'_, V> {
     }
 }
 
-/// Implements the items of `Publisher` for a source that is its own `Pull`.
+/// Implements the items of `Publisher` for a struct with the fields `site` and `source`, its `Pull`.
+///
+/// The site stays out of the pull, whose size decides whether it is kept in registers.
 macro_rules! synchronous_source {
     () => {
         const PACING: $crate::Pacing = $crate::Pacing::Waits;

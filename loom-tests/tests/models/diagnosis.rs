@@ -3,7 +3,6 @@
 use penstock::diagnosis::{Snapshot, State};
 use penstock::operators::{Prefetch, WhenFull};
 use penstock::prelude::*;
-use penstock::publishers::Just;
 use penstock::testing::{TestPublisher, TestSubscriber};
 
 use crate::support::{model, race};
@@ -40,23 +39,5 @@ fn a_snapshot_that_sees_a_failure_sees_what_it_lost() {
         };
         race(look, move || source.fail(()));
         assert_eq!(diagnosis.snapshot().dropped(), 1);
-    });
-}
-
-#[test]
-fn an_inner_that_is_being_folded_is_counted_once() {
-    model(|| {
-        let source = TestPublisher::<u8>::new();
-        let (pipeline, diagnosis) = source.clone().flat_map(|n| Just::new(n).boxed()).diagnose();
-        let reader = TestSubscriber::attach(pipeline, Demand::UNLIMITED);
-        source.send(1);
-        let inners = || {
-            let snapshot = diagnosis.snapshot();
-            let inners = snapshot.nodes().filter(|node| node.name() == "Just");
-            inners.map(|node| node.subscriptions()).sum::<usize>()
-        };
-        race(|| assert!(matches!(inners(), 1 | 2)), move || source.send(2));
-        assert_eq!(inners(), 2);
-        reader.cancel();
     });
 }

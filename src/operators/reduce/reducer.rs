@@ -197,7 +197,8 @@ where
     }
 }
 
-/// Implements the items of `Publisher` for a struct with the field `upstream: P`, given its reducer.
+/// Implements the items of `Publisher` for a struct with the fields `upstream: P` and `site`, given
+/// its reducer.
 macro_rules! reducing_operator {
     (|$this:ident| $reducer:expr) => {
         located!();

@@ -1,7 +1,9 @@
 use std::sync::Arc;
 
 use super::support::{exhaustive, race};
+use crate::Demand;
 use crate::primitives::watch::{Junction, Loss, Watch};
+use crate::testing::TestSubscriber;
 
 #[test]
 fn members_that_come_at_once_share_one_junction() {
@@ -28,5 +30,19 @@ fn inputs_and_losses_from_two_threads_all_count() {
         };
         race(|| add(&root), move || add(&other));
         assert_eq!(root.survey().all_dropped(), 4);
+    });
+}
+
+#[test]
+fn an_input_that_is_being_folded_is_counted_once() {
+    exhaustive(|| {
+        let root = Watch::new(site!("root", Shares));
+        let ended = root.add_input(site!("ended", Source));
+        ended.note_dropped(1, Loss::Overflow);
+        drop(ended.probe(TestSubscriber::<()>::new(Demand::NONE).subscriber()));
+        let other = root.clone();
+        let add = move || drop(other.add_input(site!("next", Source)));
+        race(|| assert_eq!(root.survey().all_dropped(), 1), add);
+        assert_eq!(root.survey().all_dropped(), 1);
     });
 }

@@ -68,8 +68,9 @@ impl<T, E, K: Sequel<T, E>> Route<T, E> for Once<K> {
     }
 }
 
-/// Implements the items of `Publisher` for a struct with the field `upstream: P`, given what runs
-/// first and its sequel. A type after the `;` is the sequel's publisher, if a closure makes that.
+/// Implements the items of `Publisher` for a struct with the fields `upstream: P` and `site`, given
+/// what runs first and its sequel. A type after the `;` is the sequel's publisher, if a
+/// closure makes that.
 macro_rules! sequel_operator {
     (|$this:ident| $first:expr, $sequel:expr $(; $later:ty)?) => {
         located!();
