@@ -47,7 +47,8 @@
 //! | Choose threads | [`schedulers`] |
 //! | Use futures, streams and channels | [Async Rust, callbacks and channels][async] |
 //! | Test in virtual time | [`testing`] |
-//! | Extend it, or see how it works | [Writing an operator][writing], and the rest of the [`manual`] |
+//! | Write an operator of your own | [Writing an operator][writing], and [`machine`] |
+//! | See how it works | The rest of the [`manual`] |
 //!
 //! # Features
 //!
@@ -91,7 +92,7 @@ pub use operators::TimeoutError;
 pub use protocol::{
     AnyCancellable, AnyPublisher, AnySubscription, BoxPublisher, Cancellable, CannotFail,
     Completion, Demand, Either, FailsWith, Hint, Never, Pacing, Publisher, Resubscribable,
-    Subscriber, Subscription,
+    SendClosure, Subscriber, Subscription,
 };
 pub use publishers::channel::{SendError, TrySendError};
 pub use subscribers::send_to::SendToError;

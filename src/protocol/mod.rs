@@ -35,7 +35,7 @@ pub(crate) use promise_receiver::PromiseReceiver;
 pub use publisher::Publisher;
 pub(crate) use pull::{InPlace, Pull, Pulled, is_finite};
 pub(crate) use request_timing::RequestTiming;
-pub use requirements::{CannotFail, FailsWith, Resubscribable};
+pub use requirements::{CannotFail, FailsWith, Resubscribable, SendClosure};
 pub use scheduler::Scheduler;
 pub use signal::{End, Signal};
 pub use subscriber::Subscriber;

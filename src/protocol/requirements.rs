@@ -1,6 +1,6 @@
 //! Bounds that say no more than the plain ones, but whose compiler errors name the cure.
 //!
-//! Each is implemented for every publisher that meets it, so generic code writes the plain bound.
+//! Each is implemented for every type that meets it, so generic code writes the plain bound.
 
 use super::{Never, Publisher};
 
@@ -43,3 +43,15 @@ pub trait Resubscribable: Publisher + Clone {}
 
 #[diagnostic::do_not_recommend]
 impl<P: Publisher + Clone> Resubscribable for P {}
+
+/// A closure that may be called on another thread: the same as `Send`.
+#[diagnostic::on_unimplemented(
+    message = "this closure is not `Send`, and a sink may be called on any thread",
+    label = "captures something like an `Rc` or a `RefCell` reference",
+    note = "on a `RunLoop`, write `main.sink(publisher, closure)`, with no `receive_on`",
+    note = "elsewhere, share the state with an `Arc` and a `Mutex`"
+)]
+pub trait SendClosure: Send {}
+
+#[diagnostic::do_not_recommend]
+impl<F: Send> SendClosure for F {}

@@ -75,3 +75,15 @@ fn every_operator_and_source_has_a_row() {
     assert!(missing.is_empty(), "no row for {missing:?}");
     println!("{} rows for {} methods and {} sources", rows.len(), methods.len(), sources.len());
 }
+
+#[test]
+fn every_operator_has_a_row_in_the_benchmarks() {
+    let table = source("benches/breadth/table.rs");
+    let names = table.lines().filter_map(|line| line.split_once("\" =>")?.0.rsplit('"').next());
+    let covered: BTreeSet<_> = names.flat_map(words).collect();
+    let everything = source("src");
+    let missing: Vec<_> =
+        extension_methods(&everything).filter(|name| !covered.contains(name)).collect();
+    assert!(covered.contains("flat_map"), "the table was misread");
+    assert!(missing.is_empty(), "no row for {missing:?}");
+}

@@ -51,6 +51,24 @@ pub fn rows() -> Vec<Row> {
             ours: side!("penstock", ordered),
             peers: vec![side!("one thread", one_thread)],
         },
+        Row {
+            id: "par_map_cheap",
+            title: "`par_map` of 300 ns of work, on two threads",
+            size: 100_000,
+            target: Some(1.25),
+            order: Order::Same,
+            ours: side!("penstock", parallel, 1),
+            peers: vec![side!("rayon", parallel_rayon, 1)],
+        },
+        Row {
+            id: "par_map_dear",
+            title: "`par_map` of 30 µs of work, on two threads",
+            size: 1_000,
+            target: Some(1.05),
+            order: Order::Same,
+            ours: side!("penstock", parallel, 100),
+            peers: vec![side!("rayon", parallel_rayon, 100)],
+        },
     ]
 }
 
@@ -141,4 +159,24 @@ fn ordered<C: Consumer>(size: u64) -> Duration {
 
 fn one_thread<C: Consumer>(size: u64) -> Duration {
     timed(|| range(size).map(|n| work(n, 1)).for_each(C::take))
+}
+
+fn parallel<C: Consumer>(size: u64, units: u64) -> Duration {
+    use penstock::prelude::*;
+    let pool = ThreadPool::new(2);
+    timed(|| {
+        let results =
+            range(size).publisher().par_map(Demand::max(2), pool, move |n| work(n, units));
+        results.map(C::take).last_value().wait()
+    })
+}
+
+fn parallel_rayon<C: Consumer>(size: u64, units: u64) -> Duration {
+    use rayon::prelude::*;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    timed(|| {
+        let results: Vec<_> =
+            pool.install(|| range(size).into_par_iter().map(|n| work(n, units)).collect());
+        results.into_iter().for_each(C::take);
+    })
 }
