@@ -102,7 +102,7 @@ fn every_group_gets_the_end_after_its_values() {
         end(&source);
         for (group, n) in groups.take().into_iter().zip([10, 20]) {
             let subscriber = TestSubscriber::attach(group, Demand::UNLIMITED);
-            assert_eq!(subscriber.history(), [Subscribed, Value(n), signal.clone()]);
+            assert_eq!(subscriber.history(), [Subscribed, Value(n), signal]);
         }
     }
 }
