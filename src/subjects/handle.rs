@@ -24,8 +24,10 @@ macro_rules! subject_handle {
             }
 
             /// A view that can be subscribed to, and cannot send.
+            #[track_caller]
             pub fn publisher(&self) -> $crate::subjects::SubjectPublisher<T, E> {
-                $crate::subjects::SubjectPublisher { fanout: ::std::sync::Arc::clone(&self.sender) }
+                let (fanout, site) = (::std::sync::Arc::clone(&self.sender), self.sender.site());
+                $crate::subjects::SubjectPublisher { fanout, site: site.at_caller() }
             }
         }
 
@@ -63,7 +65,12 @@ macro_rules! subject_handle {
             const PACING: $crate::Pacing = $crate::Pacing::Drops;
 
             fn subscribe<S: $crate::Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
+                return_if_diagnosed!(self, subscriber: S);
                 self.sender.subscribe(subscriber);
+            }
+
+            fn site_of(this: &Self) -> Option<$crate::primitives::watch::Site> {
+                Some(this.sender.site())
             }
 
             const RETURNS_HANDLE: bool = true;
@@ -81,6 +88,8 @@ macro_rules! subject_handle {
         {
             type Input = T;
             type Failure = E;
+
+            const IS_FOREIGN: bool = false;
 
             fn receive_subscription(&mut self, subscription: $crate::AnySubscription) {
                 self.sender.receive_subscription(subscription);

@@ -1,7 +1,9 @@
 use std::fmt::{Debug, Write};
 
+use penstock::operators::{Prefetch, WhenFull};
 use penstock::prelude::*;
-use penstock::testing::check_operator;
+use penstock::publishers::Empty;
+use penstock::testing::{TestSubscriber, check_operator};
 use tracing::field::Field;
 use tracing::span::{Attributes, Id, Record};
 use tracing::{Event, Metadata};
@@ -55,4 +57,34 @@ fn each_event_is_traced_and_the_rules_are_kept() {
     ];
     assert_eq!(log.take(), expected);
     check_operator(|upstream| upstream.trace("check"));
+    the_first_loss_of_each_subscription_is_reported();
+}
+
+/// Sends five values to what `consume` makes of a subject, twice over, and returns the events.
+fn losses<P: Publisher>(consume: impl Fn(PassthroughSubject<u8>) -> P) -> Vec<String> {
+    let (log, subject) = (Log::new(), PassthroughSubject::new());
+    let _listening = tracing::subscriber::set_default(Collector(log.clone()));
+    let _readers =
+        [(); 2].map(|()| TestSubscriber::attach(consume(subject.clone()), Demand::max(1)));
+    (0..5).for_each(|n| subject.send(n));
+    log.take()
+}
+
+#[track_caller]
+fn assert_warns_twice(events: &[String], words: &[&str]) {
+    let is_right = |event: &String| words.iter().all(|word| event.contains(word));
+    assert!(events.len() == 2 && events.iter().all(is_right), "{events:?}");
+}
+
+fn the_first_loss_of_each_subscription_is_reported() {
+    let subject = "WARN message=`PassthroughSubject` at tests";
+    assert_warns_twice(&losses(|it| it), &[subject, "its subscriber had no demand"]);
+
+    let stuck = losses(|it| it.map(|n| n).flat_map_max(Demand::max(1), |_| Empty::<u8>::never()));
+    assert_warns_twice(&stuck, &[subject, "because `flat_map_max` at tests"]);
+
+    let full = losses(|it| it.buffer(1, Prefetch::Unlimited, WhenFull::DropOldest));
+    assert_warns_twice(&full, &["`buffer` at tests", r#"operator="buffer""#]);
+
+    assert_eq!(losses(|it| it.conflate()), [""; 0]);
 }

@@ -1,6 +1,7 @@
 //! Random pipelines under random demand, cancel and failure. The seed is fixed, so a failure
 //! repeats. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` widen the search.
 
+mod diagnosed;
 mod fast_path;
 mod inspector;
 mod lasting;

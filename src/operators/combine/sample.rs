@@ -13,10 +13,13 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for Sample<P, Q
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
+
     const PACING: Pacing = Pacing::Drops;
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| {
+        return_if_diagnosed!(self, subscriber: S);
+        machine::launch_as(self.site, subscriber, |cx| {
             // A sequence keeps the thread until it ends, so the ticks must be coming by then.
             // Anything else goes first, so that an immediate tick finds its current value.
             if self.upstream.pacing() == Pacing::Waits {
@@ -66,5 +69,9 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Machine for Sampli
             Event::Upstream(Signal::Value(value)) => self.unsampled = Some(value),
             _ => _ = self.unsampled.take().map(send),
         }
+    }
+
+    fn held(&self) -> usize {
+        self.unsampled.iter().len()
     }
 }

@@ -3,6 +3,7 @@ use std::marker::PhantomData;
 
 use crate::machine::{self, Context, Input, Machine, Signal};
 use crate::primitives::Queue;
+use crate::primitives::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`collect_ready`](super::FlowExt::collect_ready).
@@ -11,16 +12,20 @@ use crate::{Demand, Pacing, Publisher, Subscriber};
 pub struct CollectReady<P> {
     pub(super) upstream: P,
     pub(super) max: Demand,
+    pub(super) site: Site,
 }
 
 impl<P: Publisher> Publisher for CollectReady<P> {
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
 
+    located!();
+
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
-        machine::launch(subscriber, |cx| Gathering {
+        return_if_diagnosed!(self, subscriber: S);
+        machine::launch_as(self.site, subscriber, |cx| Gathering {
             waits: self.upstream.pacing() == Pacing::Waits,
             upstream: cx.subscribe(self.upstream, Demand::NONE, identity),
             max: self.max,
@@ -79,5 +84,9 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Gathering<T, E> {
             Demand::UNLIMITED
         };
         cx.request_up_to(self.upstream, target);
+    }
+
+    fn held(&self) -> usize {
+        self.gathered.len()
     }
 }

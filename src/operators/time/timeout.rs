@@ -1,6 +1,7 @@
 use std::time::Duration;
 
 use super::watchdog::{self, Response};
+use crate::primitives::watch::Site;
 use crate::protocol::{End, Scheduler, Signal};
 use crate::{Never, Publisher, Subscriber};
 
@@ -22,6 +23,7 @@ pub struct Timeout<P, C> {
     pub(super) upstream: P,
     pub(super) limit: Duration,
     pub(super) scheduler: C,
+    pub(super) site: Site,
 }
 
 debug_fields!(Timeout<P, C> { upstream: P, limit: Duration });
@@ -30,9 +32,11 @@ impl<P: Publisher, C: Scheduler> Publisher for Timeout<P, C> {
     type Output = P::Output;
     type Failure = TimeoutError<P::Failure>;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = Self::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         watchdog::subscribe(self.upstream, self.limit, self.scheduler, Elapse, subscriber);
     }
 }
@@ -59,6 +63,7 @@ pub struct TimeoutWith<P, C, F> {
     pub(super) limit: Duration,
     pub(super) scheduler: C,
     pub(super) make_error: F,
+    pub(super) site: Site,
 }
 
 debug_fields!(TimeoutWith<P, C, F> { upstream: P, limit: Duration });
@@ -72,9 +77,11 @@ where
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         let response = FailWith(Some(self.make_error));
         watchdog::subscribe(self.upstream, self.limit, self.scheduler, response, subscriber);
     }
@@ -102,6 +109,7 @@ pub struct TimeoutFinish<P, C> {
     pub(super) upstream: P,
     pub(super) limit: Duration,
     pub(super) scheduler: C,
+    pub(super) site: Site,
 }
 
 debug_fields!(TimeoutFinish<P, C> { upstream: P, limit: Duration });
@@ -110,9 +118,11 @@ impl<P: Publisher, C: Scheduler> Publisher for TimeoutFinish<P, C> {
     type Output = P::Output;
     type Failure = P::Failure;
 
+    located!();
     inherit_pacing!(upstream: P);
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         watchdog::subscribe(self.upstream, self.limit, self.scheduler, Finish, subscriber);
     }
 }

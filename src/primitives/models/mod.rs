@@ -11,3 +11,4 @@ mod serializer;
 mod subscriber_count;
 #[path = "../../../loom-tests/tests/models/support.rs"]
 pub(crate) mod support;
+mod watch;

@@ -7,6 +7,7 @@ use super::{Executor, Place, Polled, Source};
 use crate::primitives::fairness::Meter;
 use crate::primitives::serializer::Serializer;
 use crate::primitives::unwind::shielded;
+use crate::primitives::watch::{Gauge, Reading, Wait};
 use crate::primitives::{closing, deferred};
 use crate::protocol::{RequestTiming, Scope};
 use crate::sync::{Mutex, MutexGuard, ThreadToken};
@@ -39,6 +40,7 @@ pub(crate) fn launch<R, S>(
     });
     let source = Serializer::new(Some(source));
     let task = Arc::new_cyclic(|this| Task { this: this.clone(), source, state, requests });
+    S::watch_of(&subscriber).inspect(|watch| watch.add_gauge(&task));
     task.guarded(|| {
         subscriber.receive_subscription(AnySubscription::shared(task.clone()));
         let mut state = task.state.lock();
@@ -333,5 +335,11 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Drop for
             }
             _ => task.cancel(),
         }
+    }
+}
+
+impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Gauge for Task<R, S> {
+    fn read(&self) -> Reading {
+        Reading::waiting_if(self.state.lock().run == Run::Scheduled, Wait::Scheduler)
     }
 }

@@ -12,6 +12,7 @@ use super::queue::{Guard, Queue, State};
 use crate::primitives::closing;
 use crate::primitives::fairness::{self, Meter, Work};
 use crate::primitives::unwind::shielded;
+use crate::primitives::watch::{Gauge, Reading, Watch};
 use crate::protocol::{BoxSubscriber, DynSubscriber, End, Intent, RequestTiming, Scope};
 use crate::sync::{Ordering, ThreadToken};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
@@ -32,12 +33,13 @@ pub(super) struct Outlet<T, E> {
     /// Empty. It is kept for its allocation.
     batch: VecDeque<T>,
     is_over: bool,
+    watch: Option<Watch>,
 }
 
 impl<T, E> Default for Outlet<T, E> {
     fn default() -> Self {
         let (demand, batch) = (Demand::NONE, VecDeque::new());
-        Self { subscriber: None, demand, hint: Hint::NONE, batch, is_over: false }
+        Self { subscriber: None, demand, hint: Hint::NONE, batch, is_over: false, watch: None }
     }
 }
 
@@ -188,6 +190,7 @@ impl<T, E> Queue<T, E> {
 
     /// Closes the channel, and drops whatever a delivery is not holding.
     fn release(&self, mut state: Guard<'_, T, E>) {
+        state.outlet.watch.take().inspect(|watch| watch.note_held(state.values.len()));
         (state.is_closed, state.outlet.is_over, state.deliverer) = (true, true, None);
         let _unwanted =
             (mem::take(&mut state.values), state.end.take(), state.outlet.subscriber.take());
@@ -197,7 +200,10 @@ impl<T, E> Queue<T, E> {
 
 impl<T: Send + 'static, E: Send + 'static> Queue<T, E> {
     pub(super) fn subscribe(self: Arc<Self>, mut subscriber: BoxSubscriber<T, E>) {
-        self.state.lock().deliverer = Some(ThreadToken::current());
+        let watch = Subscriber::watch_of(&subscriber).inspect(|it| it.add_gauge(&self)).cloned();
+        let mut state = self.state.lock();
+        (state.deliverer, state.outlet.watch) = (Some(ThreadToken::current()), watch);
+        drop(state);
         self.guarded(|| {
             subscriber.receive_subscription(AnySubscription::shared(self.clone()));
             let subscriber = subscriber.into_dyn();
@@ -263,5 +269,13 @@ impl<T: Send + 'static, E: Send + 'static> Subscription for Queue<T, E> {
 
     fn request_timing(&self) -> RequestTiming {
         RequestTiming::Any
+    }
+}
+
+impl<T: Send, E: Send> Gauge for Queue<T, E> {
+    fn read(&self) -> Reading {
+        let state = self.state.lock();
+        let lent = state.lent.min(self.progress.left.load(Ordering::Relaxed));
+        Reading { held: state.values.len() + lent, wait: None }
     }
 }

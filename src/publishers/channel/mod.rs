@@ -10,6 +10,7 @@ use std::sync::Arc;
 pub use self::error::{SendError, TrySendError};
 use self::queue::Queue;
 pub use self::sender::Sender;
+use crate::primitives::watch::Site;
 use crate::protocol::BoxSubscriber;
 use crate::{Cancellable, Never, Pacing, Publisher, Subscriber};
 
@@ -45,7 +46,7 @@ use crate::{Cancellable, Never, Pacing, Publisher, Subscriber};
 pub fn channel<T, E>(capacity: usize) -> (Sender<T, E>, Channel<T, E>) {
     assert!(capacity > 0, "`capacity` must be greater than zero");
     let queue = Queue::new(capacity);
-    (Sender::new(queue.clone()), Channel { queue: Some(queue) })
+    (Sender::new(queue.clone()), Channel { queue: Some(queue), site: site!("channel", Source) })
 }
 
 /// The publisher of [`channel`]. It has one subscriber, so it is not `Clone`.
@@ -53,6 +54,7 @@ pub fn channel<T, E>(capacity: usize) -> (Sender<T, E>, Channel<T, E>) {
 pub struct Channel<T, E = Never> {
     /// Absent once it has been subscribed to.
     queue: Option<Arc<Queue<T, E>>>,
+    site: Site,
 }
 
 debug_fields!(Channel < T, E > {});
@@ -61,9 +63,12 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Channel<T, E> {
     type Output = T;
     type Failure = E;
 
+    located!();
+
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(mut self, subscriber: S) {
+        return_if_diagnosed!(self, subscriber: S);
         if let Some(queue) = self.queue.take() {
             queue.subscribe(BoxSubscriber::new(subscriber));
         }
