@@ -10,7 +10,7 @@ use super::FlatMap;
 use crate::primitives::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
-/// The publisher of [`flat_map_queued`](FlattenExt::flat_map_queued).
+/// The publisher of [`flat_map_queued`](super::FlattenExt::flat_map_queued).
 #[derive(Clone)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct FlatMapQueued<P, F> {
@@ -46,7 +46,7 @@ where
     }
 }
 
-/// The publisher of [`flat_map_keyed`](FlattenExt::flat_map_keyed).
+/// The publisher of [`flat_map_keyed`](super::FlattenExt::flat_map_keyed).
 #[derive(Clone)]
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct FlatMapKeyed<P, G, F> {
