@@ -32,7 +32,7 @@ pub fn count(works: impl Iterator<Item = Work>) -> Option<Vec<f64>> {
     let folder = env::temp_dir().join(format!("penstock-breadth-{}", process::id()));
     fs::create_dir(&folder).expect("a folder for callgrind's counts");
     let status = Command::new("valgrind")
-        .args(["--tool=callgrind", "--quiet", "--dump-line=no"])
+        .args(["--tool=callgrind", "--quiet"])
         .args([
             "--zero-before=breadth::counting::counted",
             "--dump-after=breadth::counting::counted",

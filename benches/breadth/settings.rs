@@ -32,7 +32,7 @@ pub fn take<T>(value: T) {
 }
 
 pub fn drain(stream: impl Stream) {
-    executor::block_on(stream.for_each(|value| future::ready(take(value))));
+    executor::block_on(stream.map(take).for_each(future::ready));
 }
 
 /// Makes the rows of a family. `$p` is the upstream, of each library in turn, and `$clock` a scheduler.
@@ -128,6 +128,9 @@ macro_rules! rxrust {
     ($p:ident, $peer:expr) => {{
         use rxrust::prelude::*;
         let work: Work = |size| {
+            // It hands some of its clean-up to the runtime that it is in.
+            let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+            let _context = runtime.enter();
             let mut subject = Shared::subject::<u64, penstock::Never>();
             let $p = subject.clone();
             let _running = $peer.subscribe(take);

@@ -63,6 +63,7 @@ pub fn rows() -> Vec<Row> {
         flow(),
         time(),
         sharing(),
+        watching(),
         bridges(),
     ];
     families.into_iter().flatten().collect()
@@ -100,9 +101,6 @@ fn gates() -> Vec<Row> {
         all "try_filter, try_drop_while, try_prefix_while" => p.try_filter(|n| Ok(n % 4 > 0));
         all "try_compact_map, try_remove_duplicates_by" => p.try_compact_map(|n| Ok(n.checked_sub(1)));
         all "encode, decode" => p.encode(Same).decode::<u64, _>(Same).assert_no_failure();
-        long "distinct, distinct_by_key" => p.map(|n| n % 64).distinct(), rxrust p.map(|n| n % 64).distinct();
-        long "handle_events, print, trace" => p.handle_events(|hooks| hooks.on_value(|n: &u64| take(*n)));
-        long "monitor" => p.monitor().0;
     }
 }
 
@@ -179,6 +177,7 @@ fn flow() -> Vec<Row> {
         all "sliding" => p.sliding(64, 32);
         all "chunk_by" => p.chunk_by(|n| n / 64);
         all "limit_rate" => p.limit_rate(64);
+        long "distinct, distinct_by_key" => p.map(|n| n % 64).distinct(), rxrust p.map(|n| n % 64).distinct();
         long "buffer" => p.buffer(64, Prefetch::KeepFull, WhenFull::DropNewest);
         long "collect_ready" => p.collect_ready(EIGHT);
         long "conflate" => p.conflate();
@@ -212,6 +211,14 @@ fn sharing() -> Vec<Row> {
         long "connect_after" => p.connect_after(1);
         long "partition" => p.partition(|n| *n < ALL).0;
         long "group_by" => p.group_by(|n| n % 4).flat_map(|(_, group)| group);
+    }
+}
+
+fn watching() -> Vec<Row> {
+    family! { "debug", p, clock;
+        long "handle_events, print, trace" => p.handle_events(|hooks| hooks.on_value(|n: &u64| take(*n)));
+        long "monitor" => p.monitor().0;
+        long "diagnose" => p.diagnose().0;
     }
 }
 

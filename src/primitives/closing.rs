@@ -102,7 +102,7 @@ pub(crate) fn cancel<T>(canceller: &T, cancel: impl FnOnce()) -> Cancelled {
 #[inline]
 pub(crate) fn cancel_in_order<T>(canceller: &T, cancel_each: impl FnOnce()) -> Cancelled {
     let outer = ORDER_START.with(Cell::get);
-    let start = outer.unwrap_or_else(|| now());
+    let start = outer.unwrap_or_else(now);
     ORDER_START.with(|cell| cell.set(Some(start)));
     _ = cancel(canceller, cancel_each);
     ORDER_START.with(|cell| cell.set(outer));

@@ -42,6 +42,9 @@ pub trait Pull: Send + 'static {
     /// again. A bare source spares the hottest loops that second look.
     const CALLS_BACK: bool = true;
 
+    /// Whether it is one result that is already there, so that taking it runs no user code.
+    const IS_RESULT: bool = false;
+
     /// Takes one step. A pull implements this or `read`, or both.
     #[inline(always)]
     fn pull(&mut self) -> Pulled<Self::Output, Self::Failure> {

@@ -51,6 +51,7 @@ impl<T: Send + 'static> Pull for One<T> {
     type Failure = Never;
 
     const CALLS_BACK: bool = false;
+    const IS_RESULT: bool = true;
 
     #[inline]
     fn pull(&mut self) -> Pulled<T, Never> {

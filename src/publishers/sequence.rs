@@ -197,6 +197,8 @@ impl<T: Send + 'static, E: Send + 'static> Pull for Ready<T, E> {
     type Output = T;
     type Failure = E;
 
+    const IS_RESULT: bool = true;
+
     #[inline]
     fn pull(&mut self) -> Pulled<T, E> {
         match self.0.take() {

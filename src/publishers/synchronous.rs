@@ -2,7 +2,7 @@
 
 use crate::machine::{self, Context, Machine, Stop};
 use crate::primitives::watch::Site;
-use crate::protocol::{InPlace, Pull};
+use crate::protocol::{InPlace, Pull, Pulled};
 use crate::{Either, Pacing, Publisher, Subscriber};
 
 /// A pull, or what is left of one, as a publisher.
@@ -55,11 +55,21 @@ pub(crate) fn prepare<P: Publisher>(
     }
 }
 
-pub(crate) fn subscribe<V, S>(source: V, subscriber: S)
+pub(crate) fn subscribe<V, S>(mut source: V, mut subscriber: S)
 where
     V: Pull,
     S: Subscriber<Input = V::Output, Failure = V::Failure>,
 {
+    if V::IS_RESULT {
+        subscriber = match S::into_promise_receiver(subscriber) {
+            Ok(receiver) => match source.pull() {
+                Pulled::Value(value) => return receiver.succeed(value),
+                Pulled::Ended(completion) => return receiver.end(completion.into()),
+                Pulled::Skipped => unreachable!("a result takes one step"),
+            },
+            Err(subscriber) => subscriber,
+        };
+    }
     machine::launch(subscriber, |cx| {
         let takes_turns = cx.must_take_turns(&source);
         Reader { source: Some(source), takes_turns, is_paused: false }

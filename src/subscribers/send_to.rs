@@ -89,7 +89,7 @@ impl<T: Send + 'static, E: Send + 'static> Source for Pump<T, E> {
         };
         match self.sender.try_send(value) {
             // One value to a poll, so that a cancel is noticed between any two.
-            Ok(()) => cx.waker().wake_by_ref(),
+            Ok(()) => return Polled::Again,
             Err(TrySendError::Full(value)) => {
                 self.send_when_there_is_room(value, cx);
                 self.values.ask_ahead();

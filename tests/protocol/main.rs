@@ -9,3 +9,4 @@ mod demand;
 mod ends;
 mod erasure;
 mod handover;
+mod links;

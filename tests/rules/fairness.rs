@@ -9,12 +9,12 @@ use penstock::schedulers::{Scheduler, SerialQueue};
 use penstock::testing::{TestScheduler, TestSubscriber};
 
 use crate::support::{DEADLINE, Log, ms, within_deadline};
-use crate::{Flow, ONE, flow, just};
+use crate::{Flow, Named, ONE, flow, just};
 
 const TURN: usize = 1024;
 
 /// Each sends zeros for ever, or nothing, from inside the call that asks for them.
-const BUSY: [(&str, fn() -> Flow); 12] = [
+const BUSY: [Named<fn() -> Flow>; 12] = [
     ("sequence", || flow(repeat(0))),
     ("filtered", || flow(repeat(1)).filter(|n| *n == 0).boxed()),
     ("reduced", || repeat(0).publisher().set_failure_type().last().boxed()),
@@ -48,7 +48,7 @@ fn wait_for_one(flow: Flow, demand: Demand, clock: &TestScheduler) -> usize {
 
 #[test]
 fn a_quiet_input_is_heard_beside_a_busy_one() {
-    let joins: [(&str, fn(Flow, TestScheduler) -> Flow); 5] = [
+    let joins: [Named<fn(Flow, TestScheduler) -> Flow>; 5] = [
         ("merge", |busy, _| busy.merge(just(1)).boxed()),
         ("merge behind a hop", |busy, clock| {
             busy.merge(just(1)).subscribe_on(clock.clone()).receive_on(clock).boxed()

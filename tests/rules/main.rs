@@ -15,6 +15,8 @@ use penstock::prelude::*;
 /// Erased, so that each operator is compiled once.
 type Flow = BoxPublisher<u32, &'static str>;
 
+type Named<F> = (&'static str, F);
+
 const ONE: Demand = Demand::max(1);
 
 fn flow(values: impl Iterator<Item = u32> + Send + 'static) -> Flow {

@@ -13,7 +13,7 @@ use penstock::subjects::ReplaySubject;
 use penstock::testing::{Signal::*, TestScheduler, TestSubscriber};
 
 use crate::support::{Log, ms, within_deadline};
-use crate::{Flow, ONE, flow, just};
+use crate::{Flow, Named, ONE, flow, just};
 
 const LEN: u32 = 2_100;
 
@@ -36,7 +36,7 @@ fn buffered(flow: Flow, size: usize) -> Flow {
 }
 
 /// Each accepts `LEN` values and then fails, without waiting for demand.
-const HOLDERS: [(&str, fn() -> Flow); 6] = [
+const HOLDERS: [Named<fn() -> Flow>; 6] = [
     ("channel", || failed_channel(LEN)),
     ("buffer", || buffered(failed_record(LEN).boxed(), 16)),
     ("flat_map", || failed_record(LEN).boxed().flat_map(just).boxed()),

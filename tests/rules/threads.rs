@@ -7,11 +7,11 @@ use penstock::schedulers::{SerialQueue, ThreadPool};
 use penstock::testing::TestSubscriber;
 
 use crate::support::{DEADLINE, ms};
-use crate::{Flow, ONE, flow};
+use crate::{Flow, Named, ONE, flow};
 
 #[test]
 fn inputs_on_one_queue_deliver_there_while_another_thread_subscribes_and_requests() {
-    let joins: [(&str, fn(Flow, Flow) -> Flow); 7] = [
+    let joins: [Named<fn(Flow, Flow) -> Flow>; 7] = [
         ("merge", |a, b| a.merge(b).boxed()),
         ("zip", |a, b| a.zip(b).map(|row| row.0).boxed()),
         ("combine_latest", |a, b| a.combine_latest(b).map(|row| row.0).boxed()),

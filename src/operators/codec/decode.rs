@@ -2,6 +2,7 @@ use std::marker::PhantomData;
 
 use super::{CodecError, Decoder, coding};
 use crate::primitives::watch::{Site, Trail};
+use crate::protocol::Pull;
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`decode`](super::CodecExt::decode).
@@ -41,6 +42,13 @@ where
         return_if_diagnosed!(self, subscriber: S);
         let upstream = Trail::of(&subscriber).to(self.upstream);
         coding::apply(upstream, decoding(self.decoder)).subscribe(subscriber);
+    }
+
+    inherit_in_place!(Always; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Publisher::into_pull(coding::apply(this.upstream, decoding(this.decoder)))
     }
 }
 

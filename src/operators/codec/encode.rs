@@ -1,5 +1,6 @@
 use super::{CodecError, Encoder, coding};
 use crate::primitives::watch::{Site, Trail};
+use crate::protocol::Pull;
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`encode`](super::CodecExt::encode).
@@ -38,6 +39,13 @@ where
         return_if_diagnosed!(self, subscriber: S);
         let upstream = Trail::of(&subscriber).to(self.upstream);
         coding::apply(upstream, encoding(self.encoder)).subscribe(subscriber);
+    }
+
+    inherit_in_place!(Always; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Publisher::into_pull(coding::apply(this.upstream, encoding(this.encoder)))
     }
 }
 

@@ -160,6 +160,7 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
                     demand = demand - 1 + subscriber.receive(value);
                     has_more = true;
                 }
+                Polled::Again => has_more = true,
                 Polled::End(end) => {
                     drop(self.take_source());
                     if self.release() {

@@ -46,6 +46,8 @@ pub(crate) type Disposal = fn(Box<dyn FnOnce() + Send>);
 pub(crate) enum Polled<T, E> {
     Value(T),
     End(End<E>),
+    /// It has done some work, and has more to do.
+    Again,
     /// It will wake the task.
     Pending,
     /// It must be polled again once there is demand.
