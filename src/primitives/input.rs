@@ -6,7 +6,7 @@ use super::table::Key;
 ///
 /// It goes stale when that ends or is cancelled, and is ignored from then on. The default is stale
 /// from the start, which spares a machine an `Option`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Eq)]
 pub struct Input {
     /// Reused by later inputs.
     pub(crate) key: Key,
@@ -14,7 +14,16 @@ pub struct Input {
     pub(crate) serial: u64,
 }
 
+impl PartialEq for Input {
+    /// No two inputs of a stage have the same serial.
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.serial == other.serial
+    }
+}
+
 impl Default for Input {
+    #[inline]
     fn default() -> Self {
         Self::STALE
     }

@@ -40,6 +40,7 @@ impl<T, E> Promise<T, E> {
     }
 
     /// Hands `subscriber` its subscription. Returns `None` if it cancelled on the spot.
+    #[inline]
     pub(crate) fn launch(subscriber: impl Subscriber<Input = T, Failure = E>) -> Option<Self>
     where
         T: Send + 'static,

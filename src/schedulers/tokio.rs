@@ -49,7 +49,7 @@ const FOREVER: Duration = Duration::from_secs(30 * 365 * 24 * 60 * 60);
 #[must_use]
 #[derive(Clone, Debug)]
 pub struct Tokio {
-    runtime: Handle,
+    pub(crate) runtime: Handle,
     epoch: Instant,
 }
 

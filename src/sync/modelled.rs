@@ -24,6 +24,8 @@ pub(crate) use global;
 /// A spin only saves time, so a model leaves it out.
 pub(crate) fn spin_briefly(_is_done: impl Fn() -> bool) {}
 
+pub(crate) fn pause() {}
+
 /// Time does not pass in a model.
 pub(crate) fn wait_briefly(_is_done: impl Fn() -> bool) {}
 

@@ -44,6 +44,11 @@ pub(crate) fn wait_briefly(is_done: impl Fn() -> bool) {
     }
 }
 
+/// Spins for a few microseconds, and touches no memory.
+pub(crate) fn pause() {
+    (0..160).for_each(|_| std::hint::spin_loop());
+}
+
 /// A condition variable that takes its guard by value, as loom's does.
 #[derive(Debug, Default)]
 pub(crate) struct Condvar(parking_lot::Condvar);

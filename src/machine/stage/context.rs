@@ -150,6 +150,7 @@ impl<M: Machine, S: Downstream<M>> Context<M> for StageContext<'_, M, S> {
         self.inputs.record(input).map_or(Demand::NONE, |record| record.outstanding)
     }
 
+    #[inline]
     fn cancel(&mut self, input: Input) {
         if self.inputs.close(input).is_some() {
             self.stage.serializer.break_silence();

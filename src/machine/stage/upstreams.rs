@@ -25,6 +25,8 @@ pub(super) struct Upstreams {
     opened: AtomicUsize,
     /// Whether one may have been cancelled before its subscription came. It publishes nothing.
     has_dismissed: AtomicBool,
+    /// The serial of the input that was cancelled last, if it fits. It publishes nothing.
+    last_cancelled: AtomicUsize,
     /// What every input is told. Written only during a turn, before the table is looked at.
     intent: SharedIntent,
     /// Set once they have all been cancelled and released, which comes before the stage's own
@@ -166,8 +168,11 @@ impl Upstreams {
         self.opened.load(Ordering::Relaxed) != 0
     }
 
+    /// An input most often asks as it is dropped by its own cancel, which takes no lock to answer.
+    #[inline]
     pub(super) fn contains(&self, input: Input) -> bool {
-        self.table.lock().line(input).is_some()
+        self.last_cancelled.load(Ordering::Relaxed) as u64 != input.serial
+            && self.table.lock().line(input).is_some()
     }
 
     /// Whether `input` is still wanted, mostly without the lock. Once it has been attached, only its
@@ -279,6 +284,7 @@ impl Upstreams {
     /// Cancels the subscription of `input`, now or when it comes.
     pub(super) fn cancel(&self, input: Input) {
         let line = self.table.lock().remove(input);
+        self.last_cancelled.store(input.serial.try_into().unwrap_or(0), Ordering::Relaxed);
         match line {
             Some(Line::Live(subscription)) => subscription.cancel(),
             Some(_) => self.has_dismissed.store(true, Ordering::Relaxed),

@@ -2,6 +2,7 @@
 //! while an inner runs, one of the two has to go.
 
 use std::marker::PhantomData;
+use std::mem;
 
 use super::in_place::{self, Flattener, Outer};
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
@@ -26,8 +27,13 @@ where
     machine::launch(subscriber, |cx| {
         let outer = prepare(outer, true);
         let transform = move |value, reads_to_end| prepare(transform(value), reads_to_end);
-        let mut machine =
-            Contest { transform, winner, inner: None, outer: Outer::Ended, maps: PhantomData };
+        let mut machine = Contest {
+            transform,
+            winner,
+            inner: Input::default(),
+            outer: Outer::Ended,
+            maps: PhantomData,
+        };
         in_place::start_outer(&mut machine, outer, cx);
         machine
     });
@@ -36,7 +42,8 @@ where
 struct Contest<P, Q, F> {
     transform: F,
     winner: Winner,
-    inner: Option<Input>,
+    /// The default while none is running.
+    inner: Input,
     outer: Outer<P>,
     maps: PhantomData<fn() -> Q>,
 }
@@ -66,7 +73,7 @@ where
 
     #[inline]
     fn is_idle(&self) -> bool {
-        self.inner.is_none()
+        self.inner == Input::default()
     }
 
     /// A turn for a synchronous outer would cost the inner its values, or the outer its own. So an
@@ -80,12 +87,8 @@ where
             Stop::Ended(failure) => cx.end(failure.into()),
             Stop::Interrupted | Stop::TurnOver => {
                 let demand = cx.demand();
-                self.inner = Some(cx.internals().subscribe_as(
-                    Role::Uninterrupted,
-                    inner,
-                    demand,
-                    Event::Inner,
-                ));
+                self.inner =
+                    cx.internals().subscribe_as(Role::Uninterrupted, inner, demand, Event::Inner);
             }
         }
         None
@@ -106,10 +109,8 @@ where
     fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Event::Outer(Signal::Value(value)) => {
-                if let Winner::Newcomer = self.winner
-                    && let Some(inner) = self.inner.take()
-                {
-                    cx.cancel(inner);
+                if let Winner::Newcomer = self.winner {
+                    cx.cancel(mem::take(&mut self.inner));
                 }
                 // That cancel ran user code, which may have cancelled the subscriber too.
                 if self.is_idle() && !cx.is_over() {
@@ -123,15 +124,15 @@ where
                 cx.wind_down(end);
             }
             Event::Inner(Signal::Value(value)) => cx.send(value),
-            Event::Inner(Signal::End(End::Finished)) => self.inner = None,
+            Event::Inner(Signal::End(End::Finished)) => self.inner = Input::default(),
             Event::Inner(Signal::End(end)) => cx.end(end),
         }
     }
 
     #[inline(always)]
     fn advance(&mut self, cx: &mut impl Context<Self>) {
-        if let Some(inner) = self.inner {
-            cx.pass_demand(inner);
+        if !self.is_idle() {
+            cx.pass_demand(self.inner);
         } else if self.outer.has_ended() {
             cx.end(End::Finished);
         }
@@ -139,7 +140,7 @@ where
 
     #[inline(always)]
     fn can_pass(&self, sender: Input) -> bool {
-        self.inner == Some(sender)
+        self.inner == sender
     }
 
     #[inline(always)]

@@ -40,6 +40,8 @@ where
         end: None,
         deliverer: None,
         has_task: false,
+        sender: None,
+        pauses_to_skip: 0,
         refills: 0,
         window,
     };
@@ -82,6 +84,10 @@ struct State<S: Subscriber, C> {
     /// The thread that has the subscriber.
     deliverer: Option<ThreadToken>,
     has_task: bool,
+    /// The thread whose signal last started a task.
+    sender: Option<ThreadToken>,
+    /// How many more chances to let values gather are passed up, since one gathered none.
+    pauses_to_skip: u8,
     /// How many finished tasks are still asking the upstream for more.
     refills: usize,
     window: Window,
@@ -97,7 +103,7 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
 
     #[inline(never)]
     fn start_task(self: &Arc<Self>, mut state: MutexGuard<'_, State<S, C>>) {
-        state.has_task = true;
+        (state.has_task, state.sender) = (true, Some(ThreadToken::current()));
         if let Some(scheduler) = state.scheduler.clone() {
             drop(state);
             Task::schedule(self.clone(), &scheduler);

@@ -1,6 +1,7 @@
 //! One delivery on a hop's scheduler.
 
 use std::mem;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Hop;
@@ -9,8 +10,14 @@ use crate::primitives::fairness::TURN;
 use crate::primitives::unwind::{Shield, shielded};
 use crate::primitives::{closing, deferred};
 use crate::protocol::Scheduler;
-use crate::sync::ThreadToken;
+use crate::sync::{self, ThreadToken};
 use crate::{Cancellable, Demand, Subscriber, Subscription};
+
+/// A batch of this size shows a task on the heels of a busy sender. If it ended now, the sender would
+/// have to start another for nearly every value, so it lets a few gather first. A lone value never does.
+const CHASE: Range<usize> = 2..128;
+
+const SKIPPED_PAUSES: u8 = 16;
 
 /// The one scheduled delivery. If the scheduler drops it, the subscriber is abandoned.
 pub(super) struct Task<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler>(
@@ -50,7 +57,7 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Task<S, C> {
         });
     }
 
-    /// Each batch is a task of its own, so that other work on the scheduler gets a turn. As an
+    /// Each batch is a task of its own, so that other work on the scheduler gets a turn. As a
     /// deferred call, it takes no stack on a scheduler that runs work in place.
     fn schedule_next(hop: Arc<Hop<S, C>>, scheduler: Arc<C>, shield: &mut Shield) {
         let owner = Arc::as_ptr(&hop).addr();
@@ -82,6 +89,9 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
         let delivered = batch.len().min(step.unwrap_or(TURN));
         let is_last = delivered == batch.len() && state.values.is_empty();
         let end = if is_last { state.end.take() } else { None };
+        let is_chasing = is_last && CHASE.contains(&delivered) && state.sender != state.deliverer;
+        let pauses = is_chasing && state.pauses_to_skip == 0;
+        state.pauses_to_skip -= u8::from(is_chasing && !pauses);
         drop(state);
 
         let mut more = Demand::NONE;
@@ -103,8 +113,15 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
             return None;
         }
 
+        if pauses {
+            sync::pause();
+        }
+
         let mut state = self.state.lock();
         state.scheduler.as_ref()?;
+        if pauses && state.values.is_empty() {
+            state.pauses_to_skip = SKIPPED_PAUSES;
+        }
         state.has_task = !batch.is_empty() || !state.values.is_empty() || state.end.is_some();
         batch.trim();
         state.values.trim();

@@ -103,9 +103,10 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
     /// Drops a handle that is not a waker. If it is the last, the task can be released here.
     fn let_go(self: Arc<Self>) {
         if R::DISPOSAL.is_some()
-            && let Some(task) = Arc::into_inner(self)
+            && let Some(mut task) = Arc::into_inner(self)
+            && !task.state.get_mut().is_over()
         {
-            task.release();
+            task.cancel();
         }
     }
 
@@ -163,7 +164,7 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
                 Polled::Again => has_more = true,
                 Polled::End(end) => {
                     drop(self.take_source());
-                    if self.release() {
+                    if self.end() {
                         end.pass_to(subscriber);
                     }
                     return;
@@ -231,12 +232,10 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
         source
     }
 
-    /// Drops whatever a run is not holding. Returns whether the task was still going.
-    fn release(&self) -> bool {
-        let parts = self.state.lock().take_parts();
-        let was_going = parts.1.is_some();
-        drop((was_going.then(|| self.take_source()), parts));
-        was_going
+    /// For a run that has dropped the source. Returns whether the task was still going.
+    fn end(&self) -> bool {
+        let executor = self.state.lock().executor.take();
+        executor.is_some()
     }
 }
 

@@ -72,67 +72,14 @@ where
     }
 }
 
-/// The publisher of [`from_future`].
-#[derive(Clone)]
-#[must_use = "a publisher does nothing until it is subscribed to"]
-pub struct FromFuture<F> {
-    future: F,
-    venue: Venue,
-    site: Site,
+polled_publisher! {
+    "from_future", FromFuture<F> where [Future<Output: Send + 'static>] -> (F::Output, Never),
+    future: Future as Once, Ok
 }
 
-debug_fields!(FromFuture<F> {});
-
-impl<F> FromFuture<F> {
-    poll_on!();
-}
-
-impl<F: Future<Output: Send + 'static> + Send + 'static> Publisher for FromFuture<F> {
-    type Output = F::Output;
-    type Failure = Never;
-
-    located!();
-
-    const PACING: Pacing = Pacing::Waits;
-
-    fn subscribe<S: Subscriber<Input = F::Output, Failure = Never>>(self, subscriber: S) {
-        return_if_diagnosed!(self, subscriber: S);
-        self.venue.launch(Once::new(self.future, Ok), Shape::Future, subscriber);
-    }
-}
-
-/// The publisher of [`try_from_future`].
-#[derive(Clone)]
-#[must_use = "a publisher does nothing until it is subscribed to"]
-pub struct TryFromFuture<F> {
-    future: F,
-    venue: Venue,
-    site: Site,
-}
-
-debug_fields!(TryFromFuture<F> {});
-
-impl<F> TryFromFuture<F> {
-    poll_on!();
-}
-
-impl<F, T, E> Publisher for TryFromFuture<F>
-where
-    F: Future<Output = Result<T, E>> + Send + 'static,
-    T: Send + 'static,
-    E: Send + 'static,
-{
-    type Output = T;
-    type Failure = E;
-
-    located!();
-
-    const PACING: Pacing = Pacing::Waits;
-
-    fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
-        return_if_diagnosed!(self, subscriber: S);
-        self.venue.launch(Once::new(self.future, |result| result), Shape::Future, subscriber);
-    }
+polled_publisher! {
+    "try_from_future", TryFromFuture<F, T, E> where [Future<Output = Result<T, E>>] -> (T, E),
+    future: Future as Once, |result| result
 }
 
 /// A future as a source of one value.

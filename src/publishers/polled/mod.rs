@@ -16,6 +16,49 @@ macro_rules! poll_on {
 }
 pub(crate) use poll_on;
 
+/// Declares the publisher of `$function`, which polls its `$field` through the source `$source`.
+///
+/// `$split` turns what that yields into a value or a failure.
+macro_rules! polled_publisher {
+    (
+        $function:literal, $name:ident<$param:ident $(, $extra:ident)*> where [$($bounds:tt)+]
+            -> ($output:ty, $failure:ty),
+        $field:ident: $shape:ident as $source:ident, $split:expr
+    ) => {
+        #[doc = concat!("The publisher of [`", $function, "`].")]
+        #[derive(Clone)]
+        #[must_use = "a publisher does nothing until it is subscribed to"]
+        pub struct $name<$param> {
+            $field: $param,
+            venue: Venue,
+            site: Site,
+        }
+
+        debug_fields!($name<$param> {});
+
+        impl<$param> $name<$param> {
+            poll_on!();
+        }
+
+        impl<$param: Send + 'static $(, $extra: Send + 'static)*> Publisher for $name<$param>
+        where
+            $param: $($bounds)+,
+        {
+            type Output = $output;
+            type Failure = $failure;
+
+            located!();
+
+            const PACING: Pacing = Pacing::Waits;
+
+            fn subscribe<S: Subscriber<Input = $output, Failure = $failure>>(self, subscriber: S) {
+                return_if_diagnosed!(self, subscriber: S);
+                self.venue.launch($source::new(self.$field, $split), Shape::$shape, subscriber);
+            }
+        }
+    };
+}
+
 #[cfg(feature = "tokio")]
 mod budget;
 mod disposal;

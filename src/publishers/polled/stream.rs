@@ -59,67 +59,14 @@ where
     TryFromStream { stream, venue: Venue::here(), site: site!("try_from_stream", Source) }
 }
 
-/// The publisher of [`from_stream`].
-#[derive(Clone)]
-#[must_use = "a publisher does nothing until it is subscribed to"]
-pub struct FromStream<St> {
-    stream: St,
-    venue: Venue,
-    site: Site,
+polled_publisher! {
+    "from_stream", FromStream<St> where [Stream<Item: Send + 'static>] -> (St::Item, Never),
+    stream: Stream as Items, Ok
 }
 
-debug_fields!(FromStream<St> {});
-
-impl<St> FromStream<St> {
-    poll_on!();
-}
-
-impl<St: Stream<Item: Send + 'static> + Send + 'static> Publisher for FromStream<St> {
-    type Output = St::Item;
-    type Failure = Never;
-
-    located!();
-
-    const PACING: Pacing = Pacing::Waits;
-
-    fn subscribe<S: Subscriber<Input = St::Item, Failure = Never>>(self, subscriber: S) {
-        return_if_diagnosed!(self, subscriber: S);
-        self.venue.launch(Items::new(self.stream, Ok), Shape::Stream, subscriber);
-    }
-}
-
-/// The publisher of [`try_from_stream`].
-#[derive(Clone)]
-#[must_use = "a publisher does nothing until it is subscribed to"]
-pub struct TryFromStream<St> {
-    stream: St,
-    venue: Venue,
-    site: Site,
-}
-
-debug_fields!(TryFromStream<St> {});
-
-impl<St> TryFromStream<St> {
-    poll_on!();
-}
-
-impl<St, T, E> Publisher for TryFromStream<St>
-where
-    St: Stream<Item = Result<T, E>> + Send + 'static,
-    T: Send + 'static,
-    E: Send + 'static,
-{
-    type Output = T;
-    type Failure = E;
-
-    located!();
-
-    const PACING: Pacing = Pacing::Waits;
-
-    fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
-        return_if_diagnosed!(self, subscriber: S);
-        self.venue.launch(Items::new(self.stream, |result| result), Shape::Stream, subscriber);
-    }
+polled_publisher! {
+    "try_from_stream", TryFromStream<St, T, E> where [Stream<Item = Result<T, E>>] -> (T, E),
+    stream: Stream as Items, |result| result
 }
 
 struct Items<St: Stream, T, E> {

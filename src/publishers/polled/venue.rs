@@ -17,7 +17,7 @@ pub(crate) enum Venue {
     /// Nothing is known: ask again at the subscription, then use the [`fallback`].
     Open,
     #[cfg(feature = "tokio")]
-    Runtime(tokio::runtime::Handle),
+    Runtime(Arc<Tokio>),
     Chosen {
         executor: Arc<dyn Executor>,
         #[cfg(feature = "tokio")]
@@ -37,7 +37,7 @@ impl Venue {
     pub(crate) fn here() -> Self {
         #[cfg(feature = "tokio")]
         if let Ok(runtime) = tokio::runtime::Handle::try_current() {
-            return Self::Runtime(runtime);
+            return Self::Runtime(Arc::new(Tokio::new(runtime)));
         }
         Self::Open
     }
@@ -57,8 +57,8 @@ impl Venue {
     /// Runs `code` in the runtime's context, if this is a runtime.
     pub(crate) fn enter<R: Send>(&self, code: impl FnOnce() -> R + Send) -> R {
         #[cfg(feature = "tokio")]
-        if let Self::Runtime(runtime) = self {
-            if let Some(_context) = Tokio::enter(runtime) {
+        if let Self::Runtime(tokio) = self {
+            if let Some(_context) = Tokio::enter(&tokio.runtime) {
                 return code();
             }
             // This thread is ending, and can enter no runtime.
@@ -79,7 +79,7 @@ impl Venue {
         let source = {
             let (runtime, runs_on_tokio) = match &venue {
                 Self::Open => (None, false),
-                Self::Runtime(runtime) => (Some(runtime.clone()), true),
+                Self::Runtime(tokio) => (Some(tokio.runtime.clone()), true),
                 Self::Chosen { is_tokio, .. } => (None, *is_tokio),
             };
             InRuntime::new(source, runtime, Budget::new(shape, runs_on_tokio))
@@ -87,7 +87,7 @@ impl Venue {
         let (executor, requests): (Arc<dyn Executor>, _) = match venue {
             Self::Open => (Arc::new(fallback()), Place::InPlace),
             #[cfg(feature = "tokio")]
-            Self::Runtime(runtime) => (Arc::new(Tokio::new(runtime)), Place::InPlace),
+            Self::Runtime(tokio) => (tokio, Place::InPlace),
             Self::Chosen { executor, .. } => (executor, Place::OnExecutor),
         };
         task::launch(subscriber, source, executor, requests);
