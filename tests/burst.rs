@@ -19,6 +19,8 @@ type Flow = BoxPublisher<u64>;
 
 type Named<F> = (&'static str, F);
 
+type Timed<P> = fn(P, penstock::testing::TestScheduler) -> Flow;
+
 /// The newest inner outlives the burst, at the far end of every table.
 fn inner(n: u64, clock: &TestScheduler) -> Flow {
     if n == BURST - 1 {
@@ -33,7 +35,7 @@ fn eager(flow: Flow) -> Flow {
     flow.buffer(usize::MAX, Prefetch::Unlimited, WhenFull::DropNewest).boxed()
 }
 
-const ROWS: [Named<fn(Flow, TestScheduler) -> Flow>; 21] = [
+const ROWS: [Named<Timed<Flow>>; 21] = [
     ("flat_map", |flow, clock| flow.flat_map(move |n| inner(n, &clock)).boxed()),
     ("flat_map's results", |flow, _| flow.flat_map(Just::new).boxed()),
     ("concat_map", |flow, clock| eager(flow.concat_map(move |n| inner(n, &clock)).boxed())),

@@ -1,8 +1,10 @@
 //! Times Penstock beside its peers, and prints the ratios as a Markdown table.
 //!
 //! `cargo bench -p penstock-benches` runs every row, and `-- zip` after it only those that match.
-//! `-- --instructions` counts our side's instructions instead, which needs valgrind.
+//! `-- --instructions` counts our side's instructions instead, which needs valgrind, and `-- --brief`
+//! times each side a few dozen times with no statistics.
 
+mod brief;
 mod consumer;
 mod instructions;
 mod row;
@@ -21,7 +23,7 @@ use crate::trial::{SAMPLES, Trial};
 const ROUNDS: usize = 6;
 
 fn main() {
-    if instructions::run_if_asked() {
+    if instructions::run_if_asked() || brief::run_if_asked() {
         return;
     }
     let mut criterion = Criterion::default()

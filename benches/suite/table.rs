@@ -17,7 +17,7 @@ const HEADINGS: [&str; 8] = [
 
 impl Line {
     /// Both lists of times are in the order of [`Row::sides`].
-    pub fn new(row: &Row, plain: &[f64], tenfold: &[f64]) -> Self {
+    pub fn new(row: &Row, plain: &[f64], tenfold: Option<&[f64]>) -> Self {
         let peers = row.peers.iter().zip(&plain[1..]);
         let peers: Vec<_> =
             peers.map(|(peer, &time)| format!("{} {}", peer.name, rounded(time))).collect();
@@ -29,8 +29,8 @@ impl Line {
             format!("{:.2}", ratio(plain)),
             row.target.map_or("none".into(), |target| target.to_string()),
             row.target.map_or("", verdict).into(),
-            rounded(tenfold[0]),
-            format!("{:.2}", ratio(tenfold)),
+            tenfold.map_or(String::new(), |times| rounded(times[0])),
+            tenfold.map_or(String::new(), |times| format!("{:.2}", ratio(times))),
         ])
     }
 }

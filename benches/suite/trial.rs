@@ -48,7 +48,7 @@ impl Trial {
         let figure = if rows::is_threaded(&self.row) { Timing::median } else { Timing::fastest };
         let [plain, tenfold] =
             self.timings.map(|sides| sides.into_iter().map(figure).collect::<Option<Vec<_>>>());
-        Some(Line::new(&self.row, &plain?, &tenfold?))
+        Some(Line::new(&self.row, &plain?, Some(&tenfold?)))
     }
 }
 

@@ -9,7 +9,7 @@ use penstock::schedulers::{Scheduler, SerialQueue};
 use penstock::testing::{TestScheduler, TestSubscriber};
 
 use crate::support::{DEADLINE, Log, ms, within_deadline};
-use crate::{Flow, Named, ONE, flow, just};
+use crate::{Flow, Named, ONE, Timed, flow, just};
 
 const TURN: usize = 1024;
 
@@ -48,7 +48,7 @@ fn wait_for_one(flow: Flow, demand: Demand, clock: &TestScheduler) -> usize {
 
 #[test]
 fn a_quiet_input_is_heard_beside_a_busy_one() {
-    let joins: [Named<fn(Flow, TestScheduler) -> Flow>; 5] = [
+    let joins: [Named<Timed<Flow>>; 5] = [
         ("merge", |busy, _| busy.merge(just(1)).boxed()),
         ("merge behind a hop", |busy, clock| {
             busy.merge(just(1)).subscribe_on(clock.clone()).receive_on(clock).boxed()

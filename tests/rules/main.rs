@@ -17,6 +17,8 @@ type Flow = BoxPublisher<u32, &'static str>;
 
 type Named<F> = (&'static str, F);
 
+type Timed<P> = fn(P, penstock::testing::TestScheduler) -> Flow;
+
 const ONE: Demand = Demand::max(1);
 
 fn flow(values: impl Iterator<Item = u32> + Send + 'static) -> Flow {

@@ -10,7 +10,7 @@ use penstock::schedulers::ThreadPool;
 use penstock::testing::{TestScheduler, TestSubscriber};
 
 use crate::support::{Census, DEADLINE, Latch, Log, ms, panic_message, within_deadline};
-use crate::{Flow, Named, ONE, flow, just};
+use crate::{Flow, Named, ONE, Timed, flow, just};
 
 type Story = Log<&'static str>;
 type Again = AnyPublisher<u32, &'static str>;
@@ -89,7 +89,7 @@ fn story_of(story: &Story, flow: Flow, clock: &TestScheduler) -> Vec<&'static st
 
 #[test]
 fn a_successor_starts_only_after_the_release() {
-    let twice: [Named<fn(Again, TestScheduler) -> Flow>; 10] = [
+    let twice: [Named<Timed<Again>>; 10] = [
         ("retry", |rows, _| refuse(rows).retry(1).boxed()),
         ("retry_with", |rows, clock| refuse(rows).retry_with(RetryPolicy::new(1), clock).boxed()),
         ("retry_when", |rows, _| {

@@ -9,9 +9,11 @@ use penstock::testing::TestSubscriber;
 use crate::support::{DEADLINE, ms};
 use crate::{Flow, Named, ONE, flow};
 
+type Join = fn(Flow, Flow) -> Flow;
+
 #[test]
 fn inputs_on_one_queue_deliver_there_while_another_thread_subscribes_and_requests() {
-    let joins: [Named<fn(Flow, Flow) -> Flow>; 7] = [
+    let joins: [Named<Join>; 7] = [
         ("merge", |a, b| a.merge(b).boxed()),
         ("zip", |a, b| a.zip(b).map(|row| row.0).boxed()),
         ("combine_latest", |a, b| a.combine_latest(b).map(|row| row.0).boxed()),
