@@ -202,7 +202,8 @@ where
     }
 
     fn max_len(&self) -> Option<usize> {
-        self.source.max_len().or(self.gate.capacity().limit())
+        // An endless source that skips may never use the capacity up.
+        self.source.max_len().or(self.gate.capacity().limit().filter(|_| !V::MAY_SKIP))
     }
 
     #[inline]

@@ -14,6 +14,9 @@ pub(crate) trait Step<T, E> {
     type Output;
     type Failure;
 
+    /// Whether `value` ever returns `None`.
+    const MAY_DROP: bool = true;
+
     /// `None` drops the value, and its demand is given back.
     fn value(&mut self, value: T) -> Option<Self::Output>;
 
@@ -131,6 +134,8 @@ where
 {
     type Output = K::Output;
     type Failure = K::Failure;
+
+    const MAY_SKIP: bool = V::MAY_SKIP || K::MAY_DROP;
 
     #[inline]
     fn pull(&mut self) -> Pulled<K::Output, K::Failure> {

@@ -42,6 +42,9 @@ pub trait Pull: Send + 'static {
     /// again. A bare source spares the hottest loops that second look.
     const CALLS_BACK: bool = true;
 
+    /// Whether a step may make no value.
+    const MAY_SKIP: bool = true;
+
     /// Whether it is one result that is already there, so that taking it runs no user code.
     const IS_RESULT: bool = false;
 
@@ -77,7 +80,7 @@ pub trait Pull: Send + 'static {
     /// The completion, if it is known to come next without reading ahead.
     fn known_end(&mut self) -> Option<Completion<Self::Failure>>;
 
-    /// The most values that can come before the end, if the source says.
+    /// The most values that can come before the end, if it is known that the end comes.
     fn max_len(&self) -> Option<usize> {
         None
     }

@@ -111,6 +111,7 @@ impl<I: Iterator<Item: Send + 'static> + Send + 'static> Pull for Items<I> {
     type Failure = Never;
 
     const CALLS_BACK: bool = false;
+    const MAY_SKIP: bool = false;
 
     #[inline]
     fn pull(&mut self) -> Pulled<I::Item, Never> {

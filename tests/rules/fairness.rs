@@ -200,3 +200,42 @@ fn an_endless_sequel_is_not_taken_for_a_short_inner() {
         assert_eq!(never.merge(Just::new(7)).first().first_value().wait(), Ok(Some(7)));
     });
 }
+
+#[test]
+fn a_prefix_that_is_never_filled_is_not_taken_for_a_known_length() {
+    within_deadline(|| {
+        let stuck = || (0_u64..).publisher().filter(|n| *n < 3);
+        let row = stuck().prefix(5).combine_latest(Just::new('a')).first();
+        assert_eq!(row.first_value().wait(), Ok(Some((2, 'a'))));
+        let row = (0..9).publisher().zip(stuck()).combine_latest(Just::new('a')).first();
+        assert_eq!(row.first_value().wait(), Ok(Some(((2, 2), 'a'))));
+    });
+}
+
+#[test]
+fn a_channel_that_resumes_on_another_thread_takes_its_own_echoes() {
+    within_deadline(|| {
+        let (sender, numbers) = channel::<u32, Never>(2_000);
+        (0..2_000).for_each(|n| sender.send(n).unwrap());
+        let echoes = numbers.inspect(move |n| _ = sender.send(*n)).subscribe_on(NewThread);
+        assert_eq!(echoes.prefix(20_000).count().first_value().wait(), Ok(Some(20_000)));
+    });
+}
+
+/// Runs each piece of work on a thread of its own.
+#[derive(Clone)]
+struct NewThread;
+
+impl Scheduler for NewThread {
+    fn now(&self) -> std::time::Duration {
+        unimplemented!("`subscribe_on` reads no clock")
+    }
+
+    fn schedule(&self, work: impl FnOnce() + Send + 'static) {
+        std::thread::spawn(work);
+    }
+
+    fn schedule_after(&self, _: std::time::Duration, _: impl FnOnce()) -> AnyCancellable {
+        unimplemented!("`subscribe_on` sets no timer")
+    }
+}

@@ -29,6 +29,8 @@ impl<T, E> Step<T, E> for Index {
     type Output = (usize, T);
     type Failure = E;
 
+    const MAY_DROP: bool = false;
+
     #[inline]
     fn value(&mut self, value: T) -> Option<(usize, T)> {
         let index = self.0;

@@ -69,6 +69,8 @@ impl<T, E, U, F: FnMut(T) -> U> Step<T, E> for Transform<F> {
     type Output = U;
     type Failure = E;
 
+    const MAY_DROP: bool = false;
+
     #[inline]
     fn value(&mut self, value: T) -> Option<U> {
         Some((self.0)(value))

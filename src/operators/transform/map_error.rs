@@ -36,6 +36,8 @@ impl<T, E, X, F: FnOnce(E) -> X> Step<T, E> for Convert<F> {
     type Output = T;
     type Failure = X;
 
+    const MAY_DROP: bool = false;
+
     #[inline]
     fn value(&mut self, value: T) -> Option<T> {
         Some(value)

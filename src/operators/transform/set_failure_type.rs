@@ -37,6 +37,8 @@ impl<T, E> Step<T, Never> for Widen<E> {
     type Output = T;
     type Failure = E;
 
+    const MAY_DROP: bool = false;
+
     #[inline]
     fn value(&mut self, value: T) -> Option<T> {
         Some(value)

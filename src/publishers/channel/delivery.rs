@@ -215,10 +215,11 @@ impl<T: Send + 'static, E: Send + 'static> Queue<T, E> {
         self.resume();
     }
 
-    /// Goes on as the deliverer that this thread already is.
+    /// Goes on with a delivery that has kept others out, on whichever thread that is now.
     fn resume(&self) {
         let mut state = self.state.lock();
         if let Some(subscriber) = state.outlet.subscriber.take() {
+            state.deliverer = Some(ThreadToken::current());
             self.postpone(self.guarded(|| self.deliver(subscriber, state, true)).flatten());
         }
     }

@@ -178,8 +178,10 @@ impl<T, E> Queue<T, E> {
             return;
         }
         state.end = Some(end);
-        self.wake_all_senders(state);
-        self.serve(self.state.lock(), false);
+        shielded(|shield| {
+            shield.attempt(|| self.wake_all_senders(state));
+            shield.attempt(|| self.serve(self.state.lock(), false));
+        });
     }
 
     pub(super) fn is_closed(&self) -> bool {

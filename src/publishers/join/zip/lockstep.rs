@@ -91,6 +91,6 @@ impl<M: Pulls> Pull for Lockstep<M> {
     }
 
     fn max_len(&self) -> Option<usize> {
-        (0..self.members.len()).filter_map(|index| self.members.max_len(index)).min()
+        (0..self.members.len()).map(|index| self.members.max_len(index)).min()?
     }
 }
