@@ -80,6 +80,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
     }
 
     /// Hands the subscriber its subscription, and what it asks for of the stored values.
+    #[inline(always)]
     pub(super) fn hand_subscription(&mut self) {
         if let Some(subscriber) = &mut self.subscriber {
             if let Some(watch) = Subscriber::watch_of(subscriber) {
