@@ -46,8 +46,8 @@ impl<P: Publisher + Clone> Resubscribable for P {}
 
 /// A closure that may be called on another thread: the same as `Send`.
 #[diagnostic::on_unimplemented(
-    message = "this closure is not `Send`, and a sink may be called on any thread",
-    label = "captures something like an `Rc` or a `RefCell` reference",
+    message = "this closure cannot be sent between threads safely, and a sink may run on any",
+    label = "captures something that is not `Send`, such as an `Rc`",
     note = "on a `RunLoop`, write `main.sink(publisher, closure)`, with no `receive_on`",
     note = "elsewhere, share the state with an `Arc` and a `Mutex`"
 )]

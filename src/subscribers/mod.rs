@@ -61,7 +61,7 @@ pub trait SubscribeExt: Publisher + Sized {
     fn sink<F>(self, on_value: F) -> AnyCancellable
     where
         Self: CannotFail,
-        F: FnMut(Self::Output) + Send + SendClosure + 'static,
+        F: FnMut(Self::Output) + SendClosure + 'static,
     {
         sink::for_each(self, on_value)
     }
@@ -85,8 +85,8 @@ pub trait SubscribeExt: Publisher + Sized {
     #[doc(alias = "receiveCompletion")]
     fn sink_with_completion<F, C>(self, on_value: F, on_completion: C) -> AnyCancellable
     where
-        F: FnMut(Self::Output) + Send + SendClosure + 'static,
-        C: FnOnce(Completion<Self::Failure>) + Send + SendClosure + 'static,
+        F: FnMut(Self::Output) + SendClosure + 'static,
+        C: FnOnce(Completion<Self::Failure>) + SendClosure + 'static,
     {
         sink::subscribe(self, on_value, on_completion)
     }
@@ -106,7 +106,7 @@ pub trait SubscribeExt: Publisher + Sized {
     /// Asks for everything.
     fn sink_completion<C>(self, on_completion: C) -> AnyCancellable
     where
-        C: FnOnce(Completion<Self::Failure>) + Send + SendClosure + 'static,
+        C: FnOnce(Completion<Self::Failure>) + SendClosure + 'static,
     {
         sink::subscribe(self, drop, on_completion)
     }
