@@ -287,7 +287,9 @@ fn an_outer_of_unknown_pacing_is_not_read_far_ahead_of_a_ready_inner() {
         seen.push(newest - n);
     });
     let subscriber =
-        TestSubscriber::new(ONE).returning(Demand::max(1_000_000)).subscribe_to(triples);
+        TestSubscriber::new(Demand::NONE).returning(Demand::max(1_000_000)).subscribe_to(triples);
+    // Late, so that the outer is no longer on the stack and can answer a request on the spot.
+    subscriber.request(ONE);
     assert_eq!(subscriber.values().len(), 60_000);
     assert!(lead.take().into_iter().max() <= Some(1_024));
 }
