@@ -41,13 +41,13 @@ macro_rules! inherit_pacing {
 /// The inputs are listed as for `inherit_pacing!`.
 macro_rules! inherit_in_place {
     ($most:ident; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
-        inherit_in_place!(@unlisted $most; $($field: $type),+ $(; $($later),+)?);
-        outline_inputs!($($field),+);
-    };
-    (@unlisted $most:ident; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
         const IN_PLACE: $crate::protocol::InPlace = $crate::protocol::InPlace::$most
             $(.and(<$type as $crate::Publisher>::IN_PLACE))+
             $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?;
+
+        const MAY_BE_IN_PLACE: bool = true
+            $(&& <$type as $crate::Publisher>::MAY_BE_IN_PLACE)+
+            $($(&& !matches!(<$later as $crate::Publisher>::IN_PLACE, $crate::protocol::InPlace::No))+)?;
 
         #[inline]
         fn in_place(this: &Self) -> $crate::protocol::InPlace {
@@ -87,17 +87,12 @@ macro_rules! located {
     };
 }
 
-/// Lists the inputs that a publisher may read in place, for a diagnosis to name.
-macro_rules! outline_inputs {
-    ($($field:ident),+) => {
-        fn outline_inputs(this: &mut Self, own: &$crate::primitives::watch::Watch) {
-            $(own.outline(&mut this.$field);)+
-        }
-    };
-    ([$members:ident]) => {
-        fn outline_inputs(this: &mut Self, own: &$crate::primitives::watch::Watch) {
-            this.$members.iter_mut().for_each(|member| own.outline(member));
-        }
+/// Whether a subscriber belongs to a diagnosed pipeline, whose parts have to be subscribed to so
+/// that they are counted. For most types it is a constant, and the code for that is left out.
+macro_rules! is_watched {
+    ($subscriber:ident: $type:ty) => {
+        const { <$type>::MAY_BE_WATCHED }
+        &&<$type>::watch_of(&$subscriber).is_some()
     };
 }
 

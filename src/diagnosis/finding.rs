@@ -130,10 +130,7 @@ fn silent_input(join: &Record) -> Option<usize> {
         Flow::Zips if join.held > 0 => position_at(join.delivered),
         Flow::Pairs if join.held > 0 => position_at(0),
         Flow::Samples if join.received > 0 => position_at(0),
-        Flow::Steered if join.received > 0 => {
-            let first = join.inputs.iter().position(|input| input.state != State::InPlace);
-            position_at(0).filter(|index| Some(*index) == first)
-        }
+        Flow::Steered if join.received > 0 => position_at(0).filter(|index| *index == 0),
         _ => None,
     }
 }

@@ -66,7 +66,7 @@ impl<'a> Node<'a> {
         self.0.demand
     }
 
-    /// How many values its inputs have delivered, leaving out those that are shared or read in place.
+    /// How many values its inputs have delivered, leaving out those that are shared.
     #[must_use]
     pub fn received(self) -> usize {
         self.0.received

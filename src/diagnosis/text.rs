@@ -66,14 +66,12 @@ pub(super) fn facts(record: &Record) -> Vec<String> {
     if record.subscriptions > 1 {
         facts[0] = format!("{} subscriptions, the last {}", record.subscriptions, facts[0]);
     }
-    if record.state != State::InPlace {
-        let is_subscriber = record.flow() == Flow::Subscriber;
-        if record.received != record.delivered && record.received > 0 && !is_subscriber {
-            facts.push(format!("received {}", record.received));
-        }
-        let verb = if is_subscriber { "received" } else { "delivered" };
-        facts.push(format!("{verb} {}", record.delivered));
+    let is_subscriber = record.flow() == Flow::Subscriber;
+    if record.received != record.delivered && record.received > 0 && !is_subscriber {
+        facts.push(format!("received {}", record.received));
     }
+    let verb = if is_subscriber { "received" } else { "delivered" };
+    facts.push(format!("{verb} {}", record.delivered));
     let counts =
         [("held", record.held), ("thinned out", record.thinned), ("discarded", record.discarded)];
     facts.extend(counts.iter().filter(|(_, n)| *n > 0).map(|(word, n)| format!("{word} {n}")));
@@ -94,7 +92,6 @@ fn state(record: &Record) -> String {
         State::Failed => "failed",
         State::Cancelled => "cancelled",
         State::Abandoned => "abandoned",
-        State::InPlace => "read in place",
     }
     .to_owned()
 }

@@ -182,6 +182,45 @@ pub trait Context<M: Machine>: Internals<M> {
     /// Asks `input` for whatever brings its [`outstanding`](Self::outstanding) demand up to `target`.
     fn request_up_to(&mut self, input: Input, target: Demand);
 
+    /// Has `input` owe what would fill a window of `size` values, of which the machine has `taken`
+    /// and not yet delivered. It is for a machine that makes at least one value of each.
+    ///
+    /// If the pipeline ends after a known number of values, as with `prefix`, the window is cut down to
+    /// that, and no queue further up is filled (rule 14).
+    ///
+    /// ```
+    /// use penstock::machine::{self, Context, Input, Machine, Signal};
+    /// use penstock::{Pacing, prelude::*, testing::TestPublisher};
+    ///
+    /// struct Ahead(Input);
+    ///
+    /// impl Machine for Ahead {
+    ///     type Output = u8;
+    ///     type Failure = Never;
+    ///     type Event = Signal<u8, Never>;
+    ///
+    ///     fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
+    ///         match event {
+    ///             Signal::Value(value) => cx.send(value),
+    ///             Signal::End(end) => cx.end(end),
+    ///         }
+    ///     }
+    ///
+    ///     fn advance(&mut self, cx: &mut impl Context<Self>) {
+    ///         cx.prefetch(self.0, Demand::max(100), cx.held());
+    ///     }
+    /// }
+    ///
+    /// let jobs = TestPublisher::with_pacing(Pacing::Waits);
+    /// let upstream = jobs.clone();
+    /// let ahead = machine::publisher(Pacing::Waits, |cx| {
+    ///     Ahead(cx.subscribe(upstream, Demand::NONE, |signal| signal))
+    /// });
+    /// let _working = ahead.prefix(3).sink(drop);
+    /// assert_eq!(jobs.demand(), Demand::max(3));
+    /// ```
+    fn prefetch(&mut self, input: Input, size: Demand, taken: usize);
+
     /// Has `input` owe as many values as the subscriber wants.
     #[inline(always)]
     fn pass_demand(&mut self, input: Input) {

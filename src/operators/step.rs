@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 
 use crate::primitives::Claim;
 use crate::protocol::{End, PromiseReceiver, Pull, Pulled};
-use crate::{AnySubscription, Completion, Demand, Subscriber};
+use crate::{AnySubscription, Completion, Demand, Pacing, Subscriber};
 
 /// What an operator does with a value of type `T`, and a failure of type `E`.
 pub(crate) trait Step<T, E> {
@@ -136,6 +136,7 @@ where
     type Failure = K::Failure;
 
     const MAY_SKIP: bool = V::MAY_SKIP || K::MAY_DROP;
+    const REST: Option<Pacing> = V::REST;
 
     #[inline]
     fn pull(&mut self) -> Pulled<K::Output, K::Failure> {
@@ -178,6 +179,15 @@ where
     fn ends_within(&self, steps: usize) -> bool {
         self.source.ends_within(steps)
     }
+
+    #[inline]
+    fn is_suspended(&self) -> bool {
+        self.source.is_suspended()
+    }
+
+    fn resume(self, subscriber: impl Subscriber<Input = K::Output, Failure = K::Failure>) {
+        self.source.resume(Stepping::new(self.step, subscriber));
+    }
 }
 
 /// Implements the items of `Publisher` for a struct with the fields `upstream: P` and `step`.
@@ -189,6 +199,10 @@ macro_rules! step_operator {
 
         fn site_of(_this: &Self) -> Option<$crate::primitives::watch::Site> {
             None
+        }
+
+        fn sole_site(this: &Self) -> Option<$crate::primitives::watch::Site> {
+            <$upstream>::sole_site(&this.upstream)
         }
 
         fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::primitives::watch::Watch)
@@ -236,6 +250,11 @@ macro_rules! step_operator {
         }
 
         inherit_in_place!(Always; upstream: $upstream);
+
+        #[inline]
+        fn starts_in_place(this: &Self) -> $crate::protocol::InPlace {
+            <$upstream>::starts_in_place(&this.upstream)
+        }
 
         #[inline]
         fn into_pull(

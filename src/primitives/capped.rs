@@ -1,9 +1,9 @@
 //! A link for a subscriber that can use only so many values (rule 14).
 
 use super::Link;
-use crate::protocol::{Intent, RequestTiming};
+use crate::protocol::Intent;
 use crate::sync::{AtomicUsize, Ordering};
-use crate::{Cancellable, Demand, Hint, Subscription};
+use crate::{AnySubscription, Cancellable, Demand, Hint, Subscription};
 
 /// Passes on no more demand, in all, than its cap.
 pub(crate) struct CappedLink {
@@ -56,15 +56,7 @@ impl Subscription for CappedLink {
         self.link.hint(Hint { intent: hint.intent.filter(|_| !self.left().is_none()), ..hint });
     }
 
-    fn is_pushed(&self) -> bool {
-        self.link.is_pushed()
-    }
-
-    fn request_timing(&self) -> RequestTiming {
-        self.link.request_timing()
-    }
-
-    fn needs_current_thread(&self) -> bool {
-        self.link.needs_current_thread()
+    fn relays_to(&self) -> Option<AnySubscription> {
+        self.link.relays_to()
     }
 }

@@ -3,7 +3,6 @@
 use std::mem;
 
 use super::closing::{self, Cancelled};
-use crate::protocol::RequestTiming;
 use crate::sync::{AtomicBool, Mutex, Ordering};
 use crate::{AnySubscription, Cancellable, Demand, Hint, Subscription};
 
@@ -136,18 +135,7 @@ impl Subscription for Link {
         }
     }
 
-    fn is_pushed(&self) -> bool {
-        let subscription = self.line.lock().0.subscription();
-        subscription.is_some_and(|subscription| subscription.is_pushed())
-    }
-
-    fn request_timing(&self) -> RequestTiming {
-        let subscription = self.line.lock().0.subscription();
-        subscription.map_or(RequestTiming::Late, |subscription| subscription.request_timing())
-    }
-
-    fn needs_current_thread(&self) -> bool {
-        let subscription = self.line.lock().0.subscription();
-        subscription.is_some_and(|subscription| subscription.needs_current_thread())
+    fn relays_to(&self) -> Option<AnySubscription> {
+        self.line.lock().0.subscription()
     }
 }

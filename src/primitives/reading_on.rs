@@ -1,6 +1,6 @@
 //! A subscription whose subscriber reads to the end, whatever it says itself (rule 14).
 
-use crate::protocol::{Intent, RequestTiming};
+use crate::protocol::Intent;
 use crate::{AnySubscription, Cancellable, Demand, Hint, Subscription};
 
 pub(crate) struct ReadingOn(AnySubscription);
@@ -28,15 +28,7 @@ impl Subscription for ReadingOn {
         self.0.hint(Hint { intent, ..hint });
     }
 
-    fn is_pushed(&self) -> bool {
-        self.0.is_pushed()
-    }
-
-    fn request_timing(&self) -> RequestTiming {
-        self.0.request_timing()
-    }
-
-    fn needs_current_thread(&self) -> bool {
-        self.0.needs_current_thread()
+    fn relays_to(&self) -> Option<AnySubscription> {
+        Some(self.0.clone())
     }
 }

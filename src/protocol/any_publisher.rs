@@ -2,8 +2,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::flat_drop::FlatDrop;
-use super::{BoxPublisher, Never, Pacing, Publisher, Split, Subscriber};
-use crate::primitives::watch::Watch;
+use super::{BoxPublisher, InPlace, Never, Pacing, Publisher, Pull, Split, Subscriber};
+use crate::primitives::watch::{Site, Watch};
 use crate::sync::Mutex;
 
 /// A publisher of any type, behind one name that is `Clone`, `Send` and `Sync`.
@@ -14,6 +14,7 @@ use crate::sync::Mutex;
 pub struct AnyPublisher<T: 'static, E: 'static = Never> {
     template: FlatDrop<Arc<dyn Template<T, E>>>,
     pacing: Pacing,
+    in_place: InPlace,
 }
 
 impl<T, E> AnyPublisher<T, E> {
@@ -21,6 +22,7 @@ impl<T, E> AnyPublisher<T, E> {
     pub fn new(publisher: impl Publisher<Output = T, Failure = E> + Clone) -> Self {
         Self {
             pacing: publisher.pacing(),
+            in_place: InPlace::erased(&publisher),
             template: FlatDrop::new(Arc::new(Mutex::new(publisher))),
         }
     }
@@ -32,7 +34,7 @@ impl<T, E> AnyPublisher<T, E> {
 
 impl<T, E> Clone for AnyPublisher<T, E> {
     fn clone(&self) -> Self {
-        Self { template: self.template.clone(), pacing: self.pacing }
+        Self { template: self.template.clone(), ..*self }
     }
 }
 
@@ -57,6 +59,20 @@ impl<T: Send, E: Send> Publisher for AnyPublisher<T, E> {
         self.pacing
     }
 
+    #[inline]
+    fn in_place(this: &Self) -> InPlace {
+        this.in_place
+    }
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = T, Failure = E> {
+        this.instantiate().into_box_pull()
+    }
+
+    fn sole_site(this: &Self) -> Option<Site> {
+        this.template.get().sole_site()
+    }
+
     fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
     where
         S: Subscriber<Input = T, Failure = E>,
@@ -71,6 +87,7 @@ impl<T: Send, E: Send> Publisher for AnyPublisher<T, E> {
 
 trait Template<T, E>: Send + Sync {
     fn instantiate(&self) -> BoxPublisher<T, E>;
+    fn sole_site(&self) -> Option<Site>;
 }
 
 // A publisher need not be `Sync`, so two threads must not clone it at once. Nothing but that
@@ -79,5 +96,9 @@ impl<P: Publisher + Clone> Template<P::Output, P::Failure> for Mutex<P> {
     fn instantiate(&self) -> BoxPublisher<P::Output, P::Failure> {
         let publisher = self.lock().clone();
         BoxPublisher::new(publisher)
+    }
+
+    fn sole_site(&self) -> Option<Site> {
+        if const { P::MAY_BE_IN_PLACE } { P::sole_site(&self.lock()) } else { None }
     }
 }

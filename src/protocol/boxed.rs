@@ -1,12 +1,12 @@
 use std::any::Any;
 
 use super::flat_drop::FlatDrop;
+use super::pull::BoxPull;
 use super::{
-    AnySubscription, Completion, Demand, Never, Pacing, PromiseReceiver, Publisher, Subscriber,
+    AnySubscription, Completion, Demand, InPlace, Never, Pacing, PromiseReceiver, Publisher, Pull,
+    Subscriber,
 };
-#[cfg(feature = "tracing")]
-use crate::primitives::watch::Site;
-use crate::primitives::watch::Watch;
+use crate::primitives::watch::{Site, Watch};
 
 /// A publisher of any type, behind one name. It need not be `Clone`.
 ///
@@ -15,8 +15,9 @@ use crate::primitives::watch::Watch;
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct BoxPublisher<T: 'static, E: 'static = Never> {
     publisher: FlatDrop<Box<dyn DynPublisher<T, E>>>,
-    /// Read once, so that asking a chain of erased publishers does not walk it.
+    /// These are read once, so that asking a chain of erased publishers does not walk it.
     pacing: Pacing,
+    in_place: InPlace,
 }
 
 impl<T, E> std::fmt::Debug for BoxPublisher<T, E> {
@@ -28,7 +29,13 @@ impl<T, E> std::fmt::Debug for BoxPublisher<T, E> {
 impl<T, E> BoxPublisher<T, E> {
     /// Hides the type of `publisher`.
     pub fn new(publisher: impl Publisher<Output = T, Failure = E>) -> Self {
-        Self { pacing: publisher.pacing(), publisher: FlatDrop::new(Box::new(publisher)) }
+        let (pacing, in_place) = (publisher.pacing(), InPlace::erased(&publisher));
+        Self { pacing, in_place, publisher: FlatDrop::new(Box::new(publisher)) }
+    }
+
+    #[inline]
+    pub(super) fn into_box_pull(self) -> BoxPull<T, E> {
+        self.publisher.into_inner().pull_boxed()
     }
 }
 
@@ -46,6 +53,20 @@ impl<T: Send, E: Send> Publisher for BoxPublisher<T, E> {
 
     fn pacing(&self) -> Pacing {
         self.pacing
+    }
+
+    #[inline]
+    fn in_place(this: &Self) -> InPlace {
+        this.in_place
+    }
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = T, Failure = E> {
+        this.into_box_pull()
+    }
+
+    fn sole_site(this: &Self) -> Option<Site> {
+        this.publisher.get().sole_site_boxed()
     }
 
     fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
@@ -72,6 +93,8 @@ trait DynPublisher<T, E>: Send {
     fn subscribe_boxed(self: Box<Self>, subscriber: BoxSubscriber<T, E>);
     fn watch_boxed(self: Box<Self>, subscriber: BoxSubscriber<T, E>, parent: &Watch);
     fn split_boxed(self: Box<Self>) -> Split<T, E>;
+    fn pull_boxed(self: Box<Self>) -> BoxPull<T, E>;
+    fn sole_site_boxed(&self) -> Option<Site>;
 }
 
 impl<P: Publisher> DynPublisher<P::Output, P::Failure> for P {
@@ -89,6 +112,18 @@ impl<P: Publisher> DynPublisher<P::Output, P::Failure> for P {
 
     fn split_boxed(self: Box<Self>) -> Split<P::Output, P::Failure> {
         P::split(*self)
+    }
+
+    fn sole_site_boxed(&self) -> Option<Site> {
+        if const { P::MAY_BE_IN_PLACE } { P::sole_site(self) } else { None }
+    }
+
+    fn pull_boxed(self: Box<Self>) -> BoxPull<P::Output, P::Failure> {
+        // The constant leaves the code out for most types.
+        if const { P::MAY_BE_IN_PLACE } {
+            return BoxPull(Box::new(P::into_pull(*self)));
+        }
+        unreachable!("only a publisher that can be read in place is asked for its pull")
     }
 }
 
@@ -150,6 +185,15 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
         this.0.watch()
     }
 
+    fn is_probe(this: &Self) -> bool {
+        this.0.counts()
+    }
+
+    #[inline]
+    fn receive_uncounted(this: &mut Self, input: T) {
+        this.0.uncounted(input);
+    }
+
     #[cfg(feature = "tracing")]
     fn operator_of(this: &Self) -> Option<Site> {
         this.0.operator()
@@ -174,7 +218,15 @@ pub(crate) trait DynSubscriber<T, E>: Send {
     fn subscription(&mut self, subscription: AnySubscription);
     fn subscribed(&mut self, subscription: AnySubscription) -> Demand;
     fn is_bare(&self) -> bool;
-    fn watch(&self) -> Option<&Watch>;
+    fn watch(&self) -> Option<&Watch> {
+        None
+    }
+    fn counts(&self) -> bool {
+        false
+    }
+    fn uncounted(&mut self, _input: T) {
+        unreachable!("only a probe counts")
+    }
     #[cfg(feature = "tracing")]
     fn operator(&self) -> Option<Site>;
     fn value(&mut self, input: T) -> Demand;
@@ -199,6 +251,14 @@ impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
 
     fn watch(&self) -> Option<&Watch> {
         S::watch_of(self)
+    }
+
+    fn counts(&self) -> bool {
+        S::is_probe(self)
+    }
+
+    fn uncounted(&mut self, input: S::Input) {
+        S::receive_uncounted(self, input);
     }
 
     #[cfg(feature = "tracing")]

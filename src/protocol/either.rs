@@ -52,6 +52,7 @@ where
     }
 
     const IN_PLACE: InPlace = L::IN_PLACE.and(R::IN_PLACE);
+    const MAY_BE_IN_PLACE: bool = L::MAY_BE_IN_PLACE && R::MAY_BE_IN_PLACE;
 
     #[inline]
     fn in_place(this: &Self) -> InPlace {
@@ -76,10 +77,10 @@ where
         }
     }
 
-    fn outline_inputs(this: &mut Self, own: &Watch) {
+    fn sole_site(this: &Self) -> Option<Site> {
         match this {
-            Self::Left(left) => L::outline_inputs(left, own),
-            Self::Right(right) => R::outline_inputs(right, own),
+            Self::Left(left) => L::sole_site(left),
+            Self::Right(right) => R::sole_site(right),
         }
     }
 

@@ -42,11 +42,22 @@ pub trait Publisher: Send + 'static {
     #[doc(hidden)]
     const IN_PLACE: InPlace = InPlace::No;
 
+    /// Whether any can, behind an erasure too. It is false of erased ones, which may nest to any depth.
+    #[doc(hidden)]
+    const MAY_BE_IN_PLACE: bool = !matches!(Self::IN_PLACE, InPlace::No);
+
     /// For whom this one can.
     #[doc(hidden)]
     #[inline]
     fn in_place(_this: &Self) -> InPlace {
         Self::IN_PLACE
+    }
+
+    /// For whom its start can, if the reader can go on with [`Pull::resume`].
+    #[doc(hidden)]
+    #[inline]
+    fn starts_in_place(this: &Self) -> InPlace {
+        Self::in_place(this)
     }
 
     /// `in_place`, in the form that programs written against 0.1 may ask it.
@@ -55,7 +66,8 @@ pub trait Publisher: Send + 'static {
         Some(Self::in_place(this)).filter(|in_place| *in_place != InPlace::No)
     }
 
-    /// The fast path: the form in which it is read without a subscription. It runs no user code.
+    /// The fast path: the form in which it is read without a subscription. It runs no user code
+    /// but a `clone`.
     #[doc(hidden)]
     fn into_pull(_this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure>
     where
@@ -86,9 +98,11 @@ pub trait Publisher: Send + 'static {
         Some(Site::of_type::<Self>())
     }
 
-    /// Has `own`, the node that stands for it, outline the inputs that it may read in place.
+    /// The site of its source, if that would be its only node.
     #[doc(hidden)]
-    fn outline_inputs(_this: &mut Self, _own: &Watch) {}
+    fn sole_site(this: &Self) -> Option<Site> {
+        Self::site_of(this).filter(|site| site.is_source())
+    }
 
     /// Stands for `subscribe` in a diagnosed pipeline. `parent` is the node of the subscriber.
     #[doc(hidden)]

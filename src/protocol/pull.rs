@@ -9,21 +9,27 @@
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
 
-use super::{Completion, Never};
+use super::{Completion, Never, Pacing, Publisher, Subscriber};
 
 /// For whom a publisher's pull gives what a subscription would.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum InPlace {
     /// It has none.
     No,
-    /// For a reader that goes on to the end. A subscription would work ahead of demand, as a reducer
-    /// does, and a pull does not.
+    /// For a reader that goes on to the end, and that wants everything at once unless the publisher
+    /// waits. A subscription would work ahead of demand, as a reducer does, and a pull does not.
     ToTheEnd,
     /// For any reader.
     Always,
 }
 
 impl InPlace {
+    /// That of `publisher` once it is erased.
+    #[inline]
+    pub(super) fn erased<P: Publisher>(publisher: &P) -> Self {
+        if P::MAY_BE_IN_PLACE { P::in_place(publisher) } else { Self::No }
+    }
+
     pub(crate) const fn and(self, other: Self) -> Self {
         if (self as u8) < other as u8 { self } else { other }
     }
@@ -33,7 +39,7 @@ impl InPlace {
 ///
 /// It works in *steps*, each of which advances at most one source and makes at most one value. No
 /// method is called again once any has reported the end. A pull that has not been read has run no
-/// user code, and one that is dropped drops its inner parts first (rule 16).
+/// closure, and one that is dropped drops its inner parts first (rule 16).
 pub trait Pull: Send + 'static {
     type Output: Send + 'static;
     type Failure: Send + 'static;
@@ -47,6 +53,10 @@ pub trait Pull: Send + 'static {
 
     /// Whether it is one result that is already there, so that taking it runs no user code.
     const IS_RESULT: bool = false;
+
+    /// The pacing of what it may come to that cannot be read in place, if there may be such a thing.
+    /// Only a reader that asked `Publisher::starts_in_place` meets one.
+    const REST: Option<Pacing> = None;
 
     /// Takes one step. A pull implements this or `read`, or both.
     #[inline(always)]
@@ -89,6 +99,19 @@ pub trait Pull: Send + 'static {
     fn ends_within(&self, _steps: usize) -> bool {
         false
     }
+
+    /// Whether it has come to its `REST`. Its steps make nothing from then on.
+    fn is_suspended(&self) -> bool {
+        false
+    }
+
+    /// Subscribes to what is left of a pull that has a `REST`, whether or not it has come to that.
+    fn resume(self, _subscriber: impl Subscriber<Input = Self::Output, Failure = Self::Failure>)
+    where
+        Self: Sized,
+    {
+        unreachable!("only a pull that has a `REST` is resumed")
+    }
 }
 
 /// Whether a [`Pull::max_len`] is an end, and not that of a range which stands in for an endless one.
@@ -117,6 +140,56 @@ impl<T, E> Pulled<T, E> {
             Self::Ended(completion) => return ControlFlow::Break(Some(completion)),
         };
         if each(value) { ControlFlow::Continue(()) } else { ControlFlow::Break(None) }
+    }
+}
+
+/// A pull of any type.
+pub(super) trait DynPull<T, E>: Send {
+    fn step(&mut self) -> Pulled<T, E>;
+    fn end_if_known(&mut self) -> Option<Completion<E>>;
+    fn most_values(&self) -> Option<usize>;
+    fn is_within(&self, steps: usize) -> bool;
+}
+
+impl<V: Pull> DynPull<V::Output, V::Failure> for V {
+    fn step(&mut self) -> Pulled<V::Output, V::Failure> {
+        self.pull()
+    }
+
+    fn end_if_known(&mut self) -> Option<Completion<V::Failure>> {
+        self.known_end()
+    }
+
+    fn most_values(&self) -> Option<usize> {
+        self.max_len()
+    }
+
+    fn is_within(&self, steps: usize) -> bool {
+        self.ends_within(steps)
+    }
+}
+
+pub(super) struct BoxPull<T, E>(pub(super) Box<dyn DynPull<T, E>>);
+
+impl<T: Send + 'static, E: Send + 'static> Pull for BoxPull<T, E> {
+    type Output = T;
+    type Failure = E;
+
+    #[inline]
+    fn pull(&mut self) -> Pulled<T, E> {
+        self.0.step()
+    }
+
+    fn known_end(&mut self) -> Option<Completion<E>> {
+        self.0.end_if_known()
+    }
+
+    fn max_len(&self) -> Option<usize> {
+        self.0.most_values()
+    }
+
+    fn ends_within(&self, steps: usize) -> bool {
+        self.0.is_within(steps)
     }
 }
 

@@ -86,6 +86,28 @@ pub trait Subscriber: Send + 'static {
         None
     }
 
+    /// Whether it is the probe of that node, and so has `receive_uncounted`.
+    ///
+    /// Not public API.
+    #[doc(hidden)]
+    fn is_probe(_this: &Self) -> bool
+    where
+        Self: Sized,
+    {
+        false
+    }
+
+    /// Stands for `receive`, when the caller counts the value and has no use for more demand.
+    ///
+    /// Not public API.
+    #[doc(hidden)]
+    fn receive_uncounted(_this: &mut Self, _input: Self::Input)
+    where
+        Self: Sized,
+    {
+        unreachable!("only a probe counts")
+    }
+
     /// The operator that decides its demand, if that is known.
     ///
     /// Not public API.

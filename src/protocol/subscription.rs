@@ -12,26 +12,29 @@ pub trait Subscription: Cancellable + Send + Sync + 'static {
     /// Takes note of what the subscriber says beside its demand. Unless overridden, it is ignored.
     fn hint(&self, _hint: Hint) {}
 
+    // The items below are not public API.
+
+    /// The subscription that it only relays to, which answers the questions below for it.
+    #[doc(hidden)]
+    fn relays_to(&self) -> Option<AnySubscription> {
+        None
+    }
+
     /// Whether it is certain that a request starts no source: all that it reaches are pushed to.
-    ///
-    /// Not public API. A subscription that wraps another passes the question on.
     #[doc(hidden)]
     fn is_pushed(&self) -> bool {
-        false
+        self.relays_to().is_some_and(|upstream| upstream.is_pushed())
     }
 
     /// Whether it is certain that no signal can arrive while the calling thread is blocked.
-    ///
-    /// Not public API. A subscription that wraps another passes the question on.
     #[doc(hidden)]
     fn needs_current_thread(&self) -> bool {
-        false
+        self.relays_to().is_some_and(|upstream| upstream.needs_current_thread())
     }
 
-    /// Not public API. A subscription that only relays requests passes the question on.
     #[doc(hidden)]
     fn request_timing(&self) -> RequestTiming {
-        RequestTiming::Late
+        self.relays_to().map_or(RequestTiming::Late, |upstream| upstream.request_timing())
     }
 }
 

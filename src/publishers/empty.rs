@@ -74,6 +74,8 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Empty<T, E> {
         }
     }
 
+    const MAY_BE_IN_PLACE: bool = true;
+
     #[inline]
     fn in_place(this: &Self) -> InPlace {
         if this.finishes { InPlace::Always } else { InPlace::No }

@@ -2,7 +2,8 @@ use std::marker::PhantomData;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::primitives::watch::Site;
-use crate::{Pacing, Publisher, Subscriber};
+use crate::protocol::{InPlace, Pull, Pulled};
+use crate::{Completion, Pacing, Publisher, Subscriber};
 
 /// Publishes page after page, fetching each only when it is demanded.
 ///
@@ -81,6 +82,50 @@ where
             running: None,
             fetches: PhantomData,
         });
+    }
+
+    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(Q::IN_PLACE);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = T, Failure = Q::Failure> {
+        let mut fetch = this.fetch;
+        let fetch = move |cursor| Q::into_pull(fetch(cursor));
+        Pages { running: None, cursor: Some(this.first), fetch }
+    }
+}
+
+struct Pages<V, C, F> {
+    running: Option<V>,
+    cursor: Option<C>,
+    fetch: F,
+}
+
+impl<T: Send + 'static, C: Send + 'static, V, F> Pull for Pages<V, C, F>
+where
+    V: Pull<Output = (T, Option<C>)>,
+    F: FnMut(C) -> V + Send + 'static,
+{
+    type Output = T;
+    type Failure = V::Failure;
+
+    #[inline]
+    fn pull(&mut self) -> Pulled<T, V::Failure> {
+        match self.running.as_mut().map(V::pull) {
+            Some(Pulled::Value((page, next))) => {
+                self.cursor = next;
+                return Pulled::Value(page);
+            }
+            Some(Pulled::Skipped) => {}
+            Some(Pulled::Ended(Completion::Finished)) => self.running = None,
+            Some(Pulled::Ended(failure)) => return Pulled::Ended(failure),
+            None if self.cursor.is_none() => return Pulled::Ended(Completion::Finished),
+            None => self.running = self.cursor.take().map(&mut self.fetch),
+        }
+        Pulled::Skipped
+    }
+
+    fn known_end(&mut self) -> Option<Completion<V::Failure>> {
+        (self.running.is_none() && self.cursor.is_none()).then_some(Completion::Finished)
     }
 }
 

@@ -1,9 +1,9 @@
 //! Subscribes to a pipeline that is read in place.
 
+use super::Promise;
 use crate::machine::{self, Context, Machine, Stop};
-use crate::primitives::watch::Site;
-use crate::protocol::{InPlace, Pull, Pulled};
-use crate::{Either, Pacing, Publisher, Subscriber};
+use crate::protocol::{Pull, Pulled};
+use crate::{Completion, Pacing, Publisher, Subscriber};
 
 /// A pull, or what is left of one, as a publisher.
 pub(crate) struct Synchronous<V>(pub(crate) V);
@@ -12,10 +12,6 @@ impl<V: Pull> Publisher for Synchronous<V> {
     type Output = V::Output;
     type Failure = V::Failure;
 
-    fn site_of(_this: &Self) -> Option<Site> {
-        Some(site!("rest of what is read in place", Source).nowhere())
-    }
-
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = V::Output, Failure = V::Failure>>(self, subscriber: S) {
@@ -23,57 +19,24 @@ impl<V: Pull> Publisher for Synchronous<V> {
     }
 }
 
-/// A publisher that its reader has looked at, and that can be subscribed to in either case.
-pub(crate) trait Prepared: Publisher {
-    type Pull: Pull<Output = Self::Output, Failure = Self::Failure>;
-
-    fn as_pull(&mut self) -> Option<&mut Self::Pull>;
-}
-
-impl<V: Pull, P> Prepared for Either<Synchronous<V>, P>
-where
-    P: Publisher<Output = V::Output, Failure = V::Failure>,
-{
-    type Pull = V;
-
-    #[inline(always)]
-    fn as_pull(&mut self) -> Option<&mut V> {
-        if let Self::Left(Synchronous(pull)) = self { Some(pull) } else { None }
-    }
-}
-
-/// Turns `publisher` into its pull, if that suits a reader which does or does not read to the end.
-#[inline(always)]
-pub(crate) fn prepare<P: Publisher>(
-    publisher: P,
-    reads_to_end: bool,
-) -> impl Prepared<Output = P::Output, Failure = P::Failure> {
-    match P::in_place(&publisher) {
-        InPlace::No => Either::Right(publisher),
-        InPlace::ToTheEnd if !reads_to_end => Either::Right(publisher),
-        _ => Either::Left(Synchronous(P::into_pull(publisher))),
-    }
-}
-
-pub(crate) fn subscribe<V, S>(mut source: V, mut subscriber: S)
+pub(crate) fn subscribe<V, S>(mut source: V, subscriber: S)
 where
     V: Pull,
     S: Subscriber<Input = V::Output, Failure = V::Failure>,
 {
-    if V::IS_RESULT {
-        subscriber = match S::into_promise_receiver(subscriber) {
-            Ok(receiver) => match source.pull() {
-                Pulled::Value(value) => return receiver.succeed(value),
-                Pulled::Ended(completion) => return receiver.end(completion.into()),
-                Pulled::Skipped => unreachable!("a result takes one step"),
-            },
-            Err(subscriber) => subscriber,
-        };
+    if const { !V::IS_RESULT } {
+        machine::launch(subscriber, |cx| {
+            let takes_turns = cx.must_take_turns(&source);
+            Reader { source: Some(source), takes_turns, is_paused: false }
+        });
+    } else if let Some(promise) = Promise::launch(subscriber) {
+        match source.pull() {
+            Pulled::Value(value) => promise.succeed(value),
+            Pulled::Ended(Completion::Finished) => promise.finish(),
+            Pulled::Ended(Completion::Failure(failure)) => promise.fail(failure),
+            Pulled::Skipped => unreachable!("a result takes one step"),
+        }
     }
-    machine::launch(subscriber, |cx| {
-        let takes_turns = cx.must_take_turns(&source);
-        Reader { source: Some(source), takes_turns, is_paused: false }
-    });
 }
 
 struct Reader<V> {

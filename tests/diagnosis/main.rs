@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod broadcasts;
 mod losses;
 mod names;
 mod reach;

@@ -1,9 +1,9 @@
 //! The tree goes on through whatever hides a type, and through a user's own operators.
 
-use penstock::diagnosis::{Cause, Loss, State};
+use penstock::diagnosis::{Cause, Loss, Snapshot, State};
 use penstock::machine::{self, Context, Input, Machine, Signal};
 use penstock::prelude::*;
-use penstock::publishers::{Deferred, Just};
+use penstock::publishers::{Deferred, Just, Record};
 use penstock::testing::{TestScheduler, TestSubscriber};
 use penstock::{BoxPublisher, Either, Pacing};
 
@@ -94,12 +94,42 @@ fn inners_that_have_ended_are_folded_into_totals() {
 }
 
 #[test]
-fn parts_that_are_read_in_place_are_named() {
+fn parts_that_could_be_read_in_place_are_counted() {
     let evens = (0..9).publisher().filter(|n| n % 2 == 0);
-    let snapshot = run(ALL, evens.zip(Just::new(1)).count()).snapshot();
-    let nodes = Vec::from_iter(snapshot.nodes().skip(1).map(|node| (node.name(), node.state())));
-    let in_place = ["zip", "filter", "Sequence", "Just"].map(|name| (name, State::InPlace));
-    assert_eq!((nodes[0], &nodes[1..]), (("count", State::Finished), &in_place[..]));
+    let snapshot = run(ALL, evens.merge(Just::new(1)).collect_count(2).count()).snapshot();
+    let nodes = Vec::from_iter(snapshot.nodes().skip(1).map(|it| (it.name(), it.delivered())));
+    let counts = [("collect_count", 3), ("merge", 6), ("filter", 5), ("Sequence", 9), ("Just", 1)];
+    assert_eq!((nodes[0], &nodes[1..]), (("count", 1), &counts[..]));
+}
+
+#[test]
+fn short_inners_are_counted_whether_or_not_they_are_read_in_place() {
+    let inner = |n: u32| (0..n).publisher().map(|n| n + 1);
+    let totals = |snapshot: Snapshot| {
+        let inners = snapshot.nodes().filter(|node| node.name() == "Sequence");
+        Vec::from_iter(inners.map(|node| (node.subscriptions(), node.delivered(), node.state())))
+    };
+    let outer = || Record::<u32, Never>::new(vec![3, 0, 2_000, 1], Completion::Finished);
+    for demand in [ALL, Demand::max(5_000)] {
+        let all = [(4, 2_004, State::Finished)];
+        assert_eq!(totals(run(demand, outer().flat_map(inner)).snapshot()), all);
+        assert_eq!(totals(run(demand, outer().concat_map(inner)).snapshot()), all);
+        assert_eq!(totals(run(demand, outer().switch_map(inner)).snapshot()), all);
+        assert_eq!(totals(run(demand, outer().flat_map_keyed(ALL, |n| *n, inner)).snapshot()), all);
+        assert_eq!(
+            totals(run(demand, outer().flat_map(move |n| inner(n).boxed())).snapshot()),
+            all
+        );
+    }
+    let cut_short = run(ALL, Just::new(9).flat_map(inner).prefix_while(|n| *n < 3)).snapshot();
+    assert_eq!(totals(cut_short), [(1, 3, State::Cancelled)]);
+}
+
+#[test]
+fn what_a_failure_loses_inside_a_short_inner_is_counted() {
+    let failing = |_| Record::new(vec![1, 2, 3], Completion::Failure("broken"));
+    let inner = move |n: u32| failing(n).collect().replace_error(Vec::new());
+    assert_eq!(run(ALL, (0..5).publisher().flat_map(inner)).snapshot().dropped(), 15);
 }
 
 /// Keeps every value, and asks its input for `wanted` of them.

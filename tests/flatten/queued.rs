@@ -155,3 +155,16 @@ fn zero_panics_at_the_call() {
         expected
     );
 }
+
+#[test]
+fn values_that_have_waited_start_in_order_though_their_inners_end_at_once() {
+    let at_once = |n: u32| penstock::publishers::Future::<u32>::lazy(move |it| it.succeed(n));
+    let jobs = PassthroughSubject::<u32>::new();
+    let reader = TestSubscriber::attach(
+        jobs.publisher().flat_map_queued(Demand::max(3), at_once),
+        Demand::NONE,
+    );
+    (0..5_000).for_each(|n| jobs.send(n));
+    reader.request(Demand::UNLIMITED);
+    assert_eq!(reader.values(), Vec::from_iter(0..5_000));
+}

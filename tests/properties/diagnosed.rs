@@ -22,8 +22,7 @@ fn check(snapshot: &Snapshot, values: usize) -> TestCaseResult {
     prop_assert!(snapshot.dropped() == 0 || snapshot.nodes().any(has_failed), "{snapshot}");
 
     for node in snapshot.nodes().skip(1) {
-        let is_counted = |node: Node| node.state() != State::InPlace;
-        if node.received() == 0 || !is_counted(node) || !node.inputs().all(is_counted) {
+        if node.received() == 0 {
             continue;
         }
         let kept_back = node.held() + node.dropped() + node.discarded() + node.thinned();

@@ -1,11 +1,12 @@
 //! Reading synchronous publishers in place gives the history that subscribing to them does.
 //!
 //! Each shape is built twice from one type. An [`Either`] chooses between a statically typed
-//! input, which can be read in place, and the same input erased, which cannot.
+//! input, which can be read in place, and the same input made opaque, which cannot.
 
-use penstock::Either;
+use penstock::operators::{Prefetch, WhenFull};
 use penstock::prelude::*;
-use penstock::publishers::{Record, combine_latest_many, concat, merge_many, zip_many};
+use penstock::publishers::{Record, combine_latest_many, concat, merge_many, paginate, zip_many};
+use penstock::{Either, Pacing};
 use proptest::prelude::*;
 use proptest::test_runner::TestCaseResult;
 
@@ -26,7 +27,7 @@ impl Input {
         if self.is_in_place {
             Either::Left(self.chain())
         } else {
-            Either::Right(self.chain().erase())
+            Either::Right(opaque(self.chain()))
         }
     }
 
@@ -51,6 +52,29 @@ impl Input {
     fn erased(&self) -> Self {
         Self { is_in_place: false, ..self.clone() }
     }
+}
+
+/// Hides all that the library could know of `publisher` but its pacing.
+fn opaque(
+    publisher: impl Publisher<Output = Value, Failure = Failure> + Clone,
+) -> AnyPublisher<Value, Failure> {
+    #[derive(Clone)]
+    struct Opaque<P>(P);
+
+    impl<P: Publisher> Publisher for Opaque<P> {
+        type Output = P::Output;
+        type Failure = P::Failure;
+
+        fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+            self.0.subscribe(subscriber);
+        }
+
+        fn pacing(&self) -> Pacing {
+            self.0.pacing()
+        }
+    }
+
+    Opaque(publisher.erase()).erase()
 }
 
 fn input() -> impl Strategy<Value = Input> {
@@ -109,7 +133,7 @@ macro_rules! nested_shapes {
                 #[test]
                 fn $name(inputs in proptest::array::uniform3(input())) {
                     let general = {
-                        let $inputs = inputs.each_ref().map(|input| input.chain().erase());
+                        let $inputs = inputs.each_ref().map(|input| opaque(input.chain()));
                         read_to_end($shape)
                     };
                     let $inputs = inputs.each_ref().map(Input::chain);
@@ -145,6 +169,17 @@ shapes! {
     append: |[a, b, _]| a.append(b);
     catch: |[a, b, _]| a.catch(|_| b);
     windows: |[a, _, _]| a.sliding(3, 2).map(|window| digest(&window));
+    flat_map_queued: |[a, b, c]| a.buffer(9, Prefetch::Unlimited, WhenFull::DropNewest)
+        .flat_map_queued(Demand::max(2), inner(b, c));
+    inners_with_sequels: |[a, b, c]| a.flat_map(move |v| {
+        let second = inner(c.clone(), b.clone())(v);
+        b.clone().catch(|_| second).map(move |w| mix(v, w))
+    });
+    ordered_sequels: |[a, b, c]| a.concat_map(move |_| {
+        let second = c.clone();
+        b.clone().catch(|_| second)
+    });
+    flat_map_keyed: |[a, b, c]| a.flat_map_keyed(Demand::max(2), |v| v % 3, inner(b, c));
 }
 
 nested_shapes! {
@@ -153,6 +188,10 @@ nested_shapes! {
     nested_reducers: |[a, b, c]| a.flat_map(move |v| inner(b.clone(), c.clone())(v).reduce(v, mix));
     nested_windows: |[a, b, _]| a.append(b).collect_count(3).map(|batch| digest(&batch));
     nested_flattening: |[a, b, c]| a.concat_map(inner(b.clone(), c.clone())).switch_map(inner(c, b));
+    nested_erasure: |[a, b, c]| a.boxed().zip(b.erase()).map(|(a, b)| mix(a, b)).append(c.boxed());
+    nested_chunks: |[a, b, _]| a.append(b).chunk_by(|v| v % 2).map(|chunk| digest(&chunk))
+        .buffer(2, Prefetch::KeepFull, WhenFull::DropOldest);
+    nested_pages: |[a, b, _]| paginate(0, move |n| inner(a.clone(), b.clone())(n).map(move |v| (v, (n < 3).then_some(n + 1))));
     nested_merge: |[a, b, c]| a.merge(b).append(c).materialize().dematerialize();
     nested_zip: |[a, b, c]| a.append(b).zip(c.collect_count(2)).map(|(a, b)| mix(a, digest(&b)));
     nested_combine_latest: |[a, b, c]| a.combine_latest3(b, c).map(|(a, b, c)| mix(a, mix(b, c)));

@@ -41,3 +41,24 @@ fn a_snapshot_that_sees_a_failure_sees_what_it_lost() {
         assert_eq!(diagnosis.snapshot().dropped(), 1);
     });
 }
+
+#[test]
+fn sinks_that_are_counted_together_lose_no_count_to_a_snapshot_or_a_cancel() {
+    model(|| {
+        let subject = PassthroughSubject::<u8>::new();
+        let (pipeline, diagnosis) = subject.publisher().filter(|_| true).diagnose();
+        let _other = subject.publisher().sink(drop);
+        let listening = pipeline.sink(drop);
+        subject.send(0);
+        let sender = subject.clone();
+        let look_and_leave = || {
+            let counts = delivered(&diagnosis.snapshot());
+            assert!(counts.is_sorted() && (1..=2).contains(&counts[2]), "{counts:?}");
+            drop(listening);
+        };
+        race(look_and_leave, move || sender.send(1));
+        subject.send(2);
+        let counts = delivered(&diagnosis.snapshot());
+        assert_eq!(counts[2], counts[0]);
+    });
+}

@@ -83,7 +83,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     fn can_pass(state: &mut State<M, S>, sender: Input) -> bool {
         let Some(Running { machine, outlet, inputs }) = state else { return false };
         machine.can_pass(sender)
-            && outlet.is_wide_open()
+            && outlet.is_wide_open
             && inputs.record(sender).is_some_and(|record| record.outstanding.is_unlimited())
     }
 

@@ -15,7 +15,7 @@ struct Bundle(Mutex<Option<Vec<AnySubscription>>>);
 
 impl AttachedWork {
     /// The first call gives `attach` the subscription that cancels everything.
-    pub(super) fn add(&self, work: AnySubscription, attach: impl FnOnce(AnySubscription)) {
+    pub(super) fn add(&self, work: AnySubscription, attach: &dyn Fn(AnySubscription)) {
         let mut slot = self.0.lock();
         if let Some(bundle) = slot.clone() {
             drop(slot);

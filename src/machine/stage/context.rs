@@ -146,6 +146,12 @@ impl<M: Machine, S: Downstream<M>> Context<M> for StageContext<'_, M, S> {
     }
 
     #[inline]
+    fn prefetch(&mut self, input: Input, size: Demand, taken: usize) {
+        let target = size.min(self.share_cap_with(input)) - taken;
+        self.request_up_to(input, target);
+    }
+
+    #[inline]
     fn outstanding(&mut self, input: Input) -> Demand {
         self.inputs.record(input).map_or(Demand::NONE, |record| record.outstanding)
     }
@@ -162,6 +168,12 @@ impl<M: Machine, S: Downstream<M>> Context<M> for StageContext<'_, M, S> {
 }
 
 impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
+    /// Whether the subscriber has been seen to want everything.
+    #[inline]
+    pub(crate) fn is_unlimited(&self) -> bool {
+        self.outlet.demand.is_unlimited()
+    }
+
     /// Whether a cancel or an event is waiting. A loop that pulls must stop then.
     #[inline]
     pub(crate) fn has_mail(&self) -> bool {

@@ -158,6 +158,24 @@ pub(super) struct Dispatch {
 }
 
 impl Dispatch {
+    #[inline]
+    fn new(cause: Cause) -> Self {
+        let (reply, cancelled) = (Demand::NONE, Cancelled::NOTHING);
+        Self { cause, reply, kind: Kind::Return, cancelled, calls: None }
+    }
+
+    /// Makes the calls, once the turn is over. Returns the demand for the input that is the cause.
+    #[inline]
+    fn finish(self, stage: &(dyn AnyStage + 'static), shield: &mut Shield) -> Demand {
+        let Self { cause, reply, kind, cancelled, calls } = self;
+        let Some(calls) = calls else { return reply };
+        if cancelled.is_released() {
+            return reply + stage.run_deferred(stage.address(), cause, kind, calls, shield);
+        }
+        stage.run_deferred_after(cancelled, calls, shield);
+        reply
+    }
+
     pub(super) fn has_deferred(&self) -> bool {
         self.calls.is_some()
     }
@@ -207,24 +225,12 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         first: impl FnOnce(&mut State<M, S>, &mut Dispatch),
     ) -> Demand {
         shielded(|shield| {
-            let mut dispatch = Dispatch {
-                cause,
-                reply: Demand::NONE,
-                kind: Kind::Return,
-                cancelled: Cancelled::NOTHING,
-                calls: None,
-            };
+            let mut dispatch = Dispatch::new(cause);
             turn.with(|state| self.guard(state, shield, |state| first(state, &mut dispatch)));
             if let Err(turn) = turn.try_finish() {
                 self.drain(turn, &mut dispatch, shield);
             }
-            let Dispatch { reply, kind, cancelled, calls, .. } = dispatch;
-            let Some(calls) = calls else { return reply };
-            if cancelled.is_released() {
-                return reply + self.any().run_deferred(self.address(), cause, kind, calls, shield);
-            }
-            self.any().run_deferred_after(cancelled, calls, shield);
-            reply
+            dispatch.finish(self.any(), shield)
         })
     }
 
@@ -328,6 +334,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
                 cx.sync_intent();
             }
         }
+        outlet.end_step();
         if self.is_cancelled() || outlet.ending.is_some() {
             self.release(state);
         }
@@ -486,6 +493,6 @@ impl<M: Machine, S: Downstream<M>> Subscription for Stage<M, S> {
 
     fn needs_current_thread(&self) -> bool {
         self.serializer.is_held_here()
-            || self.upstreams.all_need_current_thread(|| self.serializer.holder().is_none())
+            || self.upstreams.all_need_current_thread(&|| self.serializer.holder().is_none())
     }
 }

@@ -15,10 +15,10 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
         self.outlet.intent == Intent::Capped && !self.outlet.demand.is_unlimited()
     }
 
-    /// The most values that the subscriber can use, for a machine that asks `input` for fewer at a
-    /// time. If there is such a cap, `input` is told not to read ahead of what it is asked for.
+    /// The most values that the subscriber can use. If there is such a cap, `input` is told not to
+    /// read ahead of what it is asked for.
     #[inline]
-    pub(crate) fn share_cap_with(&mut self, input: Input) -> Demand {
+    pub(super) fn share_cap_with(&mut self, input: Input) -> Demand {
         if !self.is_capped() {
             return Demand::UNLIMITED;
         }

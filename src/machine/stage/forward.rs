@@ -180,6 +180,7 @@ impl<S: Subscriber> Outlet<S> {
         match source.pull() {
             Pulled::Value(_) if P::CALLS_BACK && controls.is_cancelled() => Err(Stop::Interrupted),
             Pulled::Value(value) => Ok(Some(self.subscriber.receive(value))),
+            Pulled::Skipped if P::REST.is_some() && source.is_suspended() => Err(Stop::Interrupted),
             Pulled::Skipped => Ok(None),
             Pulled::Ended(completion) => Err(Stop::Ended(completion)),
         }

@@ -23,6 +23,8 @@ pub(super) struct Outlet<S: Subscriber> {
     pub(super) failing: Option<Box<Failing<S::Failure>>>,
     /// Whether it is failing or diagnosed.
     pub(super) needs_review: bool,
+    /// Whether, as of the last step, a value needs no counting, holding or review.
+    pub(super) is_wide_open: bool,
     #[cfg(feature = "tracing")]
     pub(super) first_loss: crate::primitives::watch::FirstLoss,
 }
@@ -45,6 +47,7 @@ impl<S: Subscriber> Outlet<S> {
             ending: None,
             failing: None,
             needs_review: false,
+            is_wide_open: false,
             #[cfg(feature = "tracing")]
             first_loss: Default::default(),
         }
@@ -92,10 +95,10 @@ impl<S: Subscriber> Outlet<S> {
         }
     }
 
-    /// Whether a value needs neither counting nor holding.
-    #[inline(always)]
-    pub(super) fn is_wide_open(&self) -> bool {
-        self.demand.is_unlimited() && self.held.is_empty()
+    #[inline]
+    pub(super) fn end_step(&mut self) {
+        self.is_wide_open =
+            self.demand.is_unlimited() && self.held.is_empty() && !self.needs_review;
     }
 
     /// What `send` comes to when the outlet is wide open.

@@ -7,7 +7,6 @@ use super::driver::Stage;
 use super::{Downstream, Input, Machine, Role};
 use crate::primitives::deferred::Job;
 use crate::primitives::unwind::shielded;
-use crate::primitives::watch::Watch;
 use crate::protocol::{BoxSubscriber, DynSubscriber, End, PromiseReceiver, Signal};
 use crate::sync::Mutex;
 use crate::{AnySubscription, Completion, Demand, Publisher, Subscription};
@@ -106,10 +105,6 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>>
         true
     }
 
-    fn watch(&self) -> Option<&Watch> {
-        None
-    }
-
     #[cfg(feature = "tracing")]
     fn operator(&self) -> Option<crate::primitives::watch::Site> {
         Some(self.stage.site).filter(|site| !site.is_internal())
@@ -156,7 +151,7 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>>
     }
 
     fn attach_work(&self, work: AnySubscription) {
-        self.attached.add(work, |all| _ = self.stage.upstreams.attach(self.input, all, None));
+        self.attached.add(work, &|all| _ = self.stage.upstreams.attach(self.input, all, None));
     }
 }
 

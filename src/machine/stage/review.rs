@@ -1,11 +1,42 @@
-//! What a stage looks at after an event only in rare cases, so that the others test one flag.
+//! What a stage does only when it is diagnosed or failing, so that the others test one flag.
 
 use super::driver::Stage;
 use super::outlet::Outlet;
-use super::{Downstream, Machine, StageContext};
+use super::{Downstream, Machine, StageContext, Stop};
+use crate::Completion;
 use crate::machine::Context;
+use crate::primitives::watch::{Site, State};
+
+/// A source that is being read in place under a diagnosis, and what the stage had delivered before.
+pub(crate) struct Count(Option<(Site, usize)>);
 
 impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
+    #[inline]
+    pub(crate) fn is_watched(&self) -> bool {
+        self.stage.watch.is_some()
+    }
+
+    #[inline]
+    pub(crate) fn start_count(&self, source: Option<Site>) -> Count {
+        Count(source.and_then(|site| Some((site, self.stage.watch.as_ref()?.delivered()))))
+    }
+
+    /// Credits the source with all that has been delivered since.
+    #[inline]
+    pub(crate) fn end_count(&self, count: Count, stop: &Stop<M::Failure>) {
+        if let Count(Some((site, before))) = count
+            && let Some(watch) = &self.stage.watch
+        {
+            let state = match stop {
+                Stop::Ended(Completion::Finished) => State::Finished,
+                Stop::Ended(Completion::Failure(_)) => State::Failed,
+                _ if self.is_over() => State::Cancelled,
+                _ => State::Live,
+            };
+            watch.add_total(site, state, watch.delivered().wrapping_sub(before));
+        }
+    }
+
     #[cold]
     pub(super) fn review(&mut self, machine: &M) {
         if self.is_winding_down() {

@@ -308,7 +308,7 @@ impl Upstreams {
 
     /// Whether there are inputs, and a request starts none of them.
     pub(super) fn are_all_pushed(&self) -> bool {
-        self.all_are(AnySubscription::is_pushed, || true)
+        self.all_are(AnySubscription::is_pushed, &|| true)
     }
 
     pub(super) fn note_hidden_losses(&self) {
@@ -327,11 +327,11 @@ impl Upstreams {
     /// Whether there are inputs, all of them need the calling thread, and then `is_idle`.
     ///
     /// Signals only move downstream, so asking in that order cannot miss one in flight.
-    pub(super) fn all_need_current_thread(&self, is_idle: impl FnOnce() -> bool) -> bool {
+    pub(super) fn all_need_current_thread(&self, is_idle: &dyn Fn() -> bool) -> bool {
         self.all_are(AnySubscription::needs_current_thread, is_idle)
     }
 
-    fn all_are(&self, test: fn(&AnySubscription) -> bool, then: impl FnOnce() -> bool) -> bool {
+    fn all_are(&self, test: fn(&AnySubscription) -> bool, then: &dyn Fn() -> bool) -> bool {
         let (entered, subscriptions): (usize, Vec<Option<AnySubscription>>) = {
             let table = self.table.lock();
             (table.entered, table.lines().map(Line::subscription).collect())

@@ -34,7 +34,7 @@ where
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
-        if const { matches!(Self::IN_PLACE, InPlace::Always) } {
+        if const { matches!(Self::IN_PLACE, InPlace::Always) } && !is_watched!(subscriber: S) {
             synchronous::subscribe(Self::into_pull(self), subscriber);
         } else {
             let stack = vec![BoxPublisher::new(self.second), BoxPublisher::new(self.first)];

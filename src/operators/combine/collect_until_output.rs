@@ -79,6 +79,18 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Machine for Collec
         }
     }
 
+    #[inline]
+    fn can_pass(&self, sender: Input) -> bool {
+        sender == self.upstream
+    }
+
+    #[inline]
+    fn pass(&mut self, event: Self::Event, _send: impl FnOnce(Self::Output)) {
+        if let Event::Upstream(Signal::Value(value)) = event {
+            self.batch.push(value);
+        }
+    }
+
     fn held(&self) -> usize {
         self.batch.len()
     }

@@ -15,7 +15,7 @@ impl<P> Diagnosed<P> {
     #[track_caller]
     pub(super) fn new(upstream: P) -> (Self, Diagnosis) {
         let site = site!("diagnose", Shares);
-        let diagnosis = Diagnosis { root: Watch::new(site) };
+        let diagnosis = Diagnosis { root: Watch::new(site!("diagnose", Root)) };
         (Self { upstream, diagnosis: diagnosis.clone(), site }, diagnosis)
     }
 }
@@ -34,7 +34,6 @@ impl<P: Publisher> Publisher for Diagnosed<P> {
         if let Some(outer) = S::watch_of(&subscriber) {
             outer.link(root);
         }
-        let site = Site { location: self.site.location, ..site!("subscriber", Subscriber) };
-        root.add_input(site).subscribe_as_root(self.upstream, subscriber);
+        root.subscribe_as_root(self.upstream, subscriber);
     }
 }

@@ -5,8 +5,8 @@ use std::marker::PhantomData;
 use std::mem;
 
 use super::in_place::{self, Flattener, Outer};
+use super::prepared::{Prepared, Reader};
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
-use crate::publishers::synchronous::{Prepared, prepare};
 use crate::{Completion, Demand, Publisher, Subscriber};
 
 #[derive(Clone, Copy)]
@@ -25,8 +25,8 @@ where
     S: Subscriber<Input = Q::Output, Failure = P::Failure>,
 {
     machine::launch(subscriber, |cx| {
-        let outer = prepare(outer, true);
-        let transform = move |value, reads_to_end| prepare(transform(value), reads_to_end);
+        let outer = Reader::of(cx).unlimited().prepare_outer(outer);
+        let transform = move |value, reader: Reader| reader.prepare(transform(value));
         let mut machine = Contest {
             transform,
             winner,
@@ -58,7 +58,7 @@ impl<P, Q, F> Flattener<P> for Contest<P, Q, F>
 where
     P: Prepared,
     Q: Prepared<Failure = P::Failure>,
-    F: FnMut(P::Output, bool) -> Q + Send + 'static,
+    F: FnMut(P::Output, Reader) -> Q + Send + 'static,
 {
     const FIRST_DEMAND: Demand = Demand::UNLIMITED;
     const OUTER_TURN: Self::Event = Event::OuterTurn;
@@ -79,10 +79,21 @@ where
     /// A turn for a synchronous outer would cost the inner its values, or the outer its own. So an
     /// inner keeps the thread for as long as it has values ready.
     #[inline(always)]
-    fn open(&mut self, value: P::Output, cx: &mut impl Context<Self>) -> Option<usize> {
-        let mut inner = (self.transform)(value, cx.reads_to_end());
-        let source = inner.as_pull().filter(|_| cx.held() == 0 && cx.internals().has_released());
-        match source.map_or(Stop::Interrupted, |source| cx.internals().forward(source)) {
+    fn open(
+        &mut self,
+        value: P::Output,
+        reader: Reader,
+        cx: &mut impl Context<Self>,
+    ) -> Option<usize> {
+        let mut inner = (self.transform)(value, reader);
+        let unread = inner.unread().filter(|_| cx.held() == 0 && cx.internals().has_released());
+        let stop = unread.map_or(Stop::Interrupted, |unread| {
+            let count = cx.internals().start_count(unread.site);
+            let stop = cx.internals().forward(&mut unread.pull);
+            cx.internals().end_count(count, &stop);
+            stop
+        });
+        match stop {
             Stop::Ended(Completion::Finished) => return Some(0),
             Stop::Ended(failure) => cx.end(failure.into()),
             Stop::Interrupted | Stop::TurnOver => {
@@ -99,7 +110,7 @@ impl<P, Q, F> Machine for Contest<P, Q, F>
 where
     P: Prepared,
     Q: Prepared<Failure = P::Failure>,
-    F: FnMut(P::Output, bool) -> Q + Send + 'static,
+    F: FnMut(P::Output, Reader) -> Q + Send + 'static,
 {
     type Output = Q::Output;
     type Failure = Q::Failure;
@@ -114,7 +125,7 @@ where
                 }
                 // That cancel ran user code, which may have cancelled the subscriber too.
                 if self.is_idle() && !cx.is_over() {
-                    self.open(value, cx);
+                    self.open(value, Reader::of(cx), cx);
                 }
             }
             Event::OuterTurn => in_place::take_turn(self, cx),

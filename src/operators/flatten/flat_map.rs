@@ -1,12 +1,13 @@
 use super::full_slots;
 use super::in_place::{self, Flattener, Outer};
+use super::inners::Inners;
+use super::prepared::{Prepared, Reader};
 use crate::machine::{self, Context, End, Input, Machine, Signal, Stop};
 use crate::primitives::Queue;
 use crate::primitives::fairness;
-use crate::primitives::table::{Key, Table};
+use crate::primitives::table::Key;
 use crate::primitives::watch::Site;
 use crate::protocol::Pull;
-use crate::publishers::synchronous::{Prepared, prepare};
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// With no limit on inners, an outer that can wait does so while this many results are held.
@@ -47,17 +48,15 @@ where
         return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max_publishers, mut transform, site } = self;
         machine::launch_as(site, subscriber, |cx| {
-            let outer = prepare(upstream, cx.reads_to_end());
+            let outer = Reader::of(cx).prepare_outer(upstream);
             let mut machine = Flattening {
-                transform: move |value, reads_to_end| prepare(transform(value), reads_to_end),
+                transform: move |value, reader: Reader| reader.prepare(transform(value)),
                 max_publishers,
                 outer_waits: outer.pacing() == Pacing::Waits,
                 outer: Outer::Ended,
-                inners: Table::new(),
+                inners: Inners::new(),
                 paused: Queue::new(),
                 needs_turn: false,
-                results: Queue::new(),
-                is_unlimited: false,
             };
             in_place::start_outer(&mut machine, outer, cx);
             machine
@@ -77,23 +76,11 @@ struct Flattening<P, Q: Prepared, F> {
     max_publishers: Demand,
     outer_waits: bool,
     outer: Outer<P>,
-    /// Those that are subscribed to. Each takes a slot.
-    inners: Table<Inner>,
+    inners: Inners<Q::Output>,
     /// Those that are read in place, and wait for their next turn. Each takes a slot.
     paused: Queue<Q>,
     /// Whether the last of them has yet to get in line, which it does behind the outer.
     needs_turn: bool,
-    /// Values that wait for demand, each with its inner's key.
-    results: Queue<(Key, Q::Output)>,
-    /// Whether the inners have been asked for everything.
-    is_unlimited: bool,
-}
-
-struct Inner {
-    /// Absent once it has finished.
-    input: Option<Input>,
-    /// How many of `results` are its own.
-    held: usize,
 }
 
 enum Event<T, U, E> {
@@ -108,7 +95,7 @@ impl<P, Q, F> Flattening<P, Q, F>
 where
     P: Prepared,
     Q: Prepared<Failure = P::Failure>,
-    F: FnMut(P::Output, bool) -> Q + Send + 'static,
+    F: FnMut(P::Output, Reader) -> Q + Send + 'static,
 {
     /// Gives `inner` a turn, in place if it can be. Returns what `Flattener::open` does.
     #[inline(always)]
@@ -127,7 +114,7 @@ where
                 return None;
             }
             Stop::Interrupted => {
-                self.subscribe_to(inner, cx);
+                self.inners.subscribe(inner, (), Event::Inner, cx);
                 return None;
             }
             Stop::TurnOver => self.pause(inner),
@@ -151,49 +138,20 @@ where
 
     #[cold]
     fn fail(&mut self, end: End<Q::Failure>, cx: &mut impl Context<Self>) {
-        self.flush(cx);
+        self.inners.flush(drop, cx);
         cx.wind_down(end);
         self.outer.cancel(cx);
-    }
-
-    #[inline(never)]
-    fn subscribe_to(&mut self, inner: Q, cx: &mut impl Context<Self>) {
-        let key = self.inners.next_key();
-        let input =
-            cx.internals().subscribe_one_by_one(inner, move |signal| Event::Inner(key, signal));
-        self.inners.insert(Inner { input: Some(input), held: 0 });
-    }
-
-    #[inline(never)]
-    fn flush(&mut self, cx: &mut impl Context<Self>) {
-        while !self.results.is_empty()
-            && !cx.demand().is_none()
-            && let Some((key, value)) = self.results.pop_front()
-        {
-            self.inners.at(key).held -= 1;
-            cx.send(value);
-            self.attend(key, cx);
-        }
-    }
-
-    /// Once an inner's values are delivered, asks it for another, or frees its slot.
-    #[inline(always)]
-    fn attend(&mut self, key: Key, cx: &mut impl Context<Self>) {
-        match *self.inners.at(key) {
-            Inner { held: 0, input: Some(input) } => {
-                let quota = cx.internals().quota();
-                cx.request_up_to(input, quota);
-            }
-            Inner { held: 0, input: None } => drop(self.inners.remove(key)),
-            _ => {}
-        }
     }
 
     /// How many values the outer should owe.
     #[inline(always)]
     fn outer_demand(&self, cx: &mut impl Context<Self>) -> Demand {
         let slots = self.max_publishers - (self.inners.len() + self.paused.len());
-        if self.is_unlimited || !self.outer_waits { slots } else { self.paced_demand(slots, cx) }
+        if self.inners.is_unlimited || !self.outer_waits {
+            slots
+        } else {
+            self.paced_demand(slots, cx)
+        }
     }
 
     fn paced_demand(&self, slots: Demand, cx: &mut impl Context<Self>) -> Demand {
@@ -202,7 +160,7 @@ where
             let running = self.inners.len().saturating_sub(1);
             if cx.demand().is_none() { Demand::NONE } else { cx.demand() + running }
         } else if slots.is_unlimited() {
-            Demand::max(PILE) - self.results.len()
+            Demand::max(PILE) - self.inners.held()
         } else {
             slots
         }
@@ -213,7 +171,7 @@ impl<P, Q, F> Flattener<P> for Flattening<P, Q, F>
 where
     P: Prepared,
     Q: Prepared<Failure = P::Failure>,
-    F: FnMut(P::Output, bool) -> Q + Send + 'static,
+    F: FnMut(P::Output, Reader) -> Q + Send + 'static,
 {
     const FIRST_DEMAND: Demand = Demand::NONE;
     const OUTER_TURN: Self::Event = Event::OuterTurn;
@@ -240,8 +198,13 @@ where
     }
 
     #[inline(always)]
-    fn open(&mut self, value: P::Output, cx: &mut impl Context<Self>) -> Option<usize> {
-        let inner = (self.transform)(value, cx.reads_to_end());
+    fn open(
+        &mut self,
+        value: P::Output,
+        reader: Reader,
+        cx: &mut impl Context<Self>,
+    ) -> Option<usize> {
+        let inner = (self.transform)(value, reader);
         self.run(inner, cx)
     }
 }
@@ -250,7 +213,7 @@ impl<P, Q, F> Machine for Flattening<P, Q, F>
 where
     P: Prepared,
     Q: Prepared<Failure = P::Failure>,
-    F: FnMut(P::Output, bool) -> Q + Send + 'static,
+    F: FnMut(P::Output, Reader) -> Q + Send + 'static,
 {
     type Output = Q::Output;
     type Failure = Q::Failure;
@@ -260,7 +223,7 @@ where
     fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Event::Outer(Signal::Value(value)) => {
-                if let Some(pulls) = self.open(value, cx) {
+                if let Some(pulls) = self.open(value, Reader::of(cx), cx) {
                     cx.internals().spend(pulls);
                 }
             }
@@ -268,20 +231,9 @@ where
             Event::InnerTurn => self.resume_inner(cx),
             Event::Outer(Signal::End(End::Finished)) => self.outer = Outer::Ended,
             Event::Outer(Signal::End(end)) => self.fail(end, cx),
-            Event::Inner(key, Signal::Value(value)) => {
-                if self.results.is_empty() && !cx.demand().is_none() {
-                    cx.send(value);
-                    self.attend(key, cx);
-                } else {
-                    self.inners.at(key).held += 1;
-                    self.results.push_back((key, value));
-                }
-            }
+            Event::Inner(key, Signal::Value(value)) => self.inners.take_value(key, value, cx),
             Event::Inner(key, Signal::End(end)) => {
-                match self.inners.at(key) {
-                    Inner { held: 0, .. } => drop(self.inners.remove(key)),
-                    inner => inner.input = None,
-                }
+                self.inners.take_end(key);
                 if !matches!(end, End::Finished) {
                     self.fail(end, cx);
                 }
@@ -295,15 +247,7 @@ where
             self.needs_turn = false;
             cx.internals().next_turn(Event::InnerTurn);
         }
-        if !self.is_unlimited && cx.demand().is_unlimited() {
-            self.is_unlimited = true;
-            for input in self.inners.iter().filter_map(|(_, inner)| inner.input) {
-                cx.request(input, Demand::UNLIMITED);
-            }
-        }
-        if !self.results.is_empty() {
-            self.flush(cx);
-        }
+        self.inners.advance(drop, cx);
         match self.outer {
             Outer::Subscribed(outer) => {
                 let demand = self.outer_demand(cx);
@@ -318,7 +262,7 @@ where
 
     #[inline(always)]
     fn can_pass(&self, sender: Input) -> bool {
-        self.outer.input() != Some(sender) && self.results.is_empty()
+        self.outer.input() != Some(sender) && self.inners.held() == 0
     }
 
     #[inline(always)]
@@ -329,7 +273,7 @@ where
     }
 
     fn held(&self) -> usize {
-        self.results.len()
+        self.inners.held()
     }
 
     fn full_slots(&self) -> Option<usize> {

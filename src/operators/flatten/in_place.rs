@@ -2,11 +2,11 @@
 
 use std::mem;
 
+use super::prepared::{Prepared, Reader, Unread};
 use crate::machine::{Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::fairness::TURN;
 use crate::protocol::{Pull, Pulled};
 use crate::publishers::interleave::Interleave;
-use crate::publishers::synchronous::Prepared;
 use crate::{Completion, Demand, Publisher};
 
 /// The pull of a flattening operator whose outer and inners can all be read in place.
@@ -46,7 +46,12 @@ pub(super) trait Flattener<P: Prepared>: Machine<Failure = P::Failure> {
 
     /// Starts the inner for `value`. Returns about how many values it read in place, or `None` if
     /// it was subscribed to or failed.
-    fn open(&mut self, value: P::Output, cx: &mut impl Context<Self>) -> Option<usize>;
+    fn open(
+        &mut self,
+        value: P::Output,
+        reader: Reader,
+        cx: &mut impl Context<Self>,
+    ) -> Option<usize>;
 }
 
 pub(super) enum Outer<P> {
@@ -82,8 +87,8 @@ pub(super) fn start_outer<P: Prepared, M: Flattener<P>>(
     cx: &mut impl Context<M>,
 ) {
     let stop = loop {
-        let source = outer.as_pull().filter(|_| machine.has_room() && machine.is_idle());
-        let stop = source.map_or(Stop::Interrupted, |source| pull_outer(machine, source, cx));
+        let source = outer.unread().filter(|_| machine.has_room() && machine.is_idle());
+        let stop = source.map_or(Stop::Interrupted, |it| pull_outer(machine, &mut it.pull, cx));
         let makes_way =
             cx.internals().shares_thread() || cx.is_winding_down() || machine.has_paused_inner();
         if !matches!(stop, Stop::TurnOver) || makes_way {
@@ -92,8 +97,9 @@ pub(super) fn start_outer<P: Prepared, M: Flattener<P>>(
     };
     *machine.outer() = match stop {
         _ if cx.is_winding_down() || cx.is_over() => Outer::Ended,
-        Stop::Ended(completion) => {
-            note_end(completion, cx);
+        Stop::Ended(Completion::Finished) => Outer::Ended,
+        Stop::Ended(Completion::Failure(failure)) => {
+            cx.wind_down(End::Failure(failure));
             Outer::Ended
         }
         Stop::TurnOver => {
@@ -129,7 +135,7 @@ fn pull_outer<P: Prepared, M: Flattener<P>>(
         }
         match source.pull() {
             Pulled::Value(_) if P::Pull::CALLS_BACK && cx.is_over() => break Stop::Interrupted,
-            Pulled::Value(value) => match machine.open(value, cx) {
+            Pulled::Value(value) => match machine.open(value, Reader::of(cx).unwatched(), cx) {
                 Some(read) => pulls += read,
                 None => break Stop::Interrupted,
             },
@@ -157,12 +163,9 @@ where
     M: Machine<Output = Q::Output, Failure = Q::Failure>,
 {
     *pulls = 0;
-    inner.as_pull().map_or(Stop::Interrupted, |source| cx.internals().forward_turn(source, pulls))
-}
-
-#[inline(always)]
-pub(super) fn note_end<M: Machine>(completion: Completion<M::Failure>, cx: &mut impl Context<M>) {
-    if let Completion::Failure(failure) = completion {
-        cx.wind_down(End::Failure(failure));
-    }
+    let Some(Unread { pull, site }) = inner.unread() else { return Stop::Interrupted };
+    let count = cx.internals().start_count(*site);
+    let stop = cx.internals().forward_turn(pull, pulls);
+    cx.internals().end_count(count, &stop);
+    stop
 }

@@ -2,7 +2,7 @@ use std::convert::identity;
 use std::panic::Location;
 
 use super::FlatMapOrdered;
-use crate::primitives::watch::{Site, Watch};
+use crate::primitives::watch::Site;
 use crate::publishers::polled::{Once, Shape, Venue, poll_on};
 use crate::schedulers::Scheduler;
 use crate::{Demand, Pacing, Publisher, Subscriber};
@@ -61,7 +61,6 @@ where
     type Output = A::Output;
     type Failure = P::Failure;
 
-    outline_inputs!(upstream);
     located!();
     inherit_pacing!(upstream: P);
 
@@ -97,10 +96,6 @@ where
 
     fn site_of(this: &Self) -> Option<Site> {
         Some(this.0.site)
-    }
-
-    fn outline_inputs(this: &mut Self, own: &Watch) {
-        own.outline(&mut this.0.upstream);
     }
 
     const PACING: Pacing = P::PACING;

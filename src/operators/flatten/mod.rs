@@ -3,8 +3,10 @@ mod exhaust_map;
 mod expand;
 mod flat_map;
 mod in_place;
+mod inners;
 mod map_async;
 mod ordered;
+mod prepared;
 mod queued;
 mod switch;
 

@@ -1,11 +1,11 @@
 use super::full_slots;
 use super::in_place::{self, Flattener, Outer};
+use super::prepared::{Prepared, Reader};
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::Queue;
 use crate::primitives::fairness::TURN;
 use crate::primitives::watch::{Loss, Site};
 use crate::protocol::Pull;
-use crate::publishers::synchronous::{Prepared, prepare};
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// How many results an inner may work ahead while it waits to be first.
@@ -49,13 +49,14 @@ where
         return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max_publishers, mut transform, site } = self;
         machine::launch_as(site, subscriber, |cx| {
-            let mut outer = prepare(upstream, cx.reads_to_end());
+            let outer_is_sequence = Reader::of(cx).can_read(&upstream);
+            let outer = Reader::of(cx).prepare_outer(upstream);
             let mut machine = Sequencing {
-                transform: move |value, reads_to_end| prepare(transform(value), reads_to_end),
+                transform: move |value, reader: Reader| reader.prepare(transform(value)),
                 max_publishers,
                 outer: Outer::Ended,
                 outer_pacing: outer.pacing(),
-                outer_is_sequence: outer.as_pull().is_some(),
+                outer_is_sequence,
                 read_ahead: ReadAhead::Free,
                 queue: Queue::new(),
                 inners: Queue::new(),
@@ -128,7 +129,7 @@ impl<P, Q, F> Sequencing<P, Q, F>
 where
     P: Prepared,
     Q: Prepared<Failure = P::Failure>,
-    F: FnMut(P::Output, bool) -> Q + Send + 'static,
+    F: FnMut(P::Output, Reader) -> Q + Send + 'static,
 {
     #[inline(never)]
     fn subscribe_to(&mut self, inner: Q, cx: &mut impl Context<Self>) {
@@ -220,7 +221,7 @@ impl<P, Q, F> Flattener<P> for Sequencing<P, Q, F>
 where
     P: Prepared,
     Q: Prepared<Failure = P::Failure>,
-    F: FnMut(P::Output, bool) -> Q + Send + 'static,
+    F: FnMut(P::Output, Reader) -> Q + Send + 'static,
 {
     const FIRST_DEMAND: Demand = Demand::NONE;
     const OUTER_TURN: Self::Event = Event::OuterTurn;
@@ -240,8 +241,13 @@ where
 
     /// No later inner may deliver before this one, so it makes way only for other pipelines.
     #[inline(always)]
-    fn open(&mut self, value: P::Output, cx: &mut impl Context<Self>) -> Option<usize> {
-        let (mut inner, mut pulls) = ((self.transform)(value, cx.reads_to_end()), 0);
+    fn open(
+        &mut self,
+        value: P::Output,
+        reader: Reader,
+        cx: &mut impl Context<Self>,
+    ) -> Option<usize> {
+        let (mut inner, mut pulls) = ((self.transform)(value, reader), 0);
         let stop = loop {
             if !self.is_idle() {
                 break Stop::Interrupted;
@@ -264,7 +270,7 @@ impl<P, Q, F> Machine for Sequencing<P, Q, F>
 where
     P: Prepared,
     Q: Prepared<Failure = P::Failure>,
-    F: FnMut(P::Output, bool) -> Q + Send + 'static,
+    F: FnMut(P::Output, Reader) -> Q + Send + 'static,
 {
     type Output = Q::Output;
     type Failure = Q::Failure;
@@ -311,7 +317,7 @@ where
             && !cx.is_over()
             && let Some(value) = self.queue.pop_front()
         {
-            let pulls = self.open(value, cx);
+            let pulls = self.open(value, Reader::of(cx), cx);
             cx.internals().spend(pulls.unwrap_or(0));
         }
 

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::primitives::watch::{Loss, Site};
+use crate::protocol::{InPlace, Pull};
 use crate::{Demand, Never, Pacing, Publisher, Subscriber};
 
 /// What a [`buffer`](super::FlowExt::buffer) asks its upstream for.
@@ -102,6 +103,19 @@ impl<P: Publisher> Publisher for Buffer<P> {
             Buffering { upstream, waits, size, prefetch, when_full, values: PhantomData }
         });
     }
+
+    const MAY_BE_IN_PLACE: bool = P::MAY_BE_IN_PLACE;
+
+    /// One that is kept full from a source that waits drops nothing.
+    fn in_place(this: &Self) -> InPlace {
+        let most = if this.pacing() == Pacing::Waits { InPlace::ToTheEnd } else { InPlace::No };
+        most.and(P::in_place(&this.upstream))
+    }
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        P::into_pull(this.upstream)
+    }
 }
 
 /// The buffer is the stage's own queue of values that wait for demand.
@@ -145,12 +159,11 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Buffering<T, E> {
     fn advance(&mut self, cx: &mut impl Context<Self>) {
         let takes_all =
             self.prefetch == Prefetch::Unlimited || (!self.waits && cx.demand().is_unlimited());
-        let target = if takes_all {
-            Demand::UNLIMITED
+        if takes_all {
+            cx.request_up_to(self.upstream, Demand::UNLIMITED);
         } else {
-            (Demand::max(self.size) - cx.held()).min(cx.internals().share_cap_with(self.upstream))
-        };
-        cx.request_up_to(self.upstream, target);
+            cx.prefetch(self.upstream, Demand::max(self.size), cx.held());
+        }
     }
 
     #[inline]

@@ -1,8 +1,6 @@
-use std::convert::identity;
-use std::marker::PhantomData;
-
-use crate::machine::{self, Context, End, Input, Machine, Signal};
+use super::batching::{self, Batcher};
 use crate::primitives::watch::Site;
+use crate::protocol::Pull;
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`chunk_by`](super::FlowExt::chunk_by).
@@ -30,59 +28,50 @@ where
 
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
-        machine::launch_as(self.site, subscriber, |cx| Chunking {
-            upstream: cx.subscribe(self.upstream, Demand::NONE, identity),
-            key: self.key,
-            open: None,
-            failure: PhantomData,
-        });
+        batching::subscribe(self.upstream, Chunk { key: self.key, open: None }, subscriber);
+    }
+
+    inherit_in_place!(Always; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        batching::pull(this.upstream, Chunk { key: this.key, open: None })
     }
 }
 
-struct Chunking<T, E, K, F> {
-    upstream: Input,
+struct Chunk<T, K, F> {
     key: F,
     open: Option<(K, Vec<T>)>,
-    failure: PhantomData<fn(E)>,
 }
 
-impl<T, E, K, F> Machine for Chunking<T, E, K, F>
+impl<T, K, F> Batcher<T> for Chunk<T, K, F>
 where
     T: Send + 'static,
-    E: Send + 'static,
     K: PartialEq + Send + 'static,
     F: FnMut(&T) -> K + Send + 'static,
 {
-    type Output = Vec<T>;
-    type Failure = E;
-    type Event = Signal<T, E>;
-
     #[inline]
-    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
-        match event {
-            Signal::Value(value) => {
-                let key = (self.key)(&value);
-                if let Some((_, chunk)) = self.open.as_mut().filter(|(open, _)| *open == key) {
-                    chunk.push(value);
-                } else if let Some((_, chunk)) = self.open.replace((key, vec![value])) {
-                    cx.send(chunk);
-                }
-            }
-            Signal::End(end) => {
-                if let Some((_, chunk)) = self.open.take_if(|_| matches!(end, End::Finished)) {
-                    cx.send(chunk);
-                }
-                cx.end(end);
-            }
+    fn add(&mut self, value: T) -> Option<Vec<T>> {
+        let key = (self.key)(&value);
+        if let Some((_, chunk)) = self.open.as_mut().filter(|(open, _)| *open == key) {
+            chunk.push(value);
+            return None;
         }
+        let (key, chunk) = self.open.replace((key, vec![value]))?;
+        // First: Rust leaks a return value if a local's destructor panics after it is made.
+        drop(key);
+        Some(chunk)
     }
 
-    #[inline]
-    fn advance(&mut self, cx: &mut impl Context<Self>) {
-        cx.pass_demand(self.upstream);
-    }
-
-    fn held(&self) -> usize {
+    fn unsent(&self) -> usize {
         self.open.as_ref().map_or(0, |(_, chunk)| chunk.len())
+    }
+
+    fn take_rest(&mut self) -> Vec<T> {
+        self.open.as_mut().map(|(_, chunk)| std::mem::take(chunk)).unwrap_or_default()
+    }
+
+    fn needs(&self, chunks: Demand) -> Demand {
+        chunks
     }
 }

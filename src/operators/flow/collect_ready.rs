@@ -77,13 +77,12 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Gathering<T, E> {
         {
             cx.send(batch);
         }
-        let target = if self.waits {
+        if self.waits {
             // Each value may become a batch, so a cap on batches is one on values too.
-            (self.max - self.gathered.len()).min(cx.internals().share_cap_with(self.upstream))
+            cx.prefetch(self.upstream, self.max, self.gathered.len());
         } else {
-            Demand::UNLIMITED
-        };
-        cx.request_up_to(self.upstream, target);
+            cx.request_up_to(self.upstream, Demand::UNLIMITED);
+        }
     }
 
     fn held(&self) -> usize {

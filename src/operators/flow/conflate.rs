@@ -2,7 +2,7 @@ use std::convert::identity;
 use std::hash::Hash;
 use std::marker::PhantomData;
 
-use crate::machine::{self, Context, Machine, Signal};
+use crate::machine::{self, Context, Input, Machine, Signal};
 use crate::primitives::Queue;
 use crate::primitives::key_map::{Handle, KeyMap};
 use crate::primitives::watch::Site;
@@ -49,6 +49,18 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Newest<T, E> {
                 cx.send(value);
             }
             Signal::End(end) => cx.end(end),
+        }
+    }
+
+    #[inline]
+    fn can_pass(&self, _sender: Input) -> bool {
+        true
+    }
+
+    #[inline]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        if let Signal::Value(value) = event {
+            send(value);
         }
     }
 }

@@ -67,9 +67,8 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Limiting<T, E> {
     #[inline]
     fn advance(&mut self, cx: &mut impl Context<Self>) {
         if cx.outstanding(self.upstream).is_none() {
-            cx.internals().share_cap_with(self.upstream);
             let batch = cx.demand().min(self.limit);
-            cx.request(self.upstream, batch);
+            cx.prefetch(self.upstream, batch, 0);
         }
     }
 }

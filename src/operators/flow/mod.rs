@@ -1,3 +1,4 @@
+mod batching;
 mod buffer;
 mod chunk_by;
 mod collect_ready;
@@ -100,7 +101,7 @@ pub trait FlowExt: Publisher + Sized {
     #[track_caller]
     fn collect_count(self, count: usize) -> CollectCount<Self> {
         assert!(count > 0, "`count` must be at least 1");
-        CollectCount { upstream: self, count, site: site!("collect_count", Combines), watch: None }
+        CollectCount { upstream: self, count, site: site!("collect_count", Combines) }
     }
 
     /// Sends windows of `size` values, each starting `step` values after the one before.
@@ -136,7 +137,7 @@ pub trait FlowExt: Publisher + Sized {
     {
         assert!(size > 0, "`size` must be at least 1");
         assert!(step > 0, "`step` must be at least 1");
-        Sliding { upstream: self, size, step, site: site!("sliding", Combines), watch: None }
+        Sliding { upstream: self, size, step, site: site!("sliding", Combines) }
     }
 
     /// Turns any demand into requests of at most `limit` values. It has nothing to do with time.

@@ -45,15 +45,15 @@ where
     R: Reducer<P::Output, P::Failure, Output: Send + 'static> + Send + 'static,
     S: Subscriber<Input = R::Output, Failure = P::Failure>,
 {
-    let trail = Trail::of(&subscriber);
+    let (trail, is_watched) = (Trail::of(&subscriber), is_watched!(subscriber: S));
     let Some(oneshot) = oneshot::launch(subscriber) else { return };
     let scope = oneshot.scope();
-    if P::in_place(&upstream) == InPlace::No {
+    if P::in_place(&upstream) == InPlace::No || is_watched {
         return follow(trail.to(upstream), reducer, Promise::new(oneshot), scope);
     }
-    let mut upstream = P::into_pull(upstream);
     let turn = if scope.is_some() { TURN } else { usize::MAX };
     let promise = Promise::new(oneshot.clone());
+    let mut upstream = P::into_pull(upstream);
     shielded(|shield| {
         let Some(stop) = shield.attempt(|| read(&mut upstream, &mut reducer, turn, &*oneshot))
         else {

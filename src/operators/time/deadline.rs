@@ -107,4 +107,16 @@ impl<P: Publisher, G: Send + 'static, F: FnOnce() -> G + Send + 'static> Machine
     fn advance(&mut self, cx: &mut impl Context<Self>) {
         cx.pass_demand(self.upstream);
     }
+
+    #[inline]
+    fn can_pass(&self, _sender: Input) -> bool {
+        true
+    }
+
+    #[inline]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        if let Event::Upstream(Signal::Value(value)) = event {
+            send(value);
+        }
+    }
 }

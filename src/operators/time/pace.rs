@@ -95,12 +95,11 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Pacer<T, E> {
             }
         }
         self.end.settle(!self.queue.is_empty(), cx);
-        let target = if self.waits {
-            cx.internals().share_cap_with(self.upstream);
-            cx.demand().min(Demand::ONE) - self.queue.len()
+        if self.waits {
+            let window = cx.demand().min(Demand::ONE);
+            cx.prefetch(self.upstream, window, self.queue.len());
         } else {
-            Demand::UNLIMITED
-        };
-        cx.request_up_to(self.upstream, target);
+            cx.request_up_to(self.upstream, Demand::UNLIMITED);
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::subscription::SlotSubscription;
 use crate::primitives::Queue;
 use crate::primitives::unwind::Shield;
-use crate::primitives::watch::{Loss, Watch};
+use crate::primitives::watch::{Broadcasts, Loss, Watch};
 use crate::protocol::{BoxSubscriber, End};
 use crate::{AnySubscription, Cancellable, Demand, Subscriber};
 
@@ -17,7 +17,9 @@ pub(super) struct Slot<T, E> {
     /// Whether a delivery is no more than a call: it wants everything, and owns nothing.
     is_bare: bool,
     /// Whether its subscriber has a node in a diagnosis.
-    is_watched: bool,
+    pub(super) is_watched: bool,
+    /// Whether the fan-out's `Broadcasts` count for that node.
+    is_member: bool,
     #[cfg(feature = "tracing")]
     first_loss: crate::primitives::watch::FirstLoss,
     /// Boxed, so that a broadcast walks over small slots.
@@ -49,6 +51,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
             demand: Demand::NONE,
             is_bare: false,
             is_watched: false,
+            is_member: false,
             #[cfg(feature = "tracing")]
             first_loss: Default::default(),
             arrears,
@@ -124,6 +127,43 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
             self.subscriber.as_mut().filter(|_| !self.subscription.is_closed())
         {
             subscriber.receive(value());
+        }
+    }
+
+    /// Stands for `offer` in a broadcast that is counted.
+    #[inline]
+    pub(super) fn offer_counted(
+        &mut self,
+        broadcasts: &Arc<Broadcasts>,
+        value: impl FnOnce() -> T,
+    ) {
+        let is_open = !self.subscription.is_closed();
+        if let Some(subscriber) = self.subscriber.as_mut().filter(|_| self.is_member && is_open) {
+            broadcasts.reach(self.subscription.number);
+            return Subscriber::receive_uncounted(subscriber, value());
+        }
+        self.offer_apart(broadcasts, value);
+    }
+
+    #[inline(never)]
+    fn offer_apart(&mut self, broadcasts: &Arc<Broadcasts>, value: impl FnOnce() -> T) {
+        self.leave_broadcasts();
+        broadcasts.reach(self.number());
+        self.offer(value);
+        if self.is_bare
+            && !self.subscription.is_closed()
+            && let Some(watch) = self.watch()
+            && self.subscriber.as_ref().is_some_and(Subscriber::is_probe)
+        {
+            broadcasts.admit(watch, self.number());
+            self.is_member = true;
+        }
+    }
+
+    #[inline]
+    fn leave_broadcasts(&mut self) {
+        if std::mem::take(&mut self.is_member) {
+            self.watch().inspect(|watch| watch.leave_broadcasts());
         }
     }
 
@@ -237,6 +277,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
 
     #[inline]
     fn vacate(&mut self) -> Option<BoxSubscriber<T, E>> {
+        self.leave_broadcasts();
         self.demand = Demand::NONE;
         let subscriber = self.subscriber.take();
         self.arrears = None;

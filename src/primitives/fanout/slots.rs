@@ -1,7 +1,10 @@
 //! A fan-out's subscribers, in the order they came. Touched only during a turn.
 
+use std::sync::Arc;
+
 use super::slot::Slot;
 use crate::primitives::unwind::Shield;
+use crate::primitives::watch::Broadcasts;
 use crate::protocol::End;
 
 pub(super) enum Event<T, E> {
@@ -21,11 +24,13 @@ pub(super) struct Slots<T, E> {
     slots: Vec<Slot<T, E>>,
     vacated: usize,
     pub(super) has_ended: bool,
+    /// Present while a subscriber may be diagnosed.
+    broadcasts: Option<Arc<Broadcasts>>,
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
     pub(super) fn new() -> Self {
-        Self { slots: Vec::new(), vacated: 0, has_ended: false }
+        Self { slots: Vec::new(), vacated: 0, has_ended: false, broadcasts: None }
     }
 
     #[inline(never)]
@@ -46,6 +51,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
                 // Newcomers on two threads may be numbered in one order and queue in the other.
                 let index = self.slots.partition_point(|other| other.number() < slot.number());
                 self.slots.insert(index, *slot);
+                self.note_newcomer(index);
             }
             Some(Event::Attend(number)) => self.attend(number, shield),
         }
@@ -59,6 +65,9 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
             return;
         };
         if !others.is_empty() {
+            if let Some(broadcasts) = &self.broadcasts {
+                return Self::offer_counted(broadcasts, others, last, value, shield);
+            }
             Self::offer_clones(others, &value, shield);
         }
         last.guard(shield, |slot| slot.offer(|| value));
@@ -72,10 +81,34 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
         }
     }
 
+    #[inline(never)]
+    fn offer_counted(
+        broadcasts: &Arc<Broadcasts>,
+        others: &mut [Slot<T, E>],
+        last: &mut Slot<T, E>,
+        value: T,
+        shield: &mut Shield,
+    ) {
+        broadcasts.start();
+        for slot in others {
+            slot.guard(shield, |slot| slot.offer_counted(broadcasts, || value.clone()));
+        }
+        last.guard(shield, |slot| slot.offer_counted(broadcasts, || value));
+        broadcasts.end();
+    }
+
+    #[inline]
+    fn note_newcomer(&mut self, index: usize) {
+        if self.slots[index].is_watched {
+            self.broadcasts.get_or_insert_default();
+        }
+    }
+
     /// Runs `start` on a slot that was numbered during this turn, and so is the last.
     #[inline(always)]
     pub(super) fn append(&mut self, slot: Slot<T, E>, start: impl FnOnce(&mut Slot<T, E>)) {
         start(self.slots.push_mut(slot));
+        self.note_newcomer(self.slots.len() - 1);
         self.slots.pop_if(|slot| slot.is_vacant());
     }
 
@@ -94,5 +127,6 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
         self.slots.retain(|slot| !slot.is_vacant());
         self.slots.shrink_to(4 * self.slots.len() + 4);
         self.vacated = 0;
+        self.broadcasts.take_if(|_| !self.slots.iter().any(|slot| slot.is_watched));
     }
 }

@@ -37,14 +37,25 @@ pub enum State {
     Cancelled,
     /// Its work was lost, as to a panic or a dropped promise.
     Abandoned,
-    /// There is no subscription, and so there are no counts: its values are at hand, and the operator
-    /// after it reads them directly.
-    InPlace,
 }
 
 impl State {
-    const ALL: [Self; 6] =
-        [Self::Live, Self::Finished, Self::Failed, Self::Cancelled, Self::Abandoned, Self::InPlace];
+    const ALL: [Self; 5] =
+        [Self::Live, Self::Finished, Self::Failed, Self::Cancelled, Self::Abandoned];
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Progress {
+    pub(super) delivered: usize,
+    /// The thread that is inside the subscriber.
+    pub(super) deliverer: Option<ThreadToken>,
+}
+
+impl Progress {
+    /// The number of the delivery that another thread is inside.
+    pub(super) fn delivery_elsewhere(self) -> Option<usize> {
+        self.deliverer.filter(|thread| *thread != ThreadToken::current()).map(|_| self.delivered)
+    }
 }
 
 #[derive(Default)]
@@ -52,7 +63,7 @@ pub(super) struct Counts {
     state: AtomicUsize,
     /// Set once the probe is gone, after its last write.
     is_released: AtomicBool,
-    /// These three are written only by the probe.
+    /// These three are written only by the thread that delivers.
     delivered: AtomicUsize,
     replied: AtomicUsize,
     /// The thread that is inside the subscriber, or zero.
@@ -61,8 +72,6 @@ pub(super) struct Counts {
     pub(super) held: AtomicUsize,
     /// What `delivered` will be once a backlog has been delivered.
     pub(super) promised: AtomicUsize,
-    /// How many values each delivery uses up, if that is fixed.
-    pub(super) stride: AtomicUsize,
     /// How many slots there are for inner publishers, while all are taken.
     pub(super) full_slots: AtomicUsize,
     /// Whether it joined a connectable that was not connected.
@@ -109,14 +118,13 @@ impl Counts {
         self.delivered.load(Ordering::Acquire)
     }
 
-    pub(super) fn is_delivering(&self) -> bool {
-        self.deliverer.load(Ordering::Acquire) != 0
+    pub(super) fn set_delivered(&self, delivered: usize) {
+        self.delivered.store(delivered, Ordering::Release);
     }
 
-    /// The number of the delivery that another thread is inside.
-    pub(super) fn delivery_elsewhere(&self) -> Option<usize> {
-        let deliverer = self.deliverer.load(Ordering::Acquire);
-        (deliverer != 0 && deliverer != ThreadToken::current().bits()).then(|| self.delivered())
+    pub(super) fn progress(&self) -> Progress {
+        let deliverer = ThreadToken::from_bits(self.deliverer.load(Ordering::Acquire));
+        Progress { delivered: self.delivered(), deliverer }
     }
 
     pub(super) fn request(&self, demand: Demand) {

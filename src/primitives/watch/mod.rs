@@ -8,6 +8,7 @@
 //! A node owns the nodes of its inputs, and nothing of the pipeline. Locks are taken from a node
 //! towards its inputs, and never on the way into a junction, through which a tree may reach itself.
 
+mod broadcasts;
 mod counts;
 mod detour;
 mod gauge;
@@ -22,7 +23,9 @@ mod warning;
 use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, Weak};
 
-use self::counts::Counts;
+pub(crate) use self::broadcasts::Broadcasts;
+use self::broadcasts::Membership;
+use self::counts::{Counts, Progress};
 pub use self::counts::{Loss, State};
 pub(crate) use self::detour::Detour;
 pub(crate) use self::gauge::{Due, Gauge, Reading, Wait};
@@ -33,7 +36,7 @@ pub use self::site::Site;
 pub(crate) use self::site::{Flow, Kind};
 #[cfg(feature = "tracing")]
 pub(crate) use self::warning::FirstLoss;
-use crate::protocol::{BoxSubscriber, InPlace};
+use crate::protocol::BoxSubscriber;
 use crate::sync::{Mutex, Ordering};
 use crate::{Publisher, Subscriber};
 
@@ -49,18 +52,22 @@ debug_fields!(Watch {});
 
 struct Node {
     counts: Counts,
-    links: Mutex<Links>,
+    identity: Mutex<Identity>,
+    /// Absent for most sources.
+    links: Mutex<Option<Box<Links>>>,
 }
 
-#[derive(Clone)]
-struct Links {
+struct Identity {
     site: Site,
-    /// Whether it has no probe, because it would count just what that of its one input does.
-    is_mirror: bool,
+    membership: Option<Membership>,
+}
+
+#[derive(Clone, Default)]
+struct Links {
     inputs: Vec<Watch>,
-    /// How many there may be before the next sweep.
-    room: usize,
-    /// What the inputs that have been swept came to, for each site.
+    /// How many of them the last sweep left.
+    survivors: usize,
+    /// What the inputs that were swept or read in place came to, for each site.
     totals: Vec<Record>,
     /// The shared upstreams of this node, and of the inputs that have been swept.
     junctions: Vec<Watch>,
@@ -75,10 +82,8 @@ impl Clone for Watch {
 
 impl Watch {
     pub(crate) fn new(site: Site) -> Self {
-        let (inputs, totals, junctions, gauges) = Default::default();
-        let links =
-            Links { site, is_mirror: false, inputs, room: FIRST_SWEEP, totals, junctions, gauges };
-        let node = Node { counts: Counts::default(), links: Mutex::new(links) };
+        let identity = Mutex::new(Identity { site, membership: None });
+        let node = Node { counts: Counts::default(), identity, links: Mutex::default() };
         Self(AssertUnwindSafe(Arc::new(node)))
     }
 
@@ -91,46 +96,82 @@ impl Watch {
         Arc::as_ptr(&self.0).addr()
     }
 
-    pub(crate) fn add_input(&self, site: Site) -> Self {
-        self.adopt(Self::new(site))
+    fn with_links<R>(&self, access: impl FnOnce(&mut Links) -> R) -> R {
+        access(self.0.links.lock().get_or_insert_default())
     }
 
-    fn adopt(&self, input: Self) -> Self {
-        let mut links = self.0.links.lock();
-        if links.inputs.len() >= links.room {
-            links.sweep();
-        }
-        links.inputs.push(input.clone());
+    fn copy_links(&self) -> Links {
+        self.0.links.lock().as_deref().cloned().unwrap_or_default()
+    }
+
+    pub(crate) fn add_input(&self, site: Site) -> Self {
+        let input = Self::new(site);
+        self.with_links(|links| {
+            if links.inputs.len() >= FIRST_SWEEP.max(2 * links.survivors) {
+                links.sweep();
+            }
+            links.inputs.push(input.clone());
+        });
         input
+    }
+
+    /// Counts a source that was read in place, which no probe has seen. If its state is not an end, the
+    /// rest will be read later, or subscribed to.
+    pub(crate) fn add_total(&self, site: Site, state: State, delivered: usize) {
+        self.with_links(|Links { totals, .. }| {
+            let index = totals.iter().position(|total| total.site == site && !total.is_shared);
+            let total = match index {
+                Some(index) => &mut totals[index],
+                None => totals
+                    .push_mut(Record { subscriptions: 0, ..Record::new(site, State::Finished) }),
+            };
+            total.delivered = total.delivered.saturating_add(delivered);
+            if state != State::Live {
+                (total.state, total.subscriptions) = (state, total.subscriptions.saturating_add(1));
+            }
+        });
+    }
+
+    pub(crate) fn delivered(&self) -> usize {
+        self.counts().delivered()
     }
 
     /// Gives `publisher` a node as an input of this one, and subscribes to it through a probe.
     pub(crate) fn subscribe_to<P: Publisher>(
         &self,
-        mut publisher: P,
+        publisher: P,
         subscriber: impl Subscriber<Input = P::Output, Failure = P::Failure>,
     ) {
         let site = P::site_of(&publisher).unwrap_or_else(Site::of_type::<P>);
         let watch = self.add_input(site);
-        P::outline_inputs(&mut publisher, &watch);
         let subscriber = BoxSubscriber::new(watch.probe(subscriber));
         let _detour = (site.kind.flow == Flow::Custom).then(|| Detour::begin(watch));
         publisher.subscribe(subscriber);
     }
 
-    /// Subscribes the subscriber for which this node stands.
+    /// Subscribes one of the subscribers of the diagnosis whose root this is.
     pub(crate) fn subscribe_as_root<P: Publisher>(
         &self,
         publisher: P,
         subscriber: impl Subscriber<Input = P::Output, Failure = P::Failure>,
     ) {
-        // Otherwise a closure, such as that of a `map`, may run between the last node and this one.
+        // It needs a probe only if a closure, such as that of a `map`, may run after the last node.
         if P::site_of(&publisher).is_some_and(|site| site.kind.flow != Flow::Custom) {
-            self.0.links.lock().is_mirror = true;
             P::subscribe_watched(publisher, subscriber, self);
         } else {
-            P::subscribe_watched(publisher, self.probe(subscriber), self);
+            let own = self.add_input(self.site().of_subscriber());
+            P::subscribe_watched(publisher, own.probe(subscriber), &own);
         }
+    }
+
+    fn site(&self) -> Site {
+        self.0.identity.lock().site
+    }
+
+    fn progress(&self) -> Progress {
+        let identity = self.0.identity.lock();
+        let own = self.counts().progress();
+        identity.membership.as_ref().map_or(own, |membership| membership.add_to(own))
     }
 
     pub(crate) fn probe<S: Subscriber>(
@@ -140,38 +181,27 @@ impl Watch {
         Probe::new(self.clone(), subscriber)
     }
 
-    /// Names the parts of `input` if it can be read in place, which no probe would see. If it is
-    /// subscribed to after all, a snapshot shows that instead.
-    pub(crate) fn outline<P: Publisher>(&self, input: &mut P) {
-        if P::in_place(input) == InPlace::No {
-            return;
-        }
-        let Some(site) = P::site_of(input) else { return P::outline_inputs(input, self) };
-        let part = Self::new(site);
-        part.counts().end(State::InPlace);
-        P::outline_inputs(input, &self.adopt(part));
-    }
-
     /// Shows the inputs of `junction` as this node's shared upstream.
     pub(crate) fn link(&self, junction: &Self) {
-        self.0.links.lock().link(junction);
+        self.with_links(|links| links.link(junction));
     }
 
     pub(crate) fn add_gauge(&self, gauge: &Arc<impl Gauge + 'static>) {
         let gauge = Arc::downgrade(gauge);
-        let gauges = &mut self.0.links.lock().gauges;
-        if gauges.len() == gauges.capacity() {
-            gauges.retain(|gauge| gauge.strong_count() > 0);
-            gauges.reserve(gauges.len());
-        }
-        gauges.push(gauge);
+        self.with_links(|Links { gauges, .. }| {
+            if gauges.len() == gauges.capacity() {
+                gauges.retain(|gauge| gauge.strong_count() > 0);
+                gauges.reserve(gauges.len());
+            }
+            gauges.push(gauge);
+        });
     }
 
     /// Gives a user's publisher, whose type tells no place, that of the machine which it launches.
     #[cold]
     pub(crate) fn locate(&self, machine: Site) -> Self {
         if machine.kind.flow == Flow::Custom && !machine.is_internal() {
-            let site = &mut self.0.links.lock().site;
+            let site = &mut self.0.identity.lock().site;
             site.location = site.location.or(machine.location);
         }
         self.clone()
@@ -185,10 +215,6 @@ impl Watch {
     pub(crate) fn note_backlog(&self, count: usize) {
         let promised = self.counts().delivered().saturating_add(count);
         self.counts().promised.store(promised, Ordering::Release);
-    }
-
-    pub(crate) fn note_stride(&self, stride: usize) {
-        self.counts().stride.store(stride, Ordering::Release);
     }
 
     pub(crate) fn note_full_slots(&self, count: usize) {
@@ -205,17 +231,17 @@ impl Watch {
 
     /// Whether no count of this node or its inputs can change any more.
     fn is_settled(&self) -> bool {
-        let is_final =
-            |input: &Self| input.counts().state() == State::InPlace || input.is_settled();
-        let links = self.0.links.lock();
-        let is_over = self.counts().is_released() || links.is_mirror && !links.inputs.is_empty();
-        is_over && links.inputs.iter().all(is_final)
+        self.counts().is_released() && self.are_inputs_settled()
+    }
+
+    fn are_inputs_settled(&self) -> bool {
+        self.0.links.lock().as_ref().is_none_or(|links| links.inputs.iter().all(Self::is_settled))
     }
 
     /// Whether this is the last handle to a junction whose runs have ended, as when it was made for
     /// one inner publisher. Nobody else can hold its lock then.
     fn is_forsaken(&self) -> bool {
-        Arc::strong_count(&self.0) == 1 && self.0.links.lock().inputs.iter().all(Self::is_settled)
+        Arc::strong_count(&self.0) == 1 && self.are_inputs_settled()
     }
 }
 
@@ -241,7 +267,7 @@ impl Links {
                 Record::fold(&mut self.totals, runs.map(|run| Record { is_shared: true, ..run }));
             }
         }
-        self.room = FIRST_SWEEP.max(2 * self.inputs.len());
-        self.inputs.shrink_to(self.room);
+        self.survivors = self.inputs.len();
+        self.inputs.shrink_to(FIRST_SWEEP.max(2 * self.survivors));
     }
 }

@@ -1,7 +1,6 @@
 //! Counts what passes between an operator and its subscriber, and changes none of it.
 
 use super::{Detour, State, Watch};
-use crate::protocol::RequestTiming;
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
 
 pub(super) struct Probe<S> {
@@ -71,6 +70,15 @@ impl<S: Subscriber> Subscriber for Probe<S> {
         reply
     }
 
+    fn is_probe(_this: &Self) -> bool {
+        true
+    }
+
+    #[inline]
+    fn receive_uncounted(this: &mut Self, input: S::Input) {
+        this.downstream.receive(input);
+    }
+
     fn receive_completion(self, completion: Completion<S::Failure>) {
         self.presence.0.counts().end(match completion {
             Completion::Finished => State::Finished,
@@ -104,15 +112,7 @@ impl Subscription for Wire {
         self.upstream.hint(hint);
     }
 
-    fn is_pushed(&self) -> bool {
-        self.upstream.is_pushed()
-    }
-
-    fn needs_current_thread(&self) -> bool {
-        self.upstream.needs_current_thread()
-    }
-
-    fn request_timing(&self) -> RequestTiming {
-        self.upstream.request_timing()
+    fn relays_to(&self) -> Option<AnySubscription> {
+        Some(self.upstream.clone())
     }
 }

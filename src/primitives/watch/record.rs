@@ -35,7 +35,7 @@ impl Record {
         Self {
             site,
             state,
-            subscriptions: usize::from(state != State::InPlace),
+            subscriptions: 1,
             demand: Demand::NONE,
             received: 0,
             delivered: 0,
@@ -72,19 +72,25 @@ impl Record {
         self.inputs.iter().map(Self::all_dropped).fold(self.own_dropped(), usize::saturating_add)
     }
 
-    /// Takes what a probe would have seen from the one input.
-    pub(super) fn mirror_input(&mut self) {
-        if let [input] = &self.inputs[..] {
-            (self.state, self.demand, self.delivered) =
-                (input.state, input.demand, input.delivered);
-            (self.is_delivering, self.is_stuck) = (input.is_delivering, input.is_stuck);
+    /// The record of a subscriber that has no probe, because it would count just what `input` does.
+    pub(super) fn of_subscriber(site: Site, input: Self) -> Self {
+        let Self { state, subscriptions, demand, delivered, is_delivering, is_stuck, .. } = input;
+        Self {
+            subscriptions,
+            demand,
+            received: delivered,
+            delivered,
+            is_delivering,
+            is_stuck,
+            inputs: vec![input],
+            ..Self::new(site, state)
         }
     }
 
     /// Works out what became of the values that the inputs delivered.
     ///
     /// `self.held` is what the operator has said that it holds. Where its flow tells, that is used.
-    pub(super) fn balance(&mut self, stride: usize, has_failed: bool) {
+    pub(super) fn balance(&mut self, has_failed: bool) {
         let inputs = || self.inputs.iter().filter(|input| !input.is_shared);
         let received = inputs().map(|input| input.delivered).fold(0, usize::saturating_add);
         let width: usize = inputs().map(|input| input.subscriptions).sum();
@@ -94,7 +100,6 @@ impl Record {
             Flow::Queues => kept_after(1),
             Flow::Zips => kept_after(width),
             Flow::Gathers => kept_after(usize::MAX),
-            _ if stride > 0 && self.is_live() => kept_after(stride),
             _ => self.held,
         };
         let unsent = kept_after(1);
@@ -112,7 +117,7 @@ impl Record {
             _ => used = 0,
         }
         match self.flow() {
-            Flow::Source | Flow::Shares | Flow::Subscriber | Flow::Internal => {}
+            Flow::Source | Flow::Shares | Flow::Root | Flow::Subscriber | Flow::Internal => {}
             Flow::Queues | Flow::Thins | Flow::Steered | Flow::Samples => {
                 self.thinned = unsent.saturating_sub(used);
             }
@@ -133,7 +138,7 @@ impl Record {
     /// Adds `records` to `list`, those that have ended to the total for their site.
     pub(super) fn fold(list: &mut Vec<Self>, records: impl IntoIterator<Item = Self>) {
         let mut totals = Vec::from_iter((0..list.len()).filter(|index| list[*index].is_over()));
-        let key = |record: &Self| (record.site, record.is_shared, record.state == State::InPlace);
+        let key = |record: &Self| (record.site, record.is_shared);
         for record in records.into_iter().filter(|record| record.flow() != Flow::Internal) {
             if !record.is_over() {
                 list.push(record);

@@ -1,8 +1,8 @@
 //! What an operator is called, where it was built, and how its books are kept.
 
 use std::any::type_name;
-use std::fmt;
 use std::panic::Location;
+use std::{fmt, ptr};
 
 /// All that an operator says about itself. `site!` makes one.
 ///
@@ -44,6 +44,8 @@ pub(crate) enum Flow {
     Gathers,
     /// One of the subscribers of a shared upstream.
     Shares,
+    /// A diagnosis, whose inputs are its subscribers.
+    Root,
     /// The subscriber of a diagnosed pipeline.
     Subscriber,
     /// A part that an operator subscribes to for itself. What it waits for is shown as the operator's.
@@ -76,6 +78,15 @@ impl Site {
         Self { location: None, ..self }
     }
 
+    /// That of the subscribers of the diagnosis that has this one.
+    pub(super) fn of_subscriber(self) -> Self {
+        Self { location: self.location, ..site!("subscriber", Subscriber) }
+    }
+
+    pub(crate) fn is_source(self) -> bool {
+        self.kind.flow == Flow::Source
+    }
+
     /// Of a type, the name without its path and parameters.
     pub(crate) fn name(self) -> &'static str {
         let name = (self.kind.name)();
@@ -93,7 +104,9 @@ impl Site {
 
 impl PartialEq for Site {
     fn eq(&self, other: &Self) -> bool {
-        self.location == other.location && (self.kind.name)() == (other.kind.name)()
+        let address = |site: &Self| (ptr::from_ref(site.kind), site.location.map(ptr::from_ref));
+        address(self) == address(other)
+            || self.location == other.location && (self.kind.name)() == (other.kind.name)()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Weak;
 
-use super::{Flow, Record, State, Wait, Watch};
+use super::{Flow, Record, Site, State, Wait, Watch};
 use crate::sync::{Ordering, wait_briefly};
 
 #[derive(Default)]
@@ -28,8 +28,9 @@ impl Watch {
         if first.deliveries.is_empty() {
             return record;
         }
-        let lasts =
-            |(watch, number): &(Watch, usize)| watch.counts().delivery_elsewhere() == Some(*number);
+        let lasts = |(watch, number): &(Watch, usize)| {
+            watch.progress().delivery_elsewhere() == Some(*number)
+        };
         wait_briefly(|| !first.deliveries.iter().any(lasts));
         let earlier = first.deliveries.iter().map(|(watch, number)| (watch.address(), *number));
         Survey { earlier: earlier.collect(), ..Survey::default() }.read(self, false)
@@ -45,18 +46,19 @@ impl Survey<'_> {
     /// `is_after_failure` is whether a failure has ended the subscriber of this node.
     fn read(&mut self, watch: &Watch, is_after_failure: bool) -> Record {
         let counts = watch.counts();
-        let (state, delivered, dropped) = (counts.state(), counts.delivered(), counts.dropped());
+        let (state, progress, dropped) = (counts.state(), watch.progress(), counts.dropped());
+        let delivered = progress.delivered;
         let backlog = counts.promised.load(Ordering::Acquire).saturating_sub(delivered);
         let held = counts.held.load(Ordering::Acquire).saturating_add(backlog);
-        let links = watch.0.links.lock().clone();
-        let mut record = Record { delivered, dropped, held, ..Record::new(links.site, state) };
+        let links = watch.copy_links();
+        let mut record = Record { delivered, dropped, held, ..Record::new(watch.site(), state) };
 
         let has_gauge = links.gauges.iter().any(|gauge| gauge.strong_count() > 0);
         if state == State::Live && self.set_aside.is_none() {
             record.demand = counts.granted() - delivered;
             record.full_slots = counts.full_slots.load(Ordering::Acquire);
-            record.is_delivering = counts.is_delivering();
-            if let Some(number) = counts.delivery_elsewhere() {
+            record.is_delivering = progress.deliverer.is_some();
+            if let Some(number) = progress.delivery_elsewhere() {
                 record.is_stuck = self.earlier.get(&watch.address()) == Some(&number);
                 self.deliveries.push((watch.clone(), number));
             }
@@ -71,16 +73,11 @@ impl Survey<'_> {
             State::Cancelled => is_after_failure,
             _ => false,
         };
-        record.inputs = links.totals;
         let inputs = Vec::from_iter(links.inputs.iter().map(|input| self.read(input, has_failed)));
         let parts = inputs.iter().filter(|input| input.flow() == Flow::Internal);
         record.wait = parts.map(|part| part.wait).fold(record.wait, Ord::max);
-        Record::fold(&mut record.inputs, inputs);
-        drop_outlines_of_subscribed(&mut record.inputs);
-        if links.is_mirror {
-            record.mirror_input();
-        }
-        record.balance(counts.stride.load(Ordering::Acquire), has_failed);
+        record.inputs = list(record.site, inputs, links.totals);
+        record.balance(has_failed);
 
         for junction in links.junctions {
             if let Some(set_aside) = &mut self.set_aside {
@@ -108,9 +105,9 @@ impl Survey<'_> {
 
     /// A junction never ends, so what its last member's failure cancelled is told through it.
     fn read_junction(&mut self, junction: &Watch, is_after_failure: bool) -> Vec<Record> {
-        let links = junction.0.links.lock().clone();
-        let mut runs = links.totals;
-        Record::fold(&mut runs, links.inputs.iter().map(|run| self.read(run, is_after_failure)));
+        let links = junction.copy_links();
+        let runs = links.inputs.iter().map(|run| self.read(run, is_after_failure)).collect();
+        let mut runs = list(junction.site(), runs, links.totals);
         for further in links.junctions {
             if self.entered.insert(further.address()) {
                 runs.append(&mut self.read_junction(&further, false));
@@ -120,10 +117,17 @@ impl Survey<'_> {
     }
 }
 
-fn drop_outlines_of_subscribed(inputs: &mut Vec<Record>) {
-    let is_outline = |input: &Record| input.state == State::InPlace;
-    let mut outlined: Vec<_> =
-        inputs.iter().filter(|it| is_outline(it)).map(|it| it.site).collect();
-    outlined.retain(|site| inputs.iter().any(|input| !is_outline(input) && input.site == *site));
-    inputs.retain(|input| !(is_outline(input) && outlined.contains(&input.site)));
+/// The inputs of the node at `site`. The oldest comes first, whatever has been swept since.
+fn list(site: Site, mut inputs: Vec<Record>, totals: Vec<Record>) -> Vec<Record> {
+    let place = usize::from(inputs.first().is_some_and(Record::is_live));
+    inputs.splice(place..place, totals);
+    let complete = |input: Record| match (site.kind.flow, input.flow()) {
+        (Flow::Root, flow) if flow != Flow::Subscriber => {
+            Record::of_subscriber(site.of_subscriber(), input)
+        }
+        _ => input,
+    };
+    let mut list = Vec::new();
+    Record::fold(&mut list, inputs.into_iter().map(complete));
+    list
 }

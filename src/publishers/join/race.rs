@@ -125,4 +125,16 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Racing<T, E> {
         let demand = cx.demand();
         self.runners.iter().for_each(|&runner| cx.request_up_to(runner, demand));
     }
+
+    #[inline]
+    fn can_pass(&self, _sender: Input) -> bool {
+        self.runners.len() == 1
+    }
+
+    #[inline]
+    fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
+        if let (_, Signal::Value(value)) = event {
+            send(value);
+        }
+    }
 }

@@ -5,15 +5,17 @@
 //! next. As this is a machine like any other, a cancel during a hand-over keeps the next leg from starting, and any
 //! number of legs runs in constant stack.
 
+mod following;
 mod pull;
 mod sequel;
 
 use std::marker::PhantomData;
 use std::time::Duration;
 
+pub(crate) use self::following::pull_with;
 pub(crate) use self::pull::{Chain, Legs, lazily};
 pub(crate) use self::sequel::{
-    Next, NoSequel, Sequel, end_without, pull_with, sequel_operator, subscribe_with,
+    Next, NoSequel, Sequel, end_without, sequel_operator, subscribe_with,
 };
 use crate::machine::{self, Context, End, Input, Machine, Signal, StageContext};
 use crate::protocol::Scheduler;

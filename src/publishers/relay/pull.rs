@@ -6,36 +6,36 @@ use crate::protocol::Pull;
 use crate::publishers::Ready;
 use crate::{Completion, Never};
 
-/// Reads one pull, and then the one that `follow` makes of its remains, of its end, and of whether it
-/// has sent a value. An `Err` from `follow` is the end of both.
+/// Reads one pull, and then the one that `follow` makes of its remains and its end.
+/// An `Err` from `follow` is the end of both.
 pub(crate) enum Chain<V, G, W> {
-    First { source: V, follow: G, has_sent: bool },
+    First { source: V, follow: G },
     Second(W),
     Ended,
 }
 
 impl<V: Pull, G, W: Pull> Chain<V, G, W>
 where
-    G: FnOnce(V, Completion<V::Failure>, bool) -> Result<W, Completion<W::Failure>>,
+    G: FnOnce(V, Completion<V::Failure>) -> Result<W, Completion<W::Failure>>,
 {
     #[inline]
     pub(crate) fn new(source: V, follow: G) -> Self {
-        Self::First { source, follow, has_sent: false }
+        Self::First { source, follow }
     }
 
     /// Returns the end, if nothing follows.
     #[inline]
     fn hand_over(&mut self, end: Completion<V::Failure>) -> Option<Completion<W::Failure>> {
-        let Self::First { source, follow, has_sent } = mem::replace(self, Self::Ended) else {
+        let Self::First { source, follow } = mem::replace(self, Self::Ended) else {
             unreachable!("only the first leg hands over")
         };
-        follow(source, end, has_sent).map(|second| *self = Self::Second(second)).err()
+        follow(source, end).map(|second| *self = Self::Second(second)).err()
     }
 }
 
 impl<V: Pull, G, W: Pull<Output = V::Output>> Pull for Chain<V, G, W>
 where
-    G: FnOnce(V, Completion<V::Failure>, bool) -> Result<W, Completion<W::Failure>>,
+    G: FnOnce(V, Completion<V::Failure>) -> Result<W, Completion<W::Failure>>,
     G: Send + 'static,
 {
     type Output = W::Output;
@@ -46,14 +46,8 @@ where
         &mut self,
         mut each: impl FnMut(Option<W::Output>) -> bool,
     ) -> Option<Completion<W::Failure>> {
-        if let Self::First { source, has_sent, .. } = self {
-            let end = source.read(
-                #[inline(always)]
-                |value| {
-                    *has_sent |= value.is_some();
-                    each(value)
-                },
-            )?;
+        if let Self::First { source, .. } = self {
+            let end = source.read(&mut each)?;
             if let Some(end) = self.hand_over(end) {
                 return Some(end);
             }
@@ -83,7 +77,7 @@ where
 pub(crate) fn lazily<W: Pull>(
     make: impl FnOnce() -> W + Send + 'static,
 ) -> impl Pull<Output = W::Output, Failure = W::Failure> {
-    Chain::new(Ready::<W::Output, Never>(None), |_, _, _| Ok(make()))
+    Chain::new(Ready::<W::Output, Never>(None), |_, _| Ok(make()))
 }
 
 /// Reads any number of pulls. `next` is told how the last one ended, which at first is a finish, and

@@ -1,9 +1,10 @@
 //! The core of the operators that follow their upstream with at most one other publisher.
 
-use super::{Baton, Chain, Route};
-use crate::protocol::{End, InPlace, Pull};
-use crate::publishers::{Ready, synchronous};
-use crate::{Completion, Publisher, Subscriber};
+use super::{Baton, Route, pull_with};
+use crate::protocol::{End, InPlace};
+use crate::publishers::Ready;
+use crate::publishers::synchronous;
+use crate::{Publisher, Subscriber};
 
 /// Decides what follows an upstream that sends `T` and fails with `E`.
 pub(crate) trait Sequel<T, E>: Send + 'static {
@@ -32,36 +33,26 @@ where
     K: Sequel<P::Output, P::Failure>,
     S: Subscriber<Input = P::Output, Failure = <K::Publisher as Publisher>::Failure>,
 {
-    if const { matches!(P::IN_PLACE.and(K::Publisher::IN_PLACE), InPlace::Always) } {
+    if const { matches!(P::IN_PLACE.and(K::Publisher::IN_PLACE), InPlace::Always) }
+        && !is_watched!(subscriber: S)
+    {
         synchronous::subscribe(pull_with(upstream, sequel), subscriber);
     } else {
-        super::launch(subscriber, |baton| baton.run(upstream, Once(sequel)));
+        super::launch(subscriber, |baton| baton.run(upstream, Once { sequel, has_sent: false }));
     }
 }
 
-#[inline]
-pub(crate) fn pull_with<P: Publisher, K: Sequel<P::Output, P::Failure>>(
-    upstream: P,
-    sequel: K,
-) -> impl Pull<Output = P::Output, Failure = <K::Publisher as Publisher>::Failure> {
-    Chain::new(P::into_pull(upstream), |upstream, completion: Completion<_>, has_sent| {
-        drop(upstream);
-        match sequel.follow(completion.into(), has_sent) {
-            Ok(next) => Ok(Publisher::into_pull(next)),
-            Err(End::Finished) => Err(Completion::Finished),
-            Err(End::Failure(failure)) => Err(Completion::Failure(failure)),
-            Err(End::Abandoned) => unreachable!("no sequel abandons what has completed"),
-        }
-    })
+pub(super) struct Once<K> {
+    pub(super) sequel: K,
+    /// Whether values were sent before the relay took over.
+    pub(super) has_sent: bool,
 }
-
-struct Once<K>(K);
 
 impl<T, E, K: Sequel<T, E>> Route<T, E> for Once<K> {
     type Failure = <K::Publisher as Publisher>::Failure;
 
     fn hand_over(self, end: End<E>, baton: impl Baton<T, E, Self>) {
-        match self.0.follow(end, baton.has_relayed()) {
+        match self.sequel.follow(end, self.has_sent || baton.has_relayed()) {
             Ok(next) => baton.run_last(next),
             Err(end) => baton.end(end),
         }
@@ -76,6 +67,12 @@ macro_rules! sequel_operator {
         located!();
         inherit_pacing!(upstream: P $(; $later)?);
         inherit_in_place!(Always; upstream: P $(; $later)?);
+
+        #[inline]
+        fn starts_in_place(this: &Self) -> $crate::protocol::InPlace {
+            let first = $crate::protocol::InPlace::ToTheEnd.and(P::in_place(&this.upstream));
+            first.max(Self::in_place(this))
+        }
 
         fn subscribe<S>(self, subscriber: S)
         where

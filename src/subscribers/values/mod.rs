@@ -14,7 +14,7 @@ pub(super) use self::read::Read;
 pub(super) use self::subscribed::Subscribed;
 use crate::protocol::InPlace;
 use crate::sync::Mutex;
-use crate::{Demand, Never, Publisher};
+use crate::{Demand, Never, Pacing, Publisher};
 
 /// How many values a stream gives in a row before it lets other tasks and timers run.
 const STREAK: usize = 1024;
@@ -50,7 +50,8 @@ impl<T: Send + 'static, E: Send + 'static> Values<T, E> {
         publisher: P,
         prefetch: Demand,
     ) -> Self {
-        let reader = if P::in_place(&publisher) == InPlace::No {
+        let would_drop = !prefetch.is_unlimited() && publisher.pacing() != Pacing::Waits;
+        let reader = if P::in_place(&publisher) == InPlace::No || would_drop {
             Reader::Subscribed(Subscribed::new(publisher, prefetch))
         } else {
             Reader::InPlace(Mutex::new(Box::new(Puller::new(P::into_pull(publisher), prefetch))))

@@ -80,6 +80,16 @@ fn flattening() -> Vec<Row> {
         "flat_map_keyed" => {
             k.up().flat_map_keyed(TWO, spied!(k, s, move |v: &Item| s.key(v)), inner(k))
         },
+        "flat_map_keyed in place" => {
+            k.up().flat_map_keyed(TWO, spied!(k, s, move |v: &Item| s.key(v)), ready_inner(k))
+        },
+        "flat_map of inners that start in place" => {
+            let (mut first, kit) = (ready_inner(k), k.clone());
+            k.up().flat_map(move |v| {
+                let second = kit.up();
+                first(v).boxed().try_map(Err::<Item, _>).catch(|_| second)
+            })
+        },
         "flat_map_ordered" => k.up().flat_map_ordered(TWO, inner(k)),
         "concat_map" => k.up().concat_map(inner(k)),
         "flat_map under a reducer, in place" => k.ready().flat_map(ready_inner(k)).collect(),

@@ -6,8 +6,9 @@ mod dispatching;
 use std::hash::Hash;
 
 use self::backlog::{Fifo, Keyed};
-use super::FlatMap;
+use super::{FlatMap, in_place};
 use crate::primitives::watch::Site;
+use crate::protocol::Pull;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`flat_map_queued`](super::FlattenExt::flat_map_queued).
@@ -31,7 +32,6 @@ where
     type Output = Q::Output;
     type Failure = P::Failure;
 
-    outline_inputs!(upstream);
     located!();
     inherit_pacing!(upstream: P; Q);
 
@@ -43,6 +43,13 @@ where
         } else {
             dispatching::launch(upstream, max, Fifo::new(), transform, subscriber);
         }
+    }
+
+    inherit_in_place!(ToTheEnd; upstream: P; Q);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        in_place::pull(this.upstream, this.max, this.transform)
     }
 }
 

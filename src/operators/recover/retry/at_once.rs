@@ -35,7 +35,6 @@ impl<P: Publisher + Clone> Publisher for Retry<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
-    outline_inputs!(upstream);
     located!();
     inherit_pacing!(upstream: P);
 

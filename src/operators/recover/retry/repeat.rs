@@ -25,7 +25,6 @@ impl<P: Publisher + Clone> Publisher for Repeat<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
-    outline_inputs!(upstream);
     located!();
     inherit_pacing!(upstream: P);
 
@@ -64,7 +63,6 @@ impl<P: Publisher + Clone, F: FnMut() -> bool + Send + 'static> Publisher for Re
     type Output = P::Output;
     type Failure = P::Failure;
 
-    outline_inputs!(upstream);
     located!();
     inherit_pacing!(upstream: P);
 

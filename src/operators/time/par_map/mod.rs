@@ -184,12 +184,12 @@ where
         self.end.settle(self.sent < self.received, cx);
 
         let ahead = Demand::max(BATCHES_AHEAD * self.threads * self.batch_size);
-        let wanted = if self.waits {
-            ahead.min(cx.internals().share_cap_with(self.upstream))
-        } else {
-            ahead.max(cx.demand())
-        };
         let taken = (self.received - self.sent) as usize + cx.held();
-        cx.request_up_to(self.upstream, wanted - taken);
+        if self.waits {
+            cx.prefetch(self.upstream, ahead, taken);
+        } else {
+            let target = ahead.max(cx.demand()) - taken;
+            cx.request_up_to(self.upstream, target);
+        }
     }
 }

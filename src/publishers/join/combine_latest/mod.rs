@@ -52,7 +52,6 @@ impl<P: Publisher<Output: Clone>> Publisher for CombineLatestMany<P> {
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
 
-    outline_inputs!([members]);
     located!();
 
     const PACING: Pacing = P::PACING;
@@ -88,9 +87,10 @@ where
     M: Members<Value: Clone>,
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
 {
+    let is_in_place = members.in_place() != InPlace::No && !is_watched!(subscriber: S);
     machine::launch_as(site, subscriber, |cx| {
         let mut machine = Combining::new(members.slots());
-        if members.in_place() != InPlace::No && (cx.demand().is_unlimited() || cx.is_capped()) {
+        if is_in_place && (cx.demand().is_unlimited() || cx.is_capped()) {
             machine.relay(Synchronous(pull(members)), cx);
         } else {
             machine.subscribe(members, cx);

@@ -44,7 +44,6 @@ impl<P: Publisher> Publisher for MergeMany<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
-    outline_inputs!([members]);
     located!();
 
     const PACING: Pacing = P::PACING;
@@ -102,7 +101,7 @@ pub(crate) fn subscribe<P, S>(
     P: Publisher,
     S: Subscriber<Input = P::Output, Failure = P::Failure>,
 {
-    if in_place_of(members.as_ref()) == InPlace::Always {
+    if in_place_of(members.as_ref()) == InPlace::Always && !is_watched!(subscriber: S) {
         machine::launch_as(site, subscriber, |cx| {
             Reading::start(members.into_iter().map(P::into_pull), cx)
         });

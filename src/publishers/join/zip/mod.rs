@@ -45,7 +45,6 @@ impl<P: Publisher> Publisher for ZipMany<P> {
     type Output = Vec<P::Output>;
     type Failure = P::Failure;
 
-    outline_inputs!([members]);
     located!();
 
     const PACING: Pacing = P::PACING;
@@ -79,7 +78,7 @@ where
     M: Members,
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
 {
-    if members.in_place() == InPlace::Always {
+    if members.in_place() == InPlace::Always && !is_watched!(subscriber: S) {
         synchronous::subscribe(pull(members), subscriber);
     } else {
         machine::launch_as(site, subscriber, |cx| Zipping::start(members, cx));

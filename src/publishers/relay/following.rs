@@ -1,0 +1,130 @@
+//! An upstream and its sequel, read in place for as long as they can be.
+
+use std::mem;
+
+use super::sequel::Once;
+use super::{Baton, Sequel};
+use crate::protocol::{End, InPlace, Pull};
+use crate::publishers::synchronous::{self, Synchronous};
+use crate::{Completion, Pacing, Publisher, Subscriber};
+
+#[inline]
+pub(crate) fn pull_with<P: Publisher, K: Sequel<P::Output, P::Failure>>(
+    upstream: P,
+    sequel: K,
+) -> impl Pull<Output = P::Output, Failure = <K::Publisher as Publisher>::Failure> {
+    Following {
+        leg: Leg::First { source: P::into_pull(upstream), sequel, has_sent: false },
+        into_pull: Publisher::into_pull,
+    }
+}
+
+struct Following<V: Pull, K: Sequel<V::Output, V::Failure>, W, G> {
+    leg: Leg<V, K, K::Publisher, W>,
+    into_pull: G,
+}
+
+enum Leg<V, K, Q, W> {
+    First {
+        source: V,
+        sequel: K,
+        has_sent: bool,
+    },
+    Second(W),
+    /// The second, if it cannot be read in place.
+    Suspended(Q),
+    Ended,
+}
+
+impl<V: Pull, K: Sequel<V::Output, V::Failure>, W: Pull, G> Following<V, K, W, G>
+where
+    K::Publisher: Publisher<Failure = W::Failure>,
+    G: Fn(K::Publisher) -> W,
+{
+    const MAY_SUSPEND: bool = matches!(K::Publisher::IN_PLACE, InPlace::No);
+
+    /// Returns the end, if nothing follows.
+    #[inline]
+    fn hand_over(&mut self, end: Completion<V::Failure>) -> Option<Completion<W::Failure>> {
+        let Leg::First { source, sequel, has_sent } = mem::replace(&mut self.leg, Leg::Ended)
+        else {
+            unreachable!("only the first leg hands over")
+        };
+        drop(source);
+        let can_read = |next: &K::Publisher| {
+            Publisher::in_place(next) != InPlace::No && next.pacing() == Pacing::Waits
+        };
+        self.leg = match sequel.follow(end.into(), has_sent) {
+            Ok(next) if Self::MAY_SUSPEND && !can_read(&next) => Leg::Suspended(next),
+            Ok(next) => Leg::Second((self.into_pull)(next)),
+            Err(End::Finished) => return Some(Completion::Finished),
+            Err(End::Failure(failure)) => return Some(Completion::Failure(failure)),
+            Err(End::Abandoned) => unreachable!("no sequel abandons what has completed"),
+        };
+        None
+    }
+}
+
+impl<V: Pull, K: Sequel<V::Output, V::Failure>, W, G> Pull for Following<V, K, W, G>
+where
+    W: Pull<Output = V::Output>,
+    K::Publisher: Publisher<Failure = W::Failure>,
+    G: Fn(K::Publisher) -> W + Send + 'static,
+{
+    type Output = V::Output;
+    type Failure = W::Failure;
+
+    const REST: Option<Pacing> = if Self::MAY_SUSPEND { Some(K::Publisher::PACING) } else { None };
+
+    #[inline]
+    fn read(
+        &mut self,
+        mut each: impl FnMut(Option<V::Output>) -> bool,
+    ) -> Option<Completion<W::Failure>> {
+        if let Leg::First { source, has_sent, .. } = &mut self.leg {
+            let end = source.read(
+                #[inline(always)]
+                |value| {
+                    *has_sent |= value.is_some();
+                    each(value)
+                },
+            )?;
+            if let Some(end) = self.hand_over(end) {
+                return Some(end);
+            }
+            each(None).then_some(())?;
+        }
+        if let Leg::Second(second) = &mut self.leg { second.read(each) } else { None }
+    }
+
+    #[inline]
+    fn known_end(&mut self) -> Option<Completion<W::Failure>> {
+        if let Leg::First { source, .. } = &mut self.leg {
+            let end = source.known_end()?;
+            if let Some(end) = self.hand_over(end) {
+                return Some(end);
+            }
+        }
+        if let Leg::Second(second) = &mut self.leg { second.known_end() } else { None }
+    }
+
+    fn max_len(&self) -> Option<usize> {
+        if let Leg::Second(second) = &self.leg { second.max_len() } else { None }
+    }
+
+    #[inline]
+    fn is_suspended(&self) -> bool {
+        matches!(self.leg, Leg::Suspended(_))
+    }
+
+    fn resume(self, subscriber: impl Subscriber<Input = V::Output, Failure = W::Failure>) {
+        match self.leg {
+            Leg::First { source, sequel, has_sent } => super::launch(subscriber, |baton| {
+                baton.run(Synchronous(source), Once { sequel, has_sent });
+            }),
+            Leg::Second(second) => synchronous::subscribe(second, subscriber),
+            Leg::Suspended(second) => second.subscribe(subscriber),
+            Leg::Ended => unreachable!("a pull is not used after its end"),
+        }
+    }
+}
