@@ -19,7 +19,7 @@ pub use crate::operators::SteerExt;
 pub use crate::operators::TimeExt;
 pub use crate::operators::TransformExt;
 pub use crate::operators::TryExt;
-pub use crate::operators::TryIteratorExt;
+pub use crate::operators::TryIteratorPublisher;
 pub use crate::publishers::{IntoPublisher, IteratorPublisher};
 pub use crate::schedulers::Scheduler;
 pub use crate::subjects::{CurrentValueSubject, PassthroughSubject};

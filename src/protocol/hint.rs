@@ -43,6 +43,7 @@ use std::ptr::NonNull;
 /// assert_eq!(reader.history(), [Subscribed, Value("last words"), Failure("lost")]);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use = "a hint does nothing until it is given to a subscription"]
 pub struct Hint {
     pub(crate) intent: Option<Intent>,
     /// Where a source that loops may give up its turn.

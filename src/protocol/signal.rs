@@ -3,7 +3,9 @@
 use super::{Completion, Subscriber};
 
 /// What a publisher tells the machine that has subscribed to it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+///
+/// The protocol has no other signals, so a machine can match on it with no wildcard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Signal<T, E> {
     /// A value that was asked for.
     Value(T),
@@ -12,7 +14,7 @@ pub enum Signal<T, E> {
 }
 
 /// Every way an upstream can end: a completion, or dropping its subscriber without one.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum End<E> {
     /// All of its values have been sent.
     Finished,

@@ -10,6 +10,8 @@ pub trait Subscription: Cancellable + Send + Sync + 'static {
     fn request(&self, demand: Demand);
 
     /// Takes note of what the subscriber says beside its demand. Unless overridden, it is ignored.
+    ///
+    /// A subscription that wraps another should pass it on. [`Hint`] has an example.
     fn hint(&self, _hint: Hint) {}
 
     /// Whether it is certain that a request starts no source: all that it reaches are pushed to.

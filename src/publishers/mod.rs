@@ -5,7 +5,7 @@
 //! | One value | [`Just`] | It is held |
 //! | None | [`Empty`], [`Fail`] | They complete all the same |
 //! | An iterator | [`.publisher()`](IteratorPublisher) | It is not advanced |
-//! | An iterator of `Result` | [`.try_publisher()`](crate::operators::TryIteratorExt) | It is not advanced |
+//! | An iterator of `Result` | [`.try_publisher()`](crate::operators::TryIteratorPublisher) | It is not advanced |
 //! | A collection, `Option` or `Result` | [`.publisher()`](IntoPublisher) | The values are held |
 //! | Values and a completion | [`Record`] | The values are held |
 //! | A callback that is called once | [`Future::lazy`], [`Future::new`] | The result is held |

@@ -5,16 +5,22 @@ use std::error::Error;
 use std::fmt::Debug;
 use std::hash::Hash;
 use std::num::ParseIntError;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::rc::Rc;
 
-use penstock::operators::{Monitor, SingleFlight};
+use penstock::diagnosis::{Cause, Diagnosis, Loss, Node, Snapshot, Stall, State};
+use penstock::machine::{End, Input, Signal};
+use penstock::operators::{Group, Limiter, Monitor, RetryPolicy, SingleFlight};
 use penstock::prelude::*;
 use penstock::publishers::{Emitter, Future, Just, Promise, Sender};
-use penstock::schedulers::{ImmediateScheduler, RunLoopScheduler, SerialQueue, ThreadPool};
+use penstock::schedulers::{
+    ImmediateScheduler, LocalFuture, RunLoop, RunLoopScheduler, SerialQueue, ThreadPool,
+};
 use penstock::subjects::{ObservableObject, Published, ReplaySubject, SubjectPublisher};
-use penstock::subscribers::{Eventual, Values};
+use penstock::subscribers::{BlockingIter, Eventual, Values};
 use penstock::testing::{TestPublisher, TestScheduler, TestSubscriber};
 use penstock::{
-    BoxPublisher, CodecError, Pacing, SendError, SendToError, TimeoutError, TrySendError,
+    BoxPublisher, CodecError, Hint, Pacing, SendError, SendToError, TimeoutError, TrySendError,
 };
 
 /// `Send`, and neither `Sync` nor `Debug`: a handle must not ask more of its values.
@@ -25,6 +31,8 @@ const fn shared_handle<T: Clone + Debug + Send + Sync>() {}
 const fn unique_handle<T: Debug + Send + Sync + Unpin>() {}
 const fn sendable<T: Debug + Send + Unpin>() {}
 const fn plain_value<T: Copy + Debug + Eq + Hash + Send + Sync>() {}
+const fn token<T: Copy + Debug + Eq + Send + Sync>() {}
+const fn unwind_safe<T: UnwindSafe + RefUnwindSafe>() {}
 const fn error<T: Error + Send + Sync + 'static>() {}
 
 const _: () = {
@@ -41,6 +49,13 @@ const _: () = {
     shared_handle::<Emitter<Value, Value>>();
     shared_handle::<Sender<Value>>();
     shared_handle::<Monitor>();
+    shared_handle::<Limiter>();
+    shared_handle::<RetryPolicy<Value>>();
+    shared_handle::<Diagnosis>();
+    shared_handle::<Snapshot>();
+    shared_handle::<Node<'static>>();
+    shared_handle::<Stall>();
+    shared_handle::<LocalFuture<Value, Value, u8>>();
     shared_handle::<ThreadPool>();
     shared_handle::<SerialQueue>();
     shared_handle::<ImmediateScheduler>();
@@ -52,12 +67,25 @@ const _: () = {
     unique_handle::<AnyCancellable>();
     unique_handle::<Promise<Value, Value>>();
     unique_handle::<Eventual<Value, Value>>();
+    unique_handle::<Group<Value, Value>>();
+    unique_handle::<Values<Value, Value>>();
+    unique_handle::<BlockingIter<Value, Value>>();
     sendable::<BoxPublisher<Value, Value>>();
-    sendable::<Values<Value, Value>>();
 
     plain_value::<Demand>();
     plain_value::<Pacing>();
     plain_value::<Completion<u8>>();
+    plain_value::<End<u8>>();
+    plain_value::<Signal<u8, u8>>();
+    plain_value::<Cause>();
+    plain_value::<Loss>();
+    plain_value::<State>();
+    token::<Hint>();
+    token::<Input>();
+
+    unwind_safe::<RetryPolicy<Value>>();
+    unwind_safe::<Diagnosis>();
+    unwind_safe::<Snapshot>();
 
     error::<TimeoutError>();
     error::<CodecError<ParseIntError, ParseIntError>>();
@@ -75,6 +103,16 @@ fn a_wrapped_failure_keeps_its_message_and_its_source() {
     let timeout = TimeoutError::Upstream(invalid.clone());
     assert_eq!(timeout.to_string(), invalid.to_string());
     assert_eq!(timeout.source().unwrap().to_string(), cause.to_string());
+}
+
+#[test]
+fn a_run_loops_source_can_go_anywhere_though_its_closure_cannot() {
+    fn shareable(_: impl Clone + Send + Sync + 'static) {}
+
+    let (main, local) = (RunLoop::new(), Rc::new(1));
+    let other = Rc::clone(&local);
+    shareable(main.source(async move |_: Value| *local));
+    shareable(main.try_source(async move |_: Value| Ok::<_, Value>(*other)));
 }
 
 #[test]

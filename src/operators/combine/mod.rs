@@ -220,8 +220,8 @@ pub trait CombineExt: Publisher + Sized {
     /// The latest value of each input is held. An input that may drop is asked for everything.
     /// So is one that [`Waits`](crate::Pacing::Waits), under unlimited demand: a sequence that
     /// knows its length then runs to its end before the next input is subscribed to, as in the
-    /// example, and others take turns. Under limited demand it is asked for one value at a time, and until every input
-    /// has sent one, for no more in all than is demanded.
+    /// example, and others take turns. Under limited demand it is asked for one value at a time, and
+    /// until every input has sent one, for no more in all than is demanded.
     ///
     /// # Differences from Combine
     ///

@@ -1,7 +1,7 @@
 pub(super) mod sieve;
 mod try_sequence;
 
-pub use try_sequence::{TryIteratorExt, TrySequence};
+pub use try_sequence::{TryIteratorPublisher, TrySequence};
 
 use std::cmp::Ordering;
 

@@ -5,7 +5,7 @@ use crate::publishers::{IteratorPublisher, Sequence};
 use crate::{Completion, Publisher};
 
 /// Gives every [`Iterator`] of [`Result`]s a `try_publisher()`.
-pub trait TryIteratorExt<T, E>: Iterator<Item = Result<T, E>> + Sized {
+pub trait TryIteratorPublisher<T, E>: Iterator<Item = Result<T, E>> + Sized {
     /// Publishes each `Ok` value, lazily. The first `Err` is the failure.
     ///
     /// ```
@@ -39,9 +39,9 @@ pub trait TryIteratorExt<T, E>: Iterator<Item = Result<T, E>> + Sized {
     }
 }
 
-impl<T, E, I: Iterator<Item = Result<T, E>>> TryIteratorExt<T, E> for I {}
+impl<T, E, I: Iterator<Item = Result<T, E>>> TryIteratorPublisher<T, E> for I {}
 
-/// The publisher of [`try_publisher`](TryIteratorExt::try_publisher).
+/// The publisher of [`try_publisher`](TryIteratorPublisher::try_publisher).
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct TrySequence<I, E> {
     upstream: Results<I, E>,

@@ -24,10 +24,10 @@ use crate::{Demand, FailsWith, Publisher};
 ///
 /// | When a value arrives while an inner runs | Use |
 /// |---|---|
-/// | run both, and merge their results | [`flat_map`](Self::flat_map), [`flat_map_max`](Self::flat_map_max) |
+/// | run both, and merge their results | [`flat_map`](Self::flat_map) |
+/// | the same, up to a limit | [`flat_map_queued`](Self::flat_map_queued), or [`flat_map_max`](Self::flat_map_max), at whose limit a subject drops values |
 /// | run both, and keep input order | [`flat_map_ordered`](Self::flat_map_ordered) |
 /// | queue the value | [`concat_map`](Self::concat_map) |
-/// | queue it if no slot is free | [`flat_map_queued`](Self::flat_map_queued) |
 /// | queue it behind those with its key | [`flat_map_keyed`](Self::flat_map_keyed) |
 /// | cancel the inner | [`switch_map`](Self::switch_map) |
 /// | ignore the value | [`exhaust_map`](Self::exhaust_map) |
@@ -210,8 +210,9 @@ pub trait FlattenExt: Publisher + Sized {
     /// assert_eq!(done.wait(), Ok(vec![1, 10, 2, 20]));
     /// ```
     ///
-    /// `transform` is called when a value's turn comes. A failure, the outer's too, cancels the
-    /// running inner and discards the queue.
+    /// `transform` is called when a value's turn comes. For one that had to wait, that is on the
+    /// thread that frees the slot: most often the one on which the inner before it finished. A
+    /// failure, the outer's too, cancels the running inner and discards the queue.
     ///
     /// # Demand
     ///
@@ -422,7 +423,7 @@ pub trait FlattenExt: Publisher + Sized {
     /// # Panics
     ///
     /// If `max` is zero.
-    #[doc(alias = "mergeMap", alias = "maxConcurrency", alias = "for_each_concurrent")]
+    #[doc(alias("flatMap", "mergeMap", "maxConcurrency", "for_each_concurrent"))]
     #[track_caller]
     fn flat_map_queued<Q, F>(self, max: Demand, transform: F) -> FlatMapQueued<Self, F>
     where
@@ -478,7 +479,7 @@ pub trait FlattenExt: Publisher + Sized {
     /// If `max` is zero.
     #[doc(alias = "mapAsyncPartitioned", alias = "groupBy")]
     #[track_caller]
-    fn flat_map_keyed<K, G, Q, F>(
+    fn flat_map_keyed<K, Q, G, F>(
         self,
         max: Demand,
         key: G,

@@ -239,7 +239,7 @@ pub trait FlowExt: Publisher + Sized {
     /// Sends what has gathered while there was no demand, in batches of up to `max` values.
     ///
     /// It never waits for more: a value that finds demand is a batch of its own. So batches grow
-    /// just when the subscriber is behind.
+    /// just when the subscriber is behind. With `Demand::UNLIMITED`, a batch is all that has gathered.
     ///
     /// ```text
     /// self    -1---2-3-4----------5-|

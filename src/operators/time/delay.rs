@@ -43,6 +43,7 @@ impl<P, C> Delay<P, C> {
     /// # Panics
     ///
     /// If `capacity` is zero.
+    #[doc(alias = "prefetch", alias = "bufferSize")]
     #[track_caller]
     pub fn capacity(self, capacity: usize) -> Self {
         assert!(capacity > 0, "`capacity` must be at least 1");

@@ -324,6 +324,7 @@ pub trait TimeExt: Publisher + Sized {
     /// # Demand
     ///
     /// Passed on unchanged, and nothing is held.
+    #[doc(alias = "completionTimeout", alias = "withTimeout")]
     #[track_caller]
     fn deadline_with<C, F>(
         self,
@@ -359,8 +360,8 @@ pub trait TimeExt: Publisher + Sized {
     ///
     /// # Demand
     ///
-    /// Works four batches ahead for each thread. A batch is one value if that takes long, and at
-    /// most 512, and there are never more than 16,384 values in all. An upstream that is not known to
+    /// Works four batches ahead for each thread. A batch is one value if the work is slow, and at
+    /// most 512. There are never more than 16,384 values in all. An upstream that is not known to
     /// [wait](crate::Pacing::Waits) is asked for the subscriber's demand if that is more.
     ///
     /// # Panics
@@ -368,7 +369,7 @@ pub trait TimeExt: Publisher + Sized {
     /// If `max` is zero.
     #[doc(alias = "parallel", alias = "par_iter", alias = "parMap", alias = "mapParallel")]
     #[track_caller]
-    fn par_map<C, F, U>(self, max: Demand, scheduler: C, transform: F) -> ParMap<Self, C, F>
+    fn par_map<U, C, F>(self, max: Demand, scheduler: C, transform: F) -> ParMap<Self, C, F>
     where
         C: Scheduler,
         F: Fn(Self::Output) -> U + Send + Sync + 'static,

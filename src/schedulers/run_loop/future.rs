@@ -84,7 +84,7 @@ impl RunLoopScheduler {
     /// See [`LocalFuture`].
     #[doc(alias("spawn_local", "from_local_future", "from_future_local"))]
     #[track_caller]
-    pub fn local_future<F, R>(&self, make: F) -> LocalFuture<R::Output, Never, F>
+    pub fn local_future<R, F>(&self, make: F) -> LocalFuture<R::Output, Never, F>
     where
         F: FnOnce() -> R + Send + 'static,
         R: IntoFuture<Output: Send + 'static> + 'static,
@@ -115,8 +115,9 @@ impl RunLoopScheduler {
     /// # Demand
     ///
     /// See [`LocalFuture`].
+    #[doc(alias("spawn_local", "try_from_local_future"))]
     #[track_caller]
-    pub fn try_local_future<F, R, T, E>(&self, make: F) -> LocalFuture<T, E, F>
+    pub fn try_local_future<T, E, R, F>(&self, make: F) -> LocalFuture<T, E, F>
     where
         F: FnOnce() -> R + Send + 'static,
         R: IntoFuture<Output = Result<T, E>> + 'static,

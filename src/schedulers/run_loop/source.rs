@@ -45,10 +45,10 @@ impl RunLoop {
     #[doc(alias("spawn_local", "from_local_future", "source_local"))]
     #[must_use = "this only makes a function, and runs nothing"]
     #[track_caller]
-    pub fn source<F, A, T>(
+    pub fn source<A, T, F>(
         &self,
         make: F,
-    ) -> impl Fn(A) -> LocalFuture<T, Never, A> + Clone + Send + Sync + use<F, A, T>
+    ) -> impl Fn(A) -> LocalFuture<T, Never, A> + Clone + Send + Sync + use<A, T, F>
     where
         F: AsyncFn(A) -> T + 'static,
         A: Send + 'static,
@@ -79,12 +79,13 @@ impl RunLoop {
     /// # Demand
     ///
     /// See [`LocalFuture`].
+    #[doc(alias("spawn_local", "try_from_local_future"))]
     #[must_use = "this only makes a function, and runs nothing"]
     #[track_caller]
-    pub fn try_source<F, A, T, E>(
+    pub fn try_source<A, T, E, F>(
         &self,
         make: F,
-    ) -> impl Fn(A) -> LocalFuture<T, E, A> + Clone + Send + Sync + use<F, A, T, E>
+    ) -> impl Fn(A) -> LocalFuture<T, E, A> + Clone + Send + Sync + use<A, T, E, F>
     where
         F: AsyncFn(A) -> Result<T, E> + 'static,
         A: Send + 'static,
