@@ -50,3 +50,14 @@ impl SharedScope {
         NonZeroUsize::new(self.0.load(Ordering::Relaxed)).map(Scope)
     }
 }
+
+/// Tells an upstream the `current` intent, which must be read afresh each time.
+///
+/// Calls on two threads may cross, so each goes on until what it said is still true.
+pub(crate) fn announce(current: impl Fn() -> Intent, tell: impl Fn(Hint)) {
+    let mut news = Some(current());
+    while let Some(intent) = news {
+        tell(Hint::of(intent));
+        news = Some(current()).filter(|now| *now != intent);
+    }
+}

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Weak};
 
-use crate::primitives::Link;
 use crate::primitives::watch::{Gauge, Reading, Wait};
+use crate::primitives::{Link, hints};
 use crate::protocol::Intent;
 use crate::sync::Mutex;
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
@@ -38,19 +38,12 @@ impl Readers {
         Counted { reader: Presence(Arc::new(Reader { readers: self, link, status })), downstream }
     }
 
-    /// Calls on two threads may cross, so each goes on until what it said is still true.
     fn announce(&self) {
-        let mut announced = None;
-        loop {
-            let state = self.0.lock();
-            let intent = if state.limited == 0 { Intent::ReadsOn } else { Intent::Limited };
-            let upstream = state.upstream.upgrade();
-            drop(state);
-            match upstream.filter(|_| announced.replace(intent) != Some(intent)) {
-                Some(upstream) => upstream.hint(Hint::of(intent)),
-                None => return,
-            }
-        }
+        let current = || if self.0.lock().limited == 0 { Intent::ReadsOn } else { Intent::Limited };
+        hints::announce(current, |hint| {
+            let upstream = self.0.lock().upstream.upgrade();
+            upstream.inspect(|upstream| upstream.hint(hint));
+        });
     }
 }
 
