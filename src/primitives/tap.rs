@@ -7,12 +7,11 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::Link;
 use super::serializer::{Posted, Serializer, Turn};
 use super::unwind::{Shield, shielded};
-use crate::primitives::watch::Trail;
+use super::watch::Trail;
+use super::{Claim, Link};
 use crate::protocol::RequestTiming;
-use crate::sync::Mutex;
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Hint, Publisher, Subscriber, Subscription,
 };
@@ -47,7 +46,7 @@ impl<B, R, V, L> Probes<B, R, V, L> {
         let wire = Wire {
             link: Link::new(Demand::NONE),
             requested: Serializer::new(Some(self.requested)),
-            ended: Mutex::new(Some(self.ended)),
+            ended: Claim::new(self.ended),
             failure: PhantomData,
         };
         Trail::of(&downstream).to(upstream).subscribe(Tap {
@@ -118,7 +117,7 @@ struct Wire<E, R, L> {
     /// Closed at the end.
     requested: Serializer<Option<R>, Demand>,
     /// Whoever takes this ends the subscription.
-    ended: Mutex<Option<L>>,
+    ended: Claim<L>,
     failure: PhantomData<fn(E)>,
 }
 
@@ -164,7 +163,7 @@ impl<E, R: FnMut(Demand), L: FnOnce(Ending<E>)> Wire<E, R, L> {
 
     /// Reports `ending` and releases the probes. Returns whether this was the first end.
     fn close(&self, ending: Ending<E>, shield: &mut Shield) -> bool {
-        let Some(ended) = self.ended.lock().take() else { return false };
+        let Some(ended) = self.ended.take() else { return false };
         self.requested.close();
         shield.attempt(|| ended(ending));
         if let Some(turn) = self.requested.nudge() {
