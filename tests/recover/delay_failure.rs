@@ -1,6 +1,6 @@
 use penstock::Pacing;
 use penstock::prelude::*;
-use penstock::publishers::{Just, Record, channel};
+use penstock::publishers::{Deferred, Just, Record, channel};
 use penstock::testing::{Signal::*, TestPublisher, TestScheduler, TestSubscriber, check_operator};
 
 use crate::support::ms;
@@ -74,4 +74,17 @@ fn it_keeps_the_pacing_of_an_erased_upstream() {
         let erased = Source::with_pacing(pacing).erase();
         assert_eq!(erased.delay_failure(|it| it.collect_count(2)).pacing(), pacing);
     }
+}
+
+#[test]
+#[ignore = "known fault: the type of the closure's argument says that an erased upstream waits"]
+fn a_queue_in_the_pipeline_loses_nothing_of_an_erased_subject_behind_a_closure() {
+    let (subject, clock) = (PassthroughSubject::<u32>::new(), TestScheduler::new());
+    let worker = clock.clone();
+    let erased = subject.publisher().erase();
+    let moved = erased.delay_failure(|it| Deferred::new(|| it).receive_on(worker));
+    let subscriber = TestSubscriber::attach(moved, Demand::UNLIMITED);
+    (0..5_000).for_each(|n| subject.send(n));
+    clock.run();
+    assert_eq!(subscriber.values().len(), 5_000);
 }

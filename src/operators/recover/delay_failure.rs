@@ -58,7 +58,8 @@ impl<P: Publisher> Publisher for FailureDelayed<P> {
     type Failure = P::Failure;
 
     // `DelayFailure` knows only the type of the pipeline, and asks the upstream itself. An erased
-    // upstream must not make that type `Unknown`, or a queue after it would have no bound.
+    // upstream must not make that type `Unknown`, or a queue after it would have no bound. This
+    // is untrue of one that drops, which shows where the pipeline puts this behind another closure.
     const PACING: Pacing = match P::PACING {
         Pacing::Unknown => Pacing::Waits,
         known => known,
