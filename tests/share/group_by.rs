@@ -5,7 +5,7 @@ use penstock::operators::Group;
 use penstock::prelude::*;
 use penstock::publishers::Just;
 use penstock::schedulers::ThreadPool;
-use penstock::testing::{Signal::*, TestPublisher, TestSubscriber, check_operator};
+use penstock::testing::{Signal::*, TestPublisher, TestScheduler, TestSubscriber, check_operator};
 
 use crate::support::{DEADLINE, Log, on_small_stack, panic_message, within_deadline};
 
@@ -128,6 +128,25 @@ fn an_endless_source_makes_way_for_another_input() {
         endless.map(|_| false).merge(Just::new(true)).first_where(|it| *it).first_value().wait()
     });
     assert_eq!(found, Ok(Some(true)));
+}
+
+#[test]
+fn a_group_goes_on_when_a_subscribe_on_is_cancelled_between_turns() {
+    let (scheduler, readers) = (TestScheduler::new(), Log::new());
+    let keep = readers.writer();
+    let groups = (0..5_000).publisher().group_by(|_| ()).subscribe_on(scheduler.clone());
+    let handle = groups.sink(move |(_, it)| keep(TestSubscriber::attach(it, Demand::UNLIMITED)));
+    let (taken, read) = (readers.clone(), Log::new());
+    let keep = read.writer();
+    scheduler.schedule(move || {
+        let [reader] = taken.take().try_into().unwrap();
+        assert!(reader.values().len() < 5_000);
+        drop(handle);
+        keep(reader);
+    });
+    scheduler.run();
+    let [reader] = read.take().try_into().unwrap();
+    assert_eq!((reader.values().len(), reader.history().pop()), (5_000, Some(Finished)));
 }
 
 #[test]

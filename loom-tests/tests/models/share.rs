@@ -1,5 +1,6 @@
 //! Connections, replay, pacing and partitions against a second thread.
 
+use penstock::Pacing;
 use penstock::operators::SingleFlight;
 use penstock::prelude::*;
 use penstock::publishers::Just;
@@ -210,6 +211,19 @@ fn partition_request_against_the_other_halfs_cancel() {
         let [even, odd] = [even, odd].map(|half| TestSubscriber::attach(half, NONE));
         race(|| even.request(Demand::max(2)), move || odd.cancel());
         assert_eq!(even.history(), [Subscribed, Value(2), Finished]);
+    });
+}
+
+#[test]
+fn partition_request_against_a_value_for_the_other_half() {
+    model(|| {
+        let upstream = TestPublisher::<u8>::with_pacing(Pacing::Waits);
+        let (even, odd) = upstream.clone().partition(|n| n % 2 == 0);
+        let (even, odd) = (TestSubscriber::attach(even, NONE), TestSubscriber::attach(odd, ONE));
+        let sender = upstream.clone();
+        race(|| even.request(ONE), move || sender.send(1));
+        assert_eq!((odd.values(), upstream.demand()), (vec![1], ONE));
+        [even, odd].iter().for_each(|half| half.cancel());
     });
 }
 

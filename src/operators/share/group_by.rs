@@ -1,6 +1,8 @@
+use std::collections::HashMap;
 use std::hash::Hash;
 
-use crate::primitives::fork::keyed::{self, Branch};
+use crate::primitives::DropEach;
+use crate::primitives::fork::{Branch, Fork, Lane, Lanes, Role};
 use crate::primitives::watch::{Site, Trail};
 use crate::{Never, Pacing, Publisher, Subscriber};
 
@@ -31,8 +33,26 @@ where
     fn subscribe<S: Subscriber<Input = Self::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
         let site = Site { location: self.site.location, ..site!("group_by group", Source) };
-        let upstream = Trail::of(&subscriber).to(self.upstream);
-        keyed::subscribe(upstream, self.key, move |key, it| (key, Group(it, site)), subscriber);
+        let (trail, fork) = (Trail::of(&subscriber), Fork::new(self.upstream.pacing()));
+        let outer = Lane::open(&fork, Role::Outer, None);
+        if !Branch::new(&outer).subscribe(subscriber) {
+            return;
+        }
+        let (mut key_of, mut indices) = (self.key, DropEach::<HashMap<K, usize>>::default());
+        let router = Lanes::new(fork.clone(), Vec::new(), outer).router(move |value, lanes| {
+            let (key, groups, outer) = (key_of(&value), &mut lanes.others, &lanes.last);
+            if let Some(&index) = indices.get(&key) {
+                groups[index].send(value)
+            } else if outer.is_open() {
+                indices.insert(key.clone(), groups.len());
+                let lane = Lane::open(&lanes.fork, Role::Group, Some(value));
+                groups.push(lane.clone());
+                outer.send((key, Group(Branch::new(&lane), site)))
+            } else {
+                outer.discard()
+            }
+        });
+        fork.call_upstream(|| trail.subscribe(self.upstream, router));
     }
 }
 

@@ -1,71 +1,87 @@
 //! The subscriber that fills a fork's lanes.
 
+use std::marker::PhantomData;
+use std::mem;
 use std::sync::Arc;
 
-use super::Fork;
+use super::{Fork, Lane};
 use crate::primitives::unwind::{postponing, shielded};
 use crate::protocol::End;
 use crate::{AnySubscription, Completion, Demand, Subscriber};
 
-/// It lets go of the fork when it has passed the end on.
-pub(super) struct Router<T: 'static, E: Clone + 'static>(pub(super) Option<Arc<Fork<T, E>>>);
+/// Its fields are dropped in this order, so the user's code goes before the lanes end (rule 16).
+pub(crate) struct Router<I, R, L> {
+    route: R,
+    lanes: L,
+    input: PhantomData<fn(I)>,
+}
 
-impl<T, E: Clone> Router<T, E> {
-    fn end(&mut self, end: End<E>) {
-        let Some(fork) = self.0.take() else { return };
-        postponing(|| {
-            shielded(|shield| {
-                shield.attempt(|| fork.link.release());
-                // If the failure cannot be cloned, the lane that goes without must still end.
-                let copy = shield.attempt(|| end.clone()).unwrap_or(End::Abandoned);
-                let mut ends = [Some(copy), Some(end)];
-                for (lane, end) in fork.state.lock().lanes.iter_mut().zip(&mut ends) {
-                    if let Some(lane) = lane {
-                        lane.end = end.take();
-                    }
-                }
-                (0..2).for_each(|index| fork.serve(index, shield));
-                shield.attempt(|| drop(ends));
-            });
-        });
+/// Ends every lane as it is dropped.
+pub(crate) struct Lanes<T: Send + 'static, U: Send + 'static, E: Clone + Send + 'static> {
+    pub(crate) fork: Arc<Fork>,
+    /// Each of them gets a clone of the failure.
+    pub(crate) others: Vec<Arc<Lane<T, E>>>,
+    /// It ends after them.
+    pub(crate) last: Arc<Lane<U, E>>,
+    end: End<E>,
+}
+
+impl<T: Send, U: Send, E: Clone + Send> Lanes<T, U, E> {
+    pub(crate) fn new(
+        fork: Arc<Fork>,
+        others: Vec<Arc<Lane<T, E>>>,
+        last: Arc<Lane<U, E>>,
+    ) -> Self {
+        Self { fork, others, last, end: End::Abandoned }
+    }
+
+    /// `route` must give each value to `send` or `discard` of one lane, and return the answer.
+    pub(crate) fn router<I, R>(self, route: R) -> Router<I, R, Self>
+    where
+        R: FnMut(I, &mut Self) -> Demand,
+    {
+        Router { route, lanes: self, input: PhantomData }
     }
 }
 
-impl<T: Send, E: Clone + Send> Subscriber for Router<T, E> {
-    type Input = (usize, T);
+impl<I: 'static, R, T: Send, U: Send, E: Clone + Send> Subscriber for Router<I, R, Lanes<T, U, E>>
+where
+    R: FnMut(I, &mut Lanes<T, U, E>) -> Demand + Send + 'static,
+{
+    type Input = I;
     type Failure = E;
 
     const IS_FOREIGN: bool = false;
 
     fn receive_subscription(&mut self, subscription: AnySubscription) {
-        if let Some(fork) = &self.0 {
-            fork.link.attach(&subscription);
-        }
+        self.lanes.fork.link.attach(&subscription);
     }
 
-    fn receive(&mut self, (index, value): (usize, T)) -> Demand {
-        let Some(fork) = &self.0 else { return Demand::NONE };
-        let mut state = fork.state.lock();
-        state.outstanding -= 1;
-        if let Some(lane) = &mut state.lanes[index] {
-            lane.queue.push_back(value);
-        }
-        drop(state);
-        postponing(|| {
-            if !shielded(|shield| fork.deliver(index, shield)) {
-                fork.relieve(index);
-            }
-        });
-        fork.state.lock().top_up(fork.upstream_waits)
+    fn receive(&mut self, input: I) -> Demand {
+        (self.route)(input, &mut self.lanes)
     }
 
     fn receive_completion(mut self, completion: Completion<E>) {
-        self.end(completion.into());
+        drop(self.route);
+        self.lanes.end = completion.into();
     }
 }
 
-impl<T, E: Clone> Drop for Router<T, E> {
+impl<T: Send, U: Send, E: Clone + Send> Drop for Lanes<T, U, E> {
     fn drop(&mut self) {
-        self.end(End::Abandoned);
+        let end = mem::replace(&mut self.end, End::Abandoned);
+        postponing(|| {
+            shielded(|shield| {
+                shield.attempt(|| self.fork.link.release());
+                for lane in self.others.iter().filter(|lane| lane.is_open()) {
+                    // If the failure cannot be cloned, the lane that goes without must still end.
+                    let copy = shield.attempt(|| end.clone()).unwrap_or(End::Abandoned);
+                    shield.attempt(|| lane.set_end(copy));
+                }
+                shield.attempt(|| self.last.set_end(end));
+                self.others.iter().for_each(|lane| _ = shield.attempt(|| lane.serve()));
+                shield.attempt(|| self.last.serve());
+            });
+        });
     }
 }
