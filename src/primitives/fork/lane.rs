@@ -269,6 +269,7 @@ impl<T: Send + 'static, E: Send + 'static> Cancellable for Lane<T, E> {
         if open.deliverer.is_some_and(|(deliverer, _)| deliverer == ThreadToken::current()) {
             closing::begin(self);
         }
+        let held_others_up = state.reported.backlog > 0 || state.reported.limited > 0;
         let mut fork = self.report(&mut state);
         fork.scope.take_if(|_| self.role == Role::Outer);
         let was_last = fork.total.open == 0;
@@ -278,8 +279,9 @@ impl<T: Send + 'static, E: Send + 'static> Cancellable for Lane<T, E> {
                 shield.attempt(|| self.fork.link.cancel());
             }
             shield.attempt(|| drop(open));
-            // Its queue may have been holding the others up.
-            shield.attempt(|| self.top_up(self.state.lock()));
+            if held_others_up && !was_last {
+                shield.attempt(|| self.top_up(self.state.lock()));
+            }
         });
     }
 }
