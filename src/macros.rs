@@ -28,6 +28,10 @@ macro_rules! inherit_pacing {
             $(.and(<$type as $crate::Publisher>::PACING))+
             $($(.and(<$later as $crate::Publisher>::PACING))+)?;
 
+        const PACING_IF_UPSTREAM_WAITS: $crate::Pacing = $crate::Pacing::Waits
+            $(.and(<$type as $crate::Publisher>::PACING_IF_UPSTREAM_WAITS))+
+            $($(.and(<$later as $crate::Publisher>::PACING_IF_UPSTREAM_WAITS))+)?;
+
         fn pacing(&self) -> $crate::Pacing {
             $crate::Pacing::Waits
                 $(.and(self.$field.pacing()))+

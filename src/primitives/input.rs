@@ -1,5 +1,7 @@
 //! The name of one of a stage's inputs.
 
+use std::hash::{Hash, Hasher};
+
 use super::table::Key;
 
 /// Names a publisher that a machine has subscribed to, or a timer that it has set.
@@ -19,6 +21,12 @@ impl PartialEq for Input {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.serial == other.serial
+    }
+}
+
+impl Hash for Input {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.serial.hash(state);
     }
 }
 

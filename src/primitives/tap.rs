@@ -11,7 +11,6 @@ use super::serializer::{Posted, Serializer, Turn};
 use super::unwind::{Shield, shielded};
 use super::watch::Trail;
 use super::{Claim, Link};
-use crate::protocol::RequestTiming;
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Hint, Publisher, Subscriber, Subscription,
 };
@@ -196,16 +195,8 @@ where
         self.link.hint(hint);
     }
 
-    fn is_pushed(&self) -> bool {
-        self.link.is_pushed()
-    }
-
-    fn request_timing(&self) -> RequestTiming {
-        self.link.request_timing()
-    }
-
-    fn needs_current_thread(&self) -> bool {
-        self.link.needs_current_thread()
+    fn relays_to(&self) -> Option<AnySubscription> {
+        self.link.relays_to()
     }
 }
 

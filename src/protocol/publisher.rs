@@ -38,6 +38,10 @@ pub trait Publisher: Send + 'static {
     #[doc(hidden)]
     const PACING: Pacing = Pacing::Unknown;
 
+    /// The same, for the pipeline of a `delay_failure`, whose upstream's pacing is known apart.
+    #[doc(hidden)]
+    const PACING_IF_UPSTREAM_WAITS: Pacing = Self::PACING;
+
     /// For whom every publisher of this type can be read in place.
     #[doc(hidden)]
     const IN_PLACE: InPlace = InPlace::No;

@@ -77,7 +77,6 @@ fn it_keeps_the_pacing_of_an_erased_upstream() {
 }
 
 #[test]
-#[ignore = "known fault: the type of the closure's argument says that an erased upstream waits"]
 fn a_queue_in_the_pipeline_loses_nothing_of_an_erased_subject_behind_a_closure() {
     let (subject, clock) = (PassthroughSubject::<u32>::new(), TestScheduler::new());
     let worker = clock.clone();

@@ -11,7 +11,7 @@ use std::mem;
 use smallvec::SmallVec;
 
 use super::Input;
-use crate::primitives::hints::SharedIntent;
+use crate::primitives::hints::{self, SharedIntent};
 use crate::primitives::link::Line;
 use crate::primitives::table::DENSE;
 use crate::protocol::{Intent, RequestTiming, Scope};
@@ -248,19 +248,16 @@ impl Upstreams {
         self.intent.set(intent);
     }
 
-    /// Calls on two threads may cross, so each goes on until what it said is still true.
     pub(super) fn announce_to_all(&self) {
-        let mut announced = None;
-        loop {
-            let table = self.table.lock();
-            let intent = self.intent.get();
-            if announced.replace(intent) == Some(intent) {
-                return;
-            }
-            let subscriptions = table.subscriptions();
-            drop(table);
-            subscriptions.iter().for_each(|subscription| subscription.hint(Hint::of(intent)));
-        }
+        let current = || {
+            // Orders the look with the turns that set it, and with inputs that are being attached.
+            let _table = self.table.lock();
+            self.intent.get()
+        };
+        hints::announce(current, |hint| {
+            let subscriptions = self.table.lock().subscriptions();
+            subscriptions.iter().for_each(|subscription| subscription.hint(hint));
+        });
     }
 
     /// Lets go of an input that has ended.

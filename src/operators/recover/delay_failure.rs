@@ -27,7 +27,12 @@ where
     type Failure = P::Failure;
 
     located!();
-    inherit_pacing!(upstream: P; Q);
+
+    const PACING: Pacing = P::PACING.and(Q::PACING);
+
+    fn pacing(&self) -> Pacing {
+        self.upstream.pacing().and(Q::PACING_IF_UPSTREAM_WAITS)
+    }
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, downstream: S) {
         return_if_diagnosed!(self, downstream: S);
@@ -57,13 +62,8 @@ impl<P: Publisher> Publisher for FailureDelayed<P> {
     type Output = P::Output;
     type Failure = P::Failure;
 
-    // `DelayFailure` knows only the type of the pipeline, and asks the upstream itself. An erased
-    // upstream must not make that type `Unknown`, or a queue after it would have no bound. This
-    // is untrue of one that drops, which shows where the pipeline puts this behind another closure.
-    const PACING: Pacing = match P::PACING {
-        Pacing::Unknown => Pacing::Waits,
-        known => known,
-    };
+    const PACING: Pacing = P::PACING;
+    const PACING_IF_UPSTREAM_WAITS: Pacing = Pacing::Waits;
 
     fn pacing(&self) -> Pacing {
         self.upstream.pacing()

@@ -107,7 +107,7 @@ impl<T, E> Switch<T, E> {
         }
     }
 
-    /// If not, a subscriber that has its seat will be offered every value of the run.
+    /// If not, a subscriber that has its slot will be offered every value of the run.
     pub(super) fn may_have_sent(&self, link: &Arc<Link>) -> bool {
         self.state.lock().current(link).is_none_or(|run| run.has_sent)
     }
