@@ -1,9 +1,10 @@
 //! The only place that names a lock, an atomic, a thread-local or a thread's identity.
 //!
-//! They come from parking_lot and std, or from loom under `cfg(loom)`, so the models check the
-//! source that ships. `Arc` is always std's, which loom cannot see: never synchronise through its
-//! count.
+//! They come from parking_lot, spin and std, or from loom under `cfg(loom)`, so the models
+//! check the source that ships. `Arc` is always std's, which loom cannot see: never synchronise
+//! through its count.
 
+mod event_count;
 #[cfg(loom)]
 mod modelled;
 #[cfg(not(loom))]
@@ -11,6 +12,7 @@ mod native;
 mod page;
 mod thread_token;
 
+pub(crate) use event_count::EventCount;
 #[cfg(loom)]
 pub(crate) use modelled::*;
 #[cfg(not(loom))]

@@ -24,6 +24,8 @@ pub(crate) use global;
 /// A spin only saves time, so a model leaves it out.
 pub(crate) fn spin_briefly(_is_done: impl Fn() -> bool) {}
 
+pub(crate) fn yield_briefly(_is_done: impl Fn() -> bool) {}
+
 pub(crate) fn pause() {}
 
 /// Time does not pass in a model.
@@ -47,6 +49,8 @@ impl<T> Mutex<T> {
     }
 }
 
+pub(crate) use self::{Mutex as SpinLock, MutexGuard as SpinGuard};
+
 #[derive(Debug, Default)]
 pub(crate) struct Condvar(loom::sync::Condvar);
 
@@ -66,6 +70,10 @@ impl Condvar {
 
     pub(crate) fn notify_all(&self) {
         self.0.notify_all();
+    }
+
+    pub(crate) fn notify_one(&self) {
+        self.0.notify_one();
     }
 }
 

@@ -5,6 +5,7 @@
 mod claim;
 mod countdown;
 mod demand_counts;
+mod event_count;
 mod link;
 mod requested;
 mod serializer;
