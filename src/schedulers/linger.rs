@@ -10,7 +10,7 @@
 use std::time::{Duration, Instant};
 use std::{hint, thread};
 
-use crossbeam::channel::Receiver;
+use crossbeam::queue::SegQueue;
 
 /// About the cost of a yield.
 const SPIN: Duration = Duration::from_nanos(500);
@@ -36,7 +36,7 @@ pub(super) struct Linger {
 }
 
 impl Linger {
-    pub(super) fn look_for<T>(&mut self, queue: &Receiver<T>) -> Option<T> {
+    pub(super) fn look_for<T>(&mut self, queue: &SegQueue<T>) -> Option<T> {
         if self.waits_to_skip > 0 {
             self.waits_to_skip -= 1;
             return None;
@@ -54,7 +54,7 @@ impl Linger {
             if yields && waited > LATE {
                 self.ban = Some((start, waited.saturating_mul(LATE_SHARE)));
             }
-            if let Ok(found) = queue.try_recv() {
+            if let Some(found) = queue.pop() {
                 self.misses_in_a_row = 0;
                 return Some(found);
             }

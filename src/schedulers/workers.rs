@@ -1,30 +1,33 @@
 //! A queue, and the threads that serve it.
 //!
 //! There are always as many threads as unfinished jobs, up to the limit, so a job never waits
-//! behind a blocked one while the limit allows another thread. The queue disconnects when
-//! [`Workers`] is dropped, and the threads end once they have emptied it.
+//! behind a blocked one while the limit allows another thread. Once [`Workers`] is dropped,
+//! the threads empty the queue and end.
 
 use std::sync::Arc;
 use std::{io, thread};
 
-use crossbeam::channel::{self, Receiver, Select, Sender};
+use crossbeam::queue::SegQueue;
 
 use super::job::{Job, run_contained};
 use super::linger::Linger;
-use crate::sync::{AtomicUsize, Mutex, Ordering, ThreadToken};
+use crate::sync::{AtomicBool, AtomicUsize, EventCount, Mutex, Ordering, ThreadToken};
 
 pub(super) struct Workers {
     name: String,
     limit: usize,
-    queue: Sender<Job>,
     /// Only written under `starting`.
     started: AtomicUsize,
     starting: Mutex<()>,
     shared: Arc<Shared>,
 }
 
+#[derive(Default)]
 struct Shared {
-    queue: Receiver<Job>,
+    /// Its operations are `SeqCst`, as `changed` needs.
+    queue: SegQueue<Job>,
+    is_closed: AtomicBool,
+    changed: EventCount,
     /// Jobs queued or running. It publishes no data, so its accesses are relaxed.
     unfinished: AtomicUsize,
     /// The token of the thread that started last.
@@ -33,18 +36,12 @@ struct Shared {
 
 impl Workers {
     pub(super) fn new(name: String, limit: usize) -> Self {
-        let (sender, receiver) = channel::unbounded();
         Self {
             name,
             limit,
-            queue: sender,
             started: AtomicUsize::new(0),
             starting: Mutex::new(()),
-            shared: Arc::new(Shared {
-                queue: receiver,
-                unfinished: AtomicUsize::new(0),
-                newest_thread: AtomicUsize::new(0),
-            }),
+            shared: Arc::default(),
         }
     }
 
@@ -72,7 +69,8 @@ impl Workers {
             self.shared.unfinished.fetch_sub(1, Ordering::Relaxed);
             panic!("could not start a thread for `{}`: {error}", self.name);
         }
-        self.queue.send(job).expect("`shared` keeps the receiver alive");
+        self.shared.queue.push(job);
+        self.shared.changed.notify_one();
     }
 
     #[cold]
@@ -87,6 +85,13 @@ impl Workers {
     }
 }
 
+impl Drop for Workers {
+    fn drop(&mut self) {
+        self.shared.is_closed.store(true, Ordering::SeqCst);
+        self.shared.changed.notify_all();
+    }
+}
+
 impl Shared {
     fn serve(&self) {
         self.newest_thread.store(ThreadToken::current().bits(), Ordering::Relaxed);
@@ -98,13 +103,14 @@ impl Shared {
     }
 
     fn next_job(&self, linger: &mut Linger) -> Option<Job> {
-        if let Some(job) = self.queue.try_recv().ok().or_else(|| linger.look_for(&self.queue)) {
-            return Some(job);
+        let look = || {
+            let is_closed = self.is_closed.load(Ordering::SeqCst);
+            Some(self.queue.pop()).filter(|job| job.is_some() || is_closed)
+        };
+        let mut found = look().or_else(|| linger.look_for(&self.queue).map(Some));
+        while found.is_none() {
+            found = self.changed.wait(None, look).or_else(look);
         }
-        // `recv` would always yield before it parks, which on a busy machine can cost a time slice.
-        // `Linger` rations its yields.
-        let mut select = Select::new();
-        select.recv(&self.queue);
-        select.select().recv(&self.queue).ok()
+        found.flatten()
     }
 }
