@@ -235,3 +235,36 @@ fn a_blocked_sender_gets_the_room_that_a_batch_makes() {
         assert_eq!(values.wait(), Ok(Vec::from_iter(0..=64)));
     });
 }
+
+#[test]
+fn a_cancel_in_the_delivery_of_a_lone_value_closes_it() {
+    let (sender, publisher) = channel::<u32, Never>(2);
+    let own = sender.clone();
+    let subscriber = TestSubscriber::new(Demand::UNLIMITED)
+        .on_value(move |this, _| {
+            own.send(2).unwrap();
+            this.cancel();
+        })
+        .subscribe_to(publisher);
+    sender.send(1).unwrap();
+    assert_eq!(subscriber.history(), [Subscribed, Value(1)]);
+    assert!(subscriber.is_released() && sender.is_closed());
+}
+
+#[test]
+fn a_finish_in_the_delivery_of_a_lone_value_follows_it() {
+    let (sender, publisher) = channel::<u32, Never>(2);
+    let own = sender.clone();
+    let subscriber = TestSubscriber::attach(publisher.inspect(move |_| own.finish()), ONE);
+    sender.send(1).unwrap();
+    assert_eq!(subscriber.history(), [Subscribed, Value(1), Finished]);
+}
+
+#[test]
+fn a_panic_in_the_delivery_of_a_lone_value_reaches_its_sender_and_closes_it() {
+    let (sender, publisher) = channel::<u32, Never>(2);
+    let subscriber = TestSubscriber::attach(publisher.inspect(|_| panic!("in a step")), ONE);
+    assert_eq!(panic_message(|| sender.send(1)), "in a step");
+    assert_eq!(subscriber.history(), [Subscribed, Abandoned]);
+    assert_eq!(sender.send(2), Err(SendError(2)));
+}

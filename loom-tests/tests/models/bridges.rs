@@ -325,3 +325,38 @@ fn a_cancel_during_a_batch_releases_the_subscriber() {
         assert!(subscriber.is_released() && sender.is_closed());
     });
 }
+
+fn idle_channel(demand: Demand) -> (Sender<u8>, TestSubscriber<u8>) {
+    let (sender, publisher) = channel(1);
+    (sender, TestSubscriber::attach(publisher, demand))
+}
+
+#[test]
+fn a_lone_value_against_another_and_the_finish() {
+    model(|| {
+        let (sender, subscriber) = idle_channel(Demand::UNLIMITED);
+        let other = sender.clone();
+        race(move || sender.send(1).unwrap(), move || other.send(1).unwrap());
+        assert_eq!(subscriber.history(), [Subscribed, Value(1), Value(1), Finished]);
+    });
+}
+
+#[test]
+fn a_lone_value_against_request() {
+    model(|| {
+        let (sender, subscriber) = idle_channel(ONE);
+        race(|| subscriber.request(ONE), move || (1..=2).for_each(|n| sender.send(n).unwrap()));
+        assert_eq!(subscriber.history(), [Subscribed, Value(1), Value(2), Finished]);
+    });
+}
+
+#[test]
+fn a_lone_value_against_cancel() {
+    model(|| {
+        let (sender, subscriber) = idle_channel(ONE);
+        let there = subscriber.clone();
+        race(|| _ = sender.send(1), move || there.cancel());
+        assert!([Subscribed, Value(1)].starts_with(&subscriber.history()));
+        assert!(subscriber.is_released() && sender.is_closed());
+    });
+}

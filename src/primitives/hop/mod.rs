@@ -21,7 +21,7 @@ use super::unwind::shielded;
 use super::watch::{Gauge, Reading, Site, Wait, Watch};
 use super::{Link, Queue, closing};
 use crate::protocol::{End, Intent, RequestTiming, Scheduler};
-use crate::sync::{Mutex, MutexGuard, ThreadToken};
+use crate::sync::{SpinGuard, SpinLock, ThreadToken};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
 
 /// Hands `subscriber` its subscription at once, and returns the subscriber for the upstream.
@@ -45,7 +45,8 @@ where
         refills: 0,
         window,
     };
-    let hop = Arc::new(Hop { upstream: Link::new(Demand::NONE), state: Mutex::new(state).into() });
+    let hop =
+        Arc::new(Hop { upstream: Link::new(Demand::NONE), state: SpinLock::new(state).into() });
     let watch = S::watch_of(&subscriber).inspect(|watch| watch.add_gauge(&hop)).cloned();
     shielded(|shield| {
         let subscription = AnySubscription::shared(hop.clone());
@@ -69,7 +70,7 @@ where
 struct Hop<S: Subscriber, C> {
     upstream: Link,
     /// The sender writes here for each value, as the task looks in the link for a cancel.
-    state: CachePadded<Mutex<State<S, C>>>,
+    state: CachePadded<SpinLock<State<S, C>>>,
 }
 
 struct State<S: Subscriber, C> {
@@ -95,14 +96,14 @@ struct State<S: Subscriber, C> {
 
 impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
     #[inline(always)]
-    fn ensure_task(self: &Arc<Self>, state: MutexGuard<'_, State<S, C>>) {
+    fn ensure_task(self: &Arc<Self>, state: SpinGuard<'_, State<S, C>>) {
         if !state.has_task {
             self.start_task(state);
         }
     }
 
     #[inline(never)]
-    fn start_task(self: &Arc<Self>, mut state: MutexGuard<'_, State<S, C>>) {
+    fn start_task(self: &Arc<Self>, mut state: SpinGuard<'_, State<S, C>>) {
         (state.has_task, state.sender) = (true, Some(ThreadToken::current()));
         if let Some(scheduler) = state.scheduler.clone() {
             drop(state);

@@ -15,7 +15,11 @@ use crate::{Cancellable, Demand, Subscriber, Subscription};
 
 /// A batch of this size shows a task on the heels of a busy sender. If it ended now, the sender would
 /// have to start another for nearly every value, so it lets a few gather first. A lone value never does.
-const CHASE: Range<usize> = 2..128;
+const CHASE: Range<usize> = 2..256;
+
+/// From this size on it pauses for longer. Each look at the queue stalls the sender, whose core has
+/// to fetch it back.
+const FLOOD: usize = 32;
 
 const SKIPPED_PAUSES: u8 = 16;
 
@@ -114,7 +118,7 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
         }
 
         if pauses {
-            sync::pause();
+            (0..if delivered < FLOOD { 1 } else { 3 }).for_each(|_| sync::pause());
         }
 
         let mut state = self.state.lock();

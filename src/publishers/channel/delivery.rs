@@ -68,6 +68,32 @@ impl<T, E> Queue<T, E> {
         self.guarded(|| self.deliver(subscriber, state, may_pause)).flatten()
     }
 
+    /// Takes a value while no delivery is under way. With nothing before it, it skips the queue.
+    #[inline]
+    pub(super) fn deliver_or_hold(&self, mut state: Guard<'_, T, E>, value: T) {
+        // A sender that waits is woken when a value leaves the queue.
+        let skips = !state.outlet.demand.is_none() && state.values.is_empty() && !self.is_awaited();
+        let Some(subscriber) = state.outlet.subscriber.take_if(|_| skips) else {
+            state.values.push_back(value);
+            self.serve(state, false);
+            return;
+        };
+        state.deliverer = Some(ThreadToken::current());
+        state.outlet.demand -= 1;
+        drop(state);
+        self.guarded(move || {
+            let mut subscriber = subscriber;
+            let more = subscriber.value(value);
+            let mut state = self.state.lock();
+            state.outlet.demand += more;
+            if state.values.is_empty() && !state.is_closed {
+                (state.outlet.subscriber, state.deliverer) = (Some(subscriber), None);
+            } else if !state.outlet.is_over {
+                self.deliver(subscriber, state, false);
+            }
+        });
+    }
+
     /// Runs `work`, and releases everything if it panics (rule 11).
     #[inline]
     fn guarded<R>(&self, work: impl FnOnce() -> R) -> Option<R> {

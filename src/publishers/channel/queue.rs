@@ -11,23 +11,23 @@ use crossbeam::utils::CachePadded;
 
 use super::delivery::Outlet;
 use super::{SendError, TrySendError};
-use crate::primitives;
 use crate::primitives::unwind::shielded;
+use crate::primitives::{self, fairness};
 use crate::protocol::End;
 use crate::sync::{
-    AtomicBool, AtomicUsize, Condvar, Mutex, MutexGuard, Ordering, ThreadToken, spin_briefly,
+    AtomicBool, AtomicUsize, EventCount, Ordering, SpinGuard, SpinLock, ThreadToken, yield_briefly,
 };
 
 /// Once other threads have added this many values during one delivery, or the capacity if that is
 /// more, they wait for it to end. Otherwise they could keep the delivering caller for ever.
-const TURN: usize = if cfg!(loom) { 2 } else { 1024 };
+const TURN: usize = if cfg!(loom) { 2 } else { fairness::TURN };
 
 pub(super) struct Queue<T, E> {
     pub(super) this: Weak<Self>,
     pub(super) capacity: usize,
-    pub(super) state: Mutex<State<T, E>>,
+    pub(super) state: SpinLock<State<T, E>>,
     /// Where blocking senders wait.
-    room: Condvar,
+    room: EventCount,
     /// How often values have been taken, for a sender to spin on. Written under the lock.
     takings: CachePadded<AtomicUsize>,
     pub(super) progress: CachePadded<Progress>,
@@ -64,7 +64,7 @@ pub(super) struct State<T, E> {
     streak: usize,
 }
 
-pub(super) type Guard<'a, T, E> = MutexGuard<'a, State<T, E>>;
+pub(super) type Guard<'a, T, E> = SpinGuard<'a, State<T, E>>;
 
 /// For the senders.
 impl<T, E> Queue<T, E> {
@@ -86,8 +86,8 @@ impl<T, E> Queue<T, E> {
         Arc::new_cyclic(|this| Self {
             this: this.clone(),
             capacity,
-            state: Mutex::new(state),
-            room: Condvar::default(),
+            state: SpinLock::new(state),
+            room: EventCount::default(),
             takings: CachePadded::default(),
             progress: CachePadded::default(),
         })
@@ -116,13 +116,25 @@ impl<T, E> Queue<T, E> {
     fn wait_for_room<'a>(&'a self, state: Guard<'a, T, E>) -> Guard<'a, T, E> {
         let takings = self.takings.load(Ordering::Relaxed);
         drop(state);
-        spin_briefly(|| self.takings.load(Ordering::Relaxed) != takings);
-        let mut state = self.state.lock();
-        while self.must_wait(&mut state) {
+        // One that slept would be woken for the first free place, and on a shared core would
+        // interrupt the delivery for every few values.
+        yield_briefly(|| self.takings.load(Ordering::Relaxed) != takings);
+        let look = || {
+            let mut state = self.state.lock();
+            if !self.must_wait(&mut state) {
+                return Some(());
+            }
             self.progress.is_awaited.store(true, Ordering::Relaxed);
-            state = self.room.wait(state);
+            None
+        };
+        loop {
+            let mut state = self.state.lock();
+            if !self.must_wait(&mut state) {
+                return state;
+            }
+            drop(state);
+            self.room.wait(None, look);
         }
-        state
     }
 
     /// Sends `value`, or puts `waker` in line. `ticket` is the sender's place there.
@@ -222,6 +234,10 @@ impl<T, E> Queue<T, E> {
         if state.is_closed {
             return Err(SendError(value));
         }
+        if state.deliverer.is_none() {
+            self.deliver_or_hold(state, value);
+            return Ok(());
+        }
         state.values.push_back(value);
         if state.deliverer == Some(ThreadToken::current()) {
             // A feedback loop may never let the delivery end, so nobody may wait for that. It is
@@ -232,9 +248,7 @@ impl<T, E> Queue<T, E> {
             }
             return Ok(());
         }
-        state.echoes = 0;
-        state.added += usize::from(state.deliverer.is_some());
-        self.serve(state, false);
+        (state.added, state.echoes) = (state.added + 1, 0);
         Ok(())
     }
 }
