@@ -11,7 +11,7 @@
 
 use std::collections::VecDeque;
 use std::mem;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use crate::primitives::Link;
 use crate::primitives::deferred;
@@ -19,7 +19,7 @@ use crate::primitives::fairness::{self, Work};
 use crate::primitives::unwind::shielded;
 use crate::primitives::watch::{Gauge, Reading, Wait};
 use crate::protocol::{Intent, RequestTiming, Scheduler, Scope, TurnLength};
-use crate::sync::{Mutex, MutexGuard};
+use crate::sync::{SpinGuard, SpinLock};
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Hint, Publisher, Subscriber, Subscription,
 };
@@ -41,24 +41,26 @@ where
         tasks: 0,
         running: 0,
     };
-    let courier = Arc::new(Courier { upstream: Link::new(Demand::NONE), state: Mutex::new(state) });
-    S::watch_of(&subscriber).inspect(|watch| watch.add_gauge(&courier));
-    courier.upstream.hint(Hint { scope: Some(courier.scope()), ..Hint::NONE });
-    let mut recipient = Recipient { guard: ReleaseGuard(courier.clone()), subscriber };
-    recipient.subscriber.receive_subscription(AnySubscription::new(Handle(courier.clone())));
+    let (upstream, state) = (Link::new(Demand::NONE), SpinLock::new(state));
+    let dispatcher = Arc::new_cyclic(|this| Dispatcher { this: this.clone(), upstream, state });
+    S::watch_of(&subscriber).inspect(|watch| watch.add_gauge(&dispatcher));
+    dispatcher.upstream.hint(Hint { scope: Some(dispatcher.scope()), ..Hint::NONE });
+    let mut recipient = Recipient { guard: ReleaseGuard(dispatcher.clone()), subscriber };
+    recipient.subscriber.receive_subscription(AnySubscription::shared(dispatcher.clone()));
 
     let start = Box::new(move || publisher.subscribe(recipient));
-    let mut state = courier.state.lock();
+    let mut state = dispatcher.state.lock();
     if state.scheduler.is_some() {
         state.start = Some(start);
-        courier.dispatch(state);
+        dispatcher.dispatch(state);
     }
 }
 
-struct Courier<C> {
+struct Dispatcher<C> {
+    this: Weak<Self>,
     /// Keeps the demand that comes before the upstream's subscription.
     upstream: Link,
-    state: Mutex<State<C>>,
+    state: SpinLock<State<C>>,
 }
 
 struct State<C> {
@@ -77,25 +79,18 @@ struct State<C> {
     running: usize,
 }
 
-impl<C: Scheduler> Courier<C> {
+impl<C: Scheduler> Dispatcher<C> {
     fn scope(&self) -> Scope {
         Scope::new(&self.state, TurnLength::Inclusive)
     }
 
-    fn dispatch(self: &Arc<Self>, mut state: MutexGuard<'_, State<C>>) {
+    fn dispatch(&self, mut state: SpinGuard<'_, State<C>>) {
         if let Some(scheduler) = state.scheduler.clone() {
             state.tasks += 1;
             drop(state);
-            let task = Task { courier: self.clone(), has_run: false };
+            let task = Task(self.this.upgrade());
             scheduler.schedule(move || task.run());
         }
-    }
-
-    fn cancel(&self) {
-        shielded(|shield| {
-            shield.attempt(|| self.upstream.cancel());
-            shield.attempt(|| self.release());
-        });
     }
 
     fn release(&self) {
@@ -106,7 +101,16 @@ impl<C: Scheduler> Courier<C> {
     }
 }
 
-impl<C: Scheduler> Gauge for Courier<C> {
+impl<C: Scheduler> Cancellable for Dispatcher<C> {
+    fn cancel(&self) {
+        shielded(|shield| {
+            shield.attempt(|| self.upstream.cancel());
+            shield.attempt(|| self.release());
+        });
+    }
+}
+
+impl<C: Scheduler> Gauge for Dispatcher<C> {
     fn read(&self) -> Reading {
         let state = self.state.lock();
         let is_waiting = state.scheduler.is_some() && state.tasks > 0 && state.running == 0;
@@ -115,15 +119,13 @@ impl<C: Scheduler> Gauge for Courier<C> {
 }
 
 /// If it panics, or the scheduler drops it, the subscriber is abandoned.
-struct Task<C: Scheduler> {
-    courier: Arc<Courier<C>>,
-    has_run: bool,
-}
+struct Task<C: Scheduler>(Option<Arc<Dispatcher<C>>>);
 
 impl<C: Scheduler> Task<C> {
     fn run(mut self) {
-        let (courier, owner) = (self.courier.clone(), self.courier.scope().owner());
-        let mut state = courier.state.lock();
+        let Some(dispatcher) = self.0.take() else { return };
+        let owner = dispatcher.scope().owner();
+        let mut state = dispatcher.state.lock();
         let (start, demand) = (state.start.take(), mem::take(&mut state.demand));
         let (is_limited, work) = (mem::take(&mut state.is_limited), state.unfinished.pop_front());
         state.running += 1;
@@ -133,27 +135,30 @@ impl<C: Scheduler> Task<C> {
             let (outcome, mut unfinished) = fairness::on_scheduler(owner, || {
                 let outcome = shield.attempt(|| {
                     start.into_iter().for_each(|start| start());
-                    courier.upstream.request(demand);
+                    dispatcher.upstream.request(demand);
                     if is_limited {
-                        courier.upstream.hint(Hint::of(Intent::Limited));
+                        dispatcher.upstream.hint(Hint::of(Intent::Limited));
                     }
                     work.into_iter().for_each(|work| (work.run)());
                 });
                 (outcome, fairness::take_all(owner))
             });
-            let mut state = courier.state.lock();
+            let mut state = dispatcher.state.lock();
             (state.tasks, state.running) = (state.tasks - 1, state.running - 1);
             let count = if state.scheduler.is_some() { unfinished.len() } else { 0 };
             state.unfinished.extend(unfinished.drain(..count));
             drop(state);
-            self.has_run = true;
             if outcome.is_none() {
-                shield.clean_up(|| courier.cancel());
+                shield.clean_up(|| dispatcher.cancel());
             }
             shield.attempt(|| drop(unfinished));
-            for courier in std::iter::repeat_n(courier, count) {
+            for dispatcher in std::iter::repeat_n(dispatcher, count) {
                 // As a deferred call, this takes no stack on a scheduler that runs work in place.
-                deferred::repeat(owner, move || courier.dispatch(courier.state.lock()), shield);
+                deferred::repeat(
+                    owner,
+                    move || dispatcher.dispatch(dispatcher.state.lock()),
+                    shield,
+                );
             }
         });
     }
@@ -161,51 +166,42 @@ impl<C: Scheduler> Task<C> {
 
 impl<C: Scheduler> Drop for Task<C> {
     fn drop(&mut self) {
-        if !self.has_run {
-            self.courier.cancel();
+        if let Some(dispatcher) = self.0.take() {
+            dispatcher.cancel();
         }
     }
 }
 
-/// The subscription that is handed down.
-struct Handle<C>(Arc<Courier<C>>);
-
-impl<C: Scheduler> Cancellable for Handle<C> {
-    fn cancel(&self) {
-        self.0.cancel();
-    }
-}
-
-impl<C: Scheduler> Subscription for Handle<C> {
+impl<C: Scheduler> Subscription for Dispatcher<C> {
     fn request(&self, demand: Demand) {
-        if self.0.upstream.route(demand).is_none() {
+        if self.upstream.route(demand).is_none() {
             return;
         }
-        let mut state = self.0.state.lock();
+        let mut state = self.state.lock();
         if state.running > 0 {
             drop(state);
-            if self.0.upstream.is_pushed() {
-                return self.0.upstream.request(demand);
+            if self.upstream.is_pushed() {
+                return self.upstream.request(demand);
             }
-            state = self.0.state.lock();
+            state = self.state.lock();
         }
         let has_task = !state.demand.is_none();
         state.demand += demand;
         if !has_task {
-            self.0.dispatch(state);
+            self.dispatch(state);
         }
     }
 
     /// The subscriber's scope is not passed on: the sources work in this one's.
     fn hint(&self, hint: Hint) {
         let Some(intent) = hint.intent else { return };
-        let mut state = self.0.state.lock();
+        let mut state = self.state.lock();
         state.is_limited = intent == Intent::Limited;
         if intent.reads_on() {
             drop(state);
-            self.0.upstream.hint(Hint::of(intent));
+            self.upstream.hint(Hint::of(intent));
         } else if state.demand.is_none() {
-            self.0.dispatch(state);
+            self.dispatch(state);
         }
     }
 
@@ -214,19 +210,19 @@ impl<C: Scheduler> Subscription for Handle<C> {
     }
 
     fn request_timing(&self) -> RequestTiming {
-        self.0.upstream.request_timing().max(RequestTiming::Any)
+        self.upstream.request_timing().max(RequestTiming::Any)
     }
 
     fn needs_current_thread(&self) -> bool {
-        let state = self.0.state.lock();
+        let state = self.state.lock();
         let (scheduler, tasks) = (state.scheduler.clone(), state.tasks);
         let has_started = state.start.is_none();
         drop(state);
         if scheduler.is_some_and(|scheduler| scheduler.runs_only_on_current_thread()) {
-            !has_started || self.0.upstream.needs_current_thread()
+            !has_started || self.upstream.needs_current_thread()
         } else {
             // A request on its way could release a value that the upstream holds.
-            tasks == 0 && self.0.upstream.needs_current_thread()
+            tasks == 0 && self.upstream.needs_current_thread()
         }
     }
 }
@@ -237,8 +233,8 @@ struct Recipient<S, C: Scheduler> {
     subscriber: S,
 }
 
-/// Empties the courier when the upstream lets go of the subscriber, whatever the reason.
-struct ReleaseGuard<C: Scheduler>(Arc<Courier<C>>);
+/// Empties the dispatcher when the upstream lets go of the subscriber, whatever the reason.
+struct ReleaseGuard<C: Scheduler>(Arc<Dispatcher<C>>);
 
 impl<C: Scheduler> Drop for ReleaseGuard<C> {
     fn drop(&mut self) {
