@@ -81,6 +81,20 @@ where
         }
     }
 
+    const IS_SOLE_READER: bool = S::IS_SOLE_READER;
+
+    #[inline]
+    fn receive_batch(this: &mut Self, mut next: impl FnMut() -> Option<T>) -> Demand {
+        let mut dropped = 0;
+        let next = || loop {
+            match this.step.value(next()?) {
+                None => dropped += 1,
+                output => return output,
+            }
+        };
+        S::receive_batch(&mut this.downstream, next) + dropped
+    }
+
     fn receive_completion(mut self, completion: Completion<E>) {
         let completion = completion.map_failure(|failure| self.step.failure(failure));
         drop(self.step);

@@ -36,6 +36,25 @@ pub trait Subscriber: Send + 'static {
         Demand::NONE
     }
 
+    /// Whether every request is made by a reader that is alone in being able to cancel or to see a
+    /// value, and does neither until the request returns.
+    ///
+    /// Not public API.
+    #[doc(hidden)]
+    const IS_SOLE_READER: bool = false;
+
+    /// Stands for a `receive` of each value that `next` gives, inside a request of a sole reader.
+    ///
+    /// Not public API.
+    #[doc(hidden)]
+    #[inline]
+    fn receive_batch(this: &mut Self, next: impl FnMut() -> Option<Self::Input>) -> Demand
+    where
+        Self: Sized,
+    {
+        std::iter::from_fn(next).fold(Demand::NONE, |more, input| more + this.receive(input))
+    }
+
     /// Turns it into what takes a promise's result with no subscription, if it can be that.
     ///
     /// Not public API.

@@ -81,7 +81,7 @@ impl<T, E> Eventual<T, E> {
     /// result: on the queue that the pipeline receives on, or inside a callback of its subject.
     #[track_caller]
     pub fn wait(self) -> Result<T, E> {
-        self.shared.wait().into_result()
+        self.shared.wait(false).into_result()
     }
 
     /// Blocks for at most `timeout`. On `None` the pipeline goes on, and can be waited for again.

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::lost;
 use crate::primitives::Link;
-use crate::sync::{AtomicUsize, Condvar, Mutex, Ordering, Stopwatch, spin_briefly};
+use crate::sync::{self, AtomicUsize, EventCount, Ordering, SpinLock, Stopwatch};
 use crate::{Demand, Subscription};
 
 /// What a mailbox holds. It is kept under a lock, so it may move a user's value but not drop one.
@@ -19,8 +19,8 @@ pub(crate) trait Contents {
 
 pub(crate) struct Mailbox<C> {
     pub(crate) upstream: Link,
-    state: Mutex<State<C>>,
-    changed: Condvar,
+    state: SpinLock<State<C>>,
+    changed: EventCount,
     /// Counted under the lock, for a reader to spin on before it blocks. It orders nothing.
     posts: AtomicUsize,
 }
@@ -36,8 +36,8 @@ impl<C: Contents> Mailbox<C> {
     pub(crate) fn new(demand: Demand, contents: C) -> Self {
         Self {
             upstream: Link::new(demand),
-            state: Mutex::new(State { contents, reader: None }),
-            changed: Condvar::default(),
+            state: SpinLock::new(State { contents, reader: None }),
+            changed: EventCount::default(),
             posts: AtomicUsize::new(0),
         }
     }
@@ -73,13 +73,21 @@ impl<C: Contents> Mailbox<C> {
     }
 
     /// Blocks for the next item, or panics if only this thread could deliver it.
+    ///
+    /// If the writer `is_busy`, it is left to get ahead, lest it have to wake the reader for each item.
     #[track_caller]
-    pub(crate) fn wait(&self) -> C::Item {
+    pub(crate) fn wait(&self, is_busy: bool) -> C::Item {
         let posts = self.posts.load(Ordering::Relaxed);
         if let Some(item) = self.state.lock().contents.take() {
             return item;
         }
-        spin_briefly(|| self.posts.load(Ordering::Relaxed) != posts);
+        let has_news = || self.posts.load(Ordering::Relaxed) != posts;
+        if is_busy {
+            sync::pause();
+            sync::yield_briefly(has_news);
+        } else {
+            sync::spin_briefly(has_news);
+        }
         if let Some(item) = self.state.lock().contents.take() {
             return item;
         }
@@ -98,13 +106,12 @@ impl<C: Contents> Mailbox<C> {
 
     pub(crate) fn wait_timeout(&self, timeout: Duration) -> Option<C::Item> {
         let start = Stopwatch::start();
-        let mut state = self.state.lock();
-        loop {
-            if let Some(item) = state.contents.take() {
+        let take = || self.state.lock().contents.take();
+        while let Some(left) = timeout.checked_sub(start.elapsed()).filter(|left| !left.is_zero()) {
+            if let Some(item) = self.changed.wait(Some(left), take).or_else(take) {
                 return Some(item);
             }
-            let left = timeout.checked_sub(start.elapsed()).filter(|left| !left.is_zero())?;
-            state = self.changed.wait_timeout(state, left);
         }
+        take()
     }
 }

@@ -241,3 +241,110 @@ fn waiting_on_the_thread_that_must_poll_panics() {
     });
     assert!(message.contains("would deadlock"));
 }
+
+#[test]
+fn a_reader_polls_no_further_than_it_asked_and_asks_again_for_what_is_dropped() {
+    within_deadline(|| {
+        let feed = ending(0..1000);
+        let even = from_stream(feed.stream()).filter(|n| n % 2 == 0);
+        let mut values = even.values(Demand::max(16)).blocking_iter();
+        assert_eq!(feed.polls(), 31);
+        assert!(values.by_ref().take(8).eq((0..16).step_by(2).map(Ok)));
+        assert_eq!(feed.polls(), 47);
+        assert!(values.eq((16..1000).step_by(2).map(Ok)));
+    });
+}
+
+#[test]
+fn a_readers_request_makes_one_turn_of_polls() {
+    within_deadline(|| {
+        let (here, polled_here) = (thread::current().id(), crate::support::Log::new());
+        let note = polled_here.writer();
+        let ends = from_stream(ending(0..=3000))
+            .inspect(move |n| _ = (thread::current().id() == here).then(|| note(*n)))
+            .filter(|n| n % 3000 == 0);
+        assert!(ends.values(ONE).blocking_iter().eq([Ok(0), Ok(3000)]));
+        assert_eq!(polled_here.take(), Vec::from_iter(0..=1024));
+    });
+}
+
+#[test]
+fn a_panic_in_a_readers_request_abandons_it_after_its_values() {
+    within_deadline(|| {
+        let census = Census::default();
+        let numbers = from_stream(ending(0..100).counted(&census));
+        let checked = numbers.inspect(|n| assert!(*n < 20, "too big"));
+        let mut values = checked.values(Demand::max(16)).blocking_iter();
+        assert_eq!(panic_message(|| values.by_ref().take(8).count()), "too big");
+        assert_eq!(census.alive(), 0);
+        assert!(values.by_ref().take(12).eq((8..20).map(Ok)));
+        assert!(panic_message(|| values.next()).contains("something upstream panicked"));
+    });
+}
+
+#[test]
+fn a_failure_in_a_readers_request_drops_the_stream_and_follows_its_values() {
+    within_deadline(|| {
+        let items = || (0..20).map(Ok).chain([Err("lost")]);
+        let (census, feed) = (Census::default(), ending(items()));
+        let mut values =
+            try_from_stream(feed.counted(&census)).values(Demand::max(16)).blocking_iter();
+        assert!(values.by_ref().take(8).eq(items().take(8)));
+        assert_eq!(census.alive(), 0);
+        assert!(values.eq(items().skip(8)));
+    });
+}
+
+/// A step that blocks at `value`, and the latches for its start and its end.
+fn blocking_at(value: u32) -> (impl FnMut(&u32) + Send + 'static, Latch, Latch) {
+    let (entered, release) = (Latch::default(), Latch::default());
+    let latches = (entered.clone(), release.clone());
+    let step = move |n: &u32| {
+        if *n == value {
+            latches.0.open();
+            latches.1.wait();
+        }
+    };
+    (step, entered, release)
+}
+
+#[test]
+fn a_cancel_by_an_operator_drops_the_stream_while_a_readers_request_is_blocked() {
+    within_deadline(|| {
+        let (census, stop) = (Census::default(), PassthroughSubject::<()>::new());
+        let (step, entered, release) = blocking_at(1);
+        let numbers = from_stream(ending(0..9).counted(&census)).inspect(step);
+        let values = numbers.prefix_until_output(stop.publisher()).values(ONE);
+        let reader = thread::spawn(move || values.blocking_iter().count());
+        entered.wait();
+        stop.send(());
+        assert_eq!(census.alive(), 0);
+        release.open();
+        reader.join().unwrap();
+    });
+}
+
+#[test]
+fn a_reader_can_read_and_cancel_while_the_thread_that_subscribed_for_it_is_blocked() {
+    struct Elsewhere<P>(P);
+
+    impl<P: Publisher> Publisher for Elsewhere<P> {
+        type Output = P::Output;
+        type Failure = P::Failure;
+
+        fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+            thread::spawn(move || self.0.subscribe(subscriber));
+        }
+    }
+
+    within_deadline(|| {
+        let (census, (step, entered, release)) = (Census::default(), blocking_at(1));
+        let numbers = from_stream(ending(0..9).counted(&census)).inspect(step);
+        let mut values = Elsewhere(numbers).values(Demand::max(16)).blocking_iter();
+        entered.wait();
+        assert_eq!(values.next(), Some(Ok(0)));
+        drop(values);
+        assert_eq!(census.alive(), 0);
+        release.open();
+    });
+}

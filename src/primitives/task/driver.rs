@@ -4,18 +4,18 @@ use std::{mem, ptr};
 
 use super::waking::Waking;
 use super::{Executor, Place, Polled, Source};
-use crate::primitives::fairness::Meter;
+use crate::primitives::fairness::{self, Meter, TURN};
 use crate::primitives::serializer::Serializer;
 use crate::primitives::unwind::shielded;
 use crate::primitives::watch::{Gauge, Reading, Wait};
 use crate::primitives::{closing, deferred};
 use crate::protocol::{RequestTiming, Scope};
-use crate::sync::{Mutex, MutexGuard, ThreadToken};
+use crate::sync::{SpinGuard, SpinLock, ThreadToken};
 use crate::{AnySubscription, Cancellable, Demand, Hint, Never, Subscriber, Subscription};
 
 /// How many values one run delivers before it makes way for other work. A model needs a budget
 /// that it can use up.
-const BUDGET: usize = if cfg!(loom) { 2 } else { 1024 };
+const BUDGET: usize = if cfg!(loom) { 2 } else { TURN };
 
 /// Hands `subscriber` its subscription, and polls `source` for the first time.
 ///
@@ -29,7 +29,7 @@ pub(crate) fn launch<R, S>(
     R: Source,
     S: Subscriber<Input = R::Output, Failure = R::Failure>,
 {
-    let state = Mutex::new(State {
+    let state = SpinLock::new(State {
         subscriber: None,
         executor: Some(executor),
         demand: Demand::NONE,
@@ -47,16 +47,16 @@ pub(crate) fn launch<R, S>(
         if !state.is_over() {
             (state.subscriber, state.run) = (Some(subscriber), Run::None);
         }
-        task.start_if_due(state, requests);
+        task.start_if_due(state, requests, false);
     });
     task.let_go();
 }
 
 struct Task<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> {
     this: Weak<Self>,
-    /// Closed once the task is over. Whoever has its turn then takes the source away.
+    /// Closed by a cancel. Whoever has its turn then takes the source away.
     source: Serializer<Option<R>, Never>,
-    state: Mutex<State<S>>,
+    state: SpinLock<State<S>>,
     requests: Place,
 }
 
@@ -90,8 +90,9 @@ impl<S> State<S> {
         (self.subscriber.take(), self.executor.take())
     }
 
-    fn has_demand_to_serve(&self) -> bool {
-        self.needs_demand && !self.demand.is_none()
+    /// Whether there is work for a run, and no other run.
+    fn is_run_due(&self) -> bool {
+        self.run == Run::None && (self.is_woken || self.needs_demand && !self.demand.is_none())
     }
 }
 
@@ -120,41 +121,45 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
         });
     }
 
-    /// Returns the ticket for a run, if one is due and there is no other.
-    fn claim(
-        &self,
-        mut state: MutexGuard<'_, State<S>>,
-    ) -> Option<(Ticket<R, S>, Arc<dyn Executor>)> {
-        let is_due = state.is_woken || state.has_demand_to_serve();
-        if state.run != Run::None || !is_due {
-            return None;
-        }
-        let executor = state.executor.clone()?;
+    /// Returns the ticket for a run on the executor, if one is due.
+    fn claim(&self, mut state: SpinGuard<'_, State<S>>) -> Option<(Ticket, Arc<dyn Executor>)> {
+        let executor = state.executor.as_ref().filter(|_| state.is_run_due())?.clone();
         state.run = Run::Scheduled;
         Some((Ticket(Some(self.this())), executor))
     }
 
-    fn start_if_due(&self, state: MutexGuard<'_, State<S>>, place: Place) {
-        let Some((ticket, executor)) = self.claim(state) else { return };
-        match place {
-            Place::InPlace => ticket.run(place),
-            Place::OnExecutor => ticket.hand_to(&*executor),
+    fn start_if_due(&self, state: SpinGuard<'_, State<S>>, place: Place, is_private: bool) {
+        if place == Place::InPlace && state.is_run_due() {
+            self.guarded(|| self.run(state, place, is_private));
+        } else if let Some((ticket, executor)) = self.claim(state) {
+            executor.execute(ticket);
         }
     }
 
     /// Polls and delivers until the source is pending or the budget is used up.
-    fn run(&self, place: Place) {
+    ///
+    /// A run `is_private` if nobody can cancel it, or read a value, before it is over.
+    fn run(&self, mut state: SpinGuard<'_, State<S>>, place: Place, is_private: bool) {
         let waker = Waker::from(self.this());
-        let mut state = self.state.lock();
         let Some(mut subscriber) = state.subscriber.take() else { return };
         state.run = Run::On(ThreadToken::current());
-        let mut meter = Meter::start(state.scope);
+        let (mut meter, mut budget) = (Meter::start(state.scope), BUDGET);
         let mut demand = Self::take_demand(state);
 
         let (mut place, mut cx) = (Some(place), Context::from_waker(&waker));
         let (mut has_more, mut needs_demand) = (true, false);
-        for _ in (0..BUDGET).take_while(|_| meter.take()) {
-            let Some(polled) = self.poll(place.take(), &mut cx, !demand.is_none()) else { return };
+        while budget > 0 && meter.take() {
+            let polled = self.poll(place.take(), |source| {
+                if S::IS_SOLE_READER && is_private && !demand.is_none() {
+                    source.in_context(|source| {
+                        Self::batch(source, &mut cx, &mut subscriber, &mut demand, &mut budget)
+                    })
+                } else {
+                    budget -= 1;
+                    source.poll(&mut cx, !demand.is_none())
+                }
+            });
+            let Some(polled) = polled else { return };
             (has_more, needs_demand) = (false, matches!(polled, Polled::NeedsDemand));
             match polled {
                 Polled::Value(value) => {
@@ -163,7 +168,6 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
                 }
                 Polled::Again => has_more = true,
                 Polled::End(end) => {
-                    drop(self.take_source());
                     if self.end() {
                         end.pass_to(subscriber);
                     }
@@ -188,14 +192,41 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
             (Some(subscriber), Run::None, needs_demand);
         let Some((ticket, executor)) = self.claim(state) else { return };
         // As a deferred call, this takes no stack on an executor that runs work in place.
-        let again = move || ticket.hand_to(&*executor);
+        let again = move || executor.execute(ticket);
         shielded(|shield| deferred::repeat(ptr::from_ref(self).addr(), again, shield));
     }
 
     /// Called before a poll, which answers any wake so far.
-    fn take_demand(mut state: MutexGuard<'_, State<S>>) -> Demand {
+    fn take_demand(mut state: SpinGuard<'_, State<S>>) -> Demand {
         state.is_woken = false;
         mem::take(&mut state.demand)
+    }
+
+    /// Delivers what is ready and demanded in one call, and returns what follows it.
+    ///
+    /// A sole reader names no scope, so only `budget` limits the turn.
+    #[inline]
+    fn batch(
+        source: &mut R,
+        cx: &mut Context<'_>,
+        subscriber: &mut S,
+        demand: &mut Demand,
+        budget: &mut usize,
+    ) -> Polled<R::Output, R::Failure> {
+        let (most, mut count, mut stop) = (demand.count().min(*budget), 0, Polled::Again);
+        let more = S::receive_batch(subscriber, || {
+            match (count < most).then(|| source.poll(cx, true))? {
+                Polled::Value(value) => {
+                    count += 1;
+                    return Some(value);
+                }
+                other => stop = other,
+            }
+            None
+        });
+        fairness::spend(count);
+        (*demand, *budget) = (*demand - count + more, *budget - count.max(1));
+        if demand.is_none() && *budget > 0 { source.poll(cx, false) } else { stop }
     }
 
     /// Returns `None` if the task is over. `place` is that of a run which begins with this poll.
@@ -203,15 +234,18 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Task<R, 
     fn poll(
         &self,
         place: Option<Place>,
-        cx: &mut Context<'_>,
-        has_demand: bool,
+        poll: impl FnOnce(&mut R) -> Polled<R::Output, R::Failure>,
     ) -> Option<Polled<R::Output, R::Failure>> {
         let mut turn = self.source.try_turn()?;
         let polled = shielded(|shield| {
-            let polled = turn.with(|source| {
-                let source = source.as_mut()?;
+            let polled = turn.with(|slot| {
+                let source = slot.as_mut()?;
                 place.inspect(|place| source.begin_run(*place));
-                shield.attempt(|| source.poll(cx, has_demand))
+                let polled = shield.attempt(|| poll(source))?;
+                if matches!(polled, Polled::End(_)) {
+                    shield.attempt(|| drop(slot.take()));
+                }
+                Some(polled)
             });
             if let Err(turn) = turn.try_finish() {
                 let mut cancelled = None;
@@ -261,7 +295,7 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Wake for
         let _waking = R::DISPOSAL.map(|_| Waking::begin());
         let mut state = self.state.lock();
         state.is_woken = true;
-        self.start_if_due(state, Place::OnExecutor);
+        self.start_if_due(state, Place::OnExecutor, false);
     }
 }
 
@@ -283,7 +317,7 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Subscrip
     fn request(&self, demand: Demand) {
         let mut state = self.state.lock();
         state.demand += demand;
-        self.start_if_due(state, self.requests);
+        self.start_if_due(state, self.requests, S::IS_SOLE_READER);
     }
 
     fn hint(&self, hint: Hint) {
@@ -308,32 +342,39 @@ impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Subscrip
 }
 
 /// The one run that is due. If the executor drops it, the subscriber is abandoned.
-struct Ticket<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>>(
-    Option<Arc<Task<R, S>>>,
-);
+pub(crate) struct Ticket(Option<Arc<dyn Runnable>>);
 
-impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Ticket<R, S> {
-    fn hand_to(self, executor: &dyn Executor) {
-        executor.execute(Box::new(move || self.run(Place::OnExecutor)));
-    }
-
-    fn run(mut self, place: Place) {
-        if let Some(task) = self.0.take() {
-            task.guarded(|| task.run(place));
-            task.let_go();
-        }
+impl Ticket {
+    pub(super) fn run(mut self) {
+        self.0.take().into_iter().for_each(Runnable::run_on_executor);
     }
 }
 
-impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Drop for Ticket<R, S> {
+impl Drop for Ticket {
     fn drop(&mut self) {
-        let Some(task) = self.0.take() else { return };
+        self.0.take().into_iter().for_each(Runnable::refuse);
+    }
+}
+
+/// Hides a task's type from its executor, with no box for each run.
+trait Runnable: Send + Sync {
+    fn run_on_executor(self: Arc<Self>);
+    fn refuse(self: Arc<Self>);
+}
+
+impl<R: Source, S: Subscriber<Input = R::Output, Failure = R::Failure>> Runnable for Task<R, S> {
+    fn run_on_executor(self: Arc<Self>) {
+        self.guarded(|| self.run(self.state.lock(), Place::OnExecutor, false));
+        self.let_go();
+    }
+
+    fn refuse(self: Arc<Self>) {
         match R::DISPOSAL {
             Some(dispose) if Waking::is_under_way() => {
-                task.state.lock().run = Run::Refused;
-                dispose(Box::new(move || task.cancel()));
+                self.state.lock().run = Run::Refused;
+                dispose(Box::new(move || self.cancel()));
             }
-            _ => task.cancel(),
+            _ => self.cancel(),
         }
     }
 }

@@ -39,19 +39,28 @@ impl Budget {
         cx: &mut Context<'_>,
         has_demand: bool,
     ) -> Polled<R::Output, R::Failure> {
-        if !self.is_guest {
-            return source.poll(cx, has_demand);
-        }
         // The task limits a stream's items in a row. A future is better off in a task of its own.
-        if (self.shape == Shape::Stream || !self.runs_on_tokio) && !has_budget_remaining() {
-            let poll = pin!(unconstrained(poll_fn(|cx| Poll::Ready(source.poll(cx, has_demand)))));
-            let Poll::Ready(polled) = poll.poll(cx) else { unreachable!("it is always ready") };
-            return polled;
+        if self.is_guest
+            && (self.shape == Shape::Stream || !self.runs_on_tokio)
+            && !has_budget_remaining()
+        {
+            return poll_unconstrained(source, cx, has_demand);
         }
         let polled = source.poll(cx, has_demand);
-        if matches!(polled, Polled::Pending) && !has_budget_remaining() {
+        if matches!(polled, Polled::Pending) && self.is_guest && !has_budget_remaining() {
             cx.waker().wake_by_ref();
         }
         polled
     }
+}
+
+#[cold]
+fn poll_unconstrained<R: Source>(
+    source: &mut R,
+    cx: &mut Context<'_>,
+    has_demand: bool,
+) -> Polled<R::Output, R::Failure> {
+    let poll = pin!(unconstrained(poll_fn(|cx| Poll::Ready(source.poll(cx, has_demand)))));
+    let Poll::Ready(polled) = poll.poll(cx) else { unreachable!("it is always ready") };
+    polled
 }

@@ -102,6 +102,11 @@ impl<F: Future + Send + 'static, T: Send + 'static, E: Send + 'static> Source fo
 
     const DISPOSAL: Option<Disposal> = Some(dispose);
 
+    #[cfg(feature = "tokio")]
+    fn is_spent(&self) -> bool {
+        self.future.is_none() && self.value.is_none()
+    }
+
     fn poll(&mut self, cx: &mut Context<'_>, has_demand: bool) -> Polled<T, E> {
         if let Some(future) = &mut self.future {
             let Poll::Ready(output) = future.as_mut().poll(cx) else { return Polled::Pending };

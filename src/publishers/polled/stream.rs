@@ -69,30 +69,32 @@ polled_publisher! {
     stream: Stream as Items, |result| result
 }
 
-struct Items<St: Stream, T, E> {
+struct Items<St, T, K> {
     stream: Pin<Box<St>>,
-    split: fn(St::Item) -> Result<T, E>,
+    split: K,
     /// An item that came with no demand, because the `size_hint` was wrong.
     early: Option<T>,
 }
 
-impl<St: Stream, T, E> Items<St, T, E> {
-    fn new(stream: St, split: fn(St::Item) -> Result<T, E>) -> Self {
+impl<St: Stream, T, E, K: Fn(St::Item) -> Result<T, E>> Items<St, T, K> {
+    fn new(stream: St, split: K) -> Self {
         Self { stream: Box::pin(stream), split, early: None }
     }
 }
 
-impl<St, T, E> Source for Items<St, T, E>
+impl<St, T, E, K> Source for Items<St, T, K>
 where
     St: Stream + Send + 'static,
     T: Send + 'static,
     E: Send + 'static,
+    K: Fn(St::Item) -> Result<T, E> + Send + 'static,
 {
     type Output = T;
     type Failure = E;
 
     const DISPOSAL: Option<Disposal> = Some(dispose);
 
+    #[inline]
     fn poll(&mut self, cx: &mut Context<'_>, has_demand: bool) -> Polled<T, E> {
         // Having no item left is not having ended: a stream that is pending for ever says that too.
         if !has_demand && (self.early.is_some() || self.stream.size_hint().1 != Some(0)) {
@@ -102,7 +104,7 @@ where
             return Polled::Value(value);
         }
         let Poll::Ready(item) = self.stream.as_mut().poll_next(cx) else { return Polled::Pending };
-        match item.map(self.split) {
+        match item.map(&self.split) {
             None => Polled::End(End::Finished),
             Some(Err(failure)) => Polled::End(End::Failure(failure)),
             Some(Ok(value)) if has_demand => Polled::Value(value),

@@ -12,12 +12,10 @@ use futures_core::{FusedStream, Stream};
 use self::pulled::{Pulled, Puller};
 pub(super) use self::read::Read;
 pub(super) use self::subscribed::Subscribed;
+use crate::primitives::fairness::TURN;
 use crate::protocol::InPlace;
 use crate::sync::Mutex;
 use crate::{Demand, Never, Publisher};
-
-/// How many values a stream gives in a row before it lets other tasks and timers run.
-const STREAK: usize = 1024;
 
 /// A running pipeline as a [`Stream`], made by [`values`](super::BridgeExt::values).
 ///
@@ -83,6 +81,25 @@ impl<T, E> Values<T, E> {
         }
     }
 
+    /// Out of line, so that the rest of `poll_next` inlines into the reader's loop.
+    #[inline(never)]
+    fn poll_rest(&mut self, cx: &Context<'_>) -> Poll<Option<Result<T, E>>> {
+        if self.has_ended {
+            return Poll::Ready(None);
+        }
+        let streak = mem::take(&mut self.streak);
+        if streak == TURN {
+            cx.waker().wake_by_ref();
+            return Poll::Pending;
+        }
+        let read = match &mut self.reader {
+            Reader::InPlace(pulled) => pulled.get_mut().end(),
+            Reader::Subscribed(subscribed) => ready!(subscribed.poll(cx)),
+        };
+        self.streak = streak + 1;
+        Poll::Ready(self.item(read))
+    }
+
     #[track_caller]
     fn item(&mut self, read: Read<T, E>) -> Option<Result<T, E>> {
         self.has_ended = !matches!(read, Read::Value(_));
@@ -95,24 +112,13 @@ impl<T, E> Stream for Values<T, E> {
 
     #[inline]
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<T, E>>> {
-        if self.has_ended {
-            return Poll::Ready(None);
-        }
-        let streak = mem::take(&mut self.streak);
-        if streak == STREAK {
-            cx.waker().wake_by_ref();
-            return Poll::Pending;
-        }
-        if let Some(value) = self.next_in_hand() {
-            self.streak = streak + 1;
+        if self.streak < TURN
+            && let Some(value) = self.next_in_hand()
+        {
+            self.streak += 1;
             return Poll::Ready(Some(Ok(value)));
         }
-        let read = match &mut self.reader {
-            Reader::InPlace(pulled) => pulled.get_mut().end(),
-            Reader::Subscribed(subscribed) => ready!(subscribed.poll(cx)),
-        };
-        self.streak = streak + 1;
-        Poll::Ready(self.item(read))
+        self.poll_rest(cx)
     }
 }
 

@@ -1,10 +1,11 @@
 //! Reads a pipeline through a subscription, whose values wait in a mailbox.
 
-use std::mem;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
+use std::{iter, mem};
 
 use super::read::{Read, Unread};
+use crate::primitives::Queue;
 use crate::protocol::RequestTiming;
 use crate::subscribers::lost::Abandonment;
 use crate::subscribers::mailbox::{Contents, Mailbox};
@@ -26,6 +27,10 @@ pub(in crate::subscribers) struct Subscribed<T, E> {
     timing: RequestTiming,
     /// How many values have been read and not yet replaced.
     owed: usize,
+    /// How many may be owed before they are asked for, although there is more to read.
+    most_owed: usize,
+    /// Whether the mailbox has held several values since the reader last blocked.
+    was_behind: bool,
 }
 
 impl<T: Send + 'static, E: Send + 'static> Subscribed<T, E> {
@@ -37,9 +42,11 @@ impl<T: Send + 'static, E: Send + 'static> Subscribed<T, E> {
         let waits = publisher.pacing() == Pacing::Waits;
         let timing = if waits { RequestTiming::Late } else { RequestTiming::Early };
         let taken = Box::new(Mutex::new(Unread::new()));
-        let mut this = Self { mailbox: mailbox.clone(), taken, prefetch, timing, owed: 0 };
+        let mut this =
+            Self { mailbox, taken, prefetch, timing, owed: 0, most_owed: 0, was_behind: false };
+        let mailbox = this.mailbox.clone();
         mailbox.upstream.hint(Hint::READS_TO_END);
-        publisher.subscribe(Writer { mailbox, has_ended: false });
+        publisher.subscribe(Writer { mailbox, batch: Queue::new(), has_ended: false });
         this.learn_timing();
         this
     }
@@ -66,12 +73,13 @@ impl<T, E> Subscribed<T, E> {
     pub(super) fn wait(&mut self) -> Read<T, E> {
         let read = match self.catch_up() {
             Some(read) => read,
-            None => self.mailbox.wait(),
+            None => self.mailbox.wait(mem::take(&mut self.was_behind)),
         };
         self.account_for(read)
     }
 
     /// Replaces every value that has been read. It may block, so hold none.
+    #[inline(never)]
     pub(in crate::subscribers) fn ask_ahead(&mut self) {
         self.mailbox.upstream.request(Demand::max(mem::take(&mut self.owed)));
     }
@@ -81,6 +89,7 @@ impl<T, E> Subscribed<T, E> {
         let taken = self.taken.get_mut();
         taken.take().or_else(|| {
             self.mailbox.swap(taken);
+            self.was_behind |= taken.values.len() > 1;
             taken.take()
         })
     }
@@ -107,6 +116,11 @@ impl<T, E> Subscribed<T, E> {
         if self.timing != RequestTiming::Early && !self.prefetch.is_unlimited() {
             self.timing = self.timing.max(self.mailbox.upstream.request_timing());
         }
+        self.most_owed = match self.timing {
+            RequestTiming::Late => usize::MAX,
+            RequestTiming::Any if self.prefetch >= BATCHED => self.prefetch.count() / 2 - 1,
+            _ => 0,
+        };
     }
 
     fn account_for(&mut self, read: Read<T, E>) -> Read<T, E> {
@@ -119,14 +133,7 @@ impl<T, E> Subscribed<T, E> {
     #[inline]
     fn note_read(&mut self) {
         self.owed += usize::from(!self.prefetch.is_unlimited());
-        let is_due = match self.timing {
-            RequestTiming::Late => false,
-            RequestTiming::Any if self.prefetch >= BATCHED => {
-                self.owed >= self.prefetch.count() / 2
-            }
-            _ => self.owed > 0,
-        };
-        if is_due {
+        if self.owed > self.most_owed {
             self.ask_ahead();
         }
     }
@@ -140,6 +147,8 @@ impl<T, E> Drop for Subscribed<T, E> {
 
 struct Writer<T, E> {
     mailbox: Arc<Mailbox<Unread<T, E>>>,
+    /// Values that have yet to be posted. After a panic, they go with the end.
+    batch: Queue<T>,
     has_ended: bool,
 }
 
@@ -147,7 +156,10 @@ impl<T, E> Writer<T, E> {
     fn end(&mut self, end: Result<Completion<E>, Abandonment>) {
         self.has_ended = true;
         self.mailbox.upstream.release();
-        self.mailbox.post(|unread| unread.end = Some(end));
+        self.mailbox.post(|unread| {
+            unread.values.append(&mut self.batch);
+            unread.end = Some(end);
+        });
     }
 }
 
@@ -164,6 +176,18 @@ impl<T: Send + 'static, E: Send + 'static> Subscriber for Writer<T, E> {
     #[inline]
     fn receive(&mut self, input: T) -> Demand {
         self.mailbox.post(|unread| unread.values.push_back(input));
+        Demand::NONE
+    }
+
+    const IS_SOLE_READER: bool = true;
+
+    #[inline]
+    fn receive_batch(this: &mut Self, next: impl FnMut() -> Option<T>) -> Demand {
+        iter::from_fn(next).for_each(|input| this.batch.push_back(input));
+        if !this.batch.is_empty() {
+            this.mailbox.post(|unread| unread.values.append(&mut this.batch));
+            this.batch.trim();
+        }
         Demand::NONE
     }
 
