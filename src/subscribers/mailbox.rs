@@ -74,7 +74,7 @@ impl<C: Contents> Mailbox<C> {
 
     /// Blocks for the next item, or panics if only this thread could deliver it.
     ///
-    /// If the writer `is_busy`, it is left to get ahead, lest it have to wake the reader for each item.
+    /// A writer that `is_busy` is left to get ahead, so that it need not wake the reader each time.
     #[track_caller]
     pub(crate) fn wait(&self, is_busy: bool) -> C::Item {
         let posts = self.posts.load(Ordering::Relaxed);

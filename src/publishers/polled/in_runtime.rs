@@ -56,7 +56,7 @@ impl<R: Source> Source for InRuntime<R> {
         outcome
     }
 
-    #[inline]
+    #[inline(always)]
     fn poll(&mut self, cx: &mut Context<'_>, has_demand: bool) -> Polled<R::Output, R::Failure> {
         if self.runtime.is_some() && self.budget.is_guest && !self.is_entered {
             return self.enter_and_poll(cx, has_demand);
