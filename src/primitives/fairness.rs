@@ -27,6 +27,15 @@ pub(crate) struct Work {
     pub(crate) run: Box<dyn FnOnce() + Send>,
     /// Whether a turn was used up before it. If not, it only wants to come after the others.
     pub(crate) ends_turn: bool,
+    /// Whether other subscribers need it too, so that a cancel must not be the end of it.
+    pub(crate) is_shared: bool,
+}
+
+impl Work {
+    /// What is left to do when a turn has been used up.
+    pub(crate) fn rest(run: impl FnOnce() + Send + 'static) -> Self {
+        Self { run: Box::new(run), ends_turn: true, is_shared: false }
+    }
 }
 
 /// The owners of the scopes on this thread's stack.

@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::closing::{self, Cancelled};
-use crate::sync::{AtomicBool, Mutex, Ordering};
+use crate::sync::{AtomicBool, Ordering, SpinLock};
 use crate::{AnySubscription, Cancellable, Demand, Hint, Subscription};
 
 /// The state of a line. Its methods return what to call, or drop, once the lock is released.
@@ -59,7 +59,7 @@ pub(crate) fn answer(subscription: &AnySubscription, waiting: Option<(Demand, Hi
 /// Relays demand and cancellation to an upstream. What comes before the subscription is kept.
 pub(crate) struct Link {
     /// With all the hints so far.
-    line: Mutex<(Line, Hint)>,
+    line: SpinLock<(Line, Hint)>,
     /// Publishes nothing: it only tells a delivery to stop.
     cancelled: AtomicBool,
 }
@@ -68,7 +68,7 @@ impl Link {
     /// A link that will ask its upstream for `demand`.
     #[inline]
     pub(crate) fn new(demand: Demand) -> Self {
-        let line = Mutex::new((Line::Waiting(demand), Hint::NONE));
+        let line = SpinLock::new((Line::Waiting(demand), Hint::NONE));
         Self { line, cancelled: AtomicBool::new(false) }
     }
 

@@ -13,7 +13,7 @@ use super::hints::SharedScope;
 use super::unwind::{Shield, shielded};
 use crate::primitives::watch::{Gauge, Reading};
 use crate::protocol::{End, Scope};
-use crate::sync::{AtomicBool, Mutex, MutexGuard, Ordering};
+use crate::sync::{AtomicBool, Ordering, SpinGuard, SpinLock};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
 
 /// The side of a one-value publisher that supplies the result.
@@ -53,7 +53,7 @@ where
 }
 
 struct Oneshot<S: Subscriber> {
-    state: Mutex<State<S>>,
+    state: SpinLock<State<S>>,
     /// Set under the lock. Read without it only to skip work.
     cancelled: AtomicBool,
     scope: SharedScope,
@@ -65,7 +65,7 @@ impl<S: Subscriber> Default for Oneshot<S> {
     fn default() -> Self {
         let state = State { subscriber: None, wanted: false, result: None, work: SmallVec::new() };
         Self {
-            state: Mutex::new(state),
+            state: SpinLock::new(state),
             cancelled: AtomicBool::new(false),
             scope: SharedScope::default(),
             in_use: InUse::default(),
@@ -84,7 +84,7 @@ struct State<S: Subscriber> {
 impl<S: Subscriber<Input: Send, Failure: Send>> Oneshot<S> {
     /// Lets go of the attached work, then calls `conclude` with the lock held.
     #[inline(always)]
-    fn settle(&self, conclude: impl FnOnce(MutexGuard<'_, State<S>>)) {
+    fn settle(&self, conclude: impl FnOnce(SpinGuard<'_, State<S>>)) {
         shielded(|shield| {
             let mut state = self.state.lock();
             while !state.work.is_empty() {
@@ -106,7 +106,7 @@ impl<S: Subscriber<Input: Send, Failure: Send>> Oneshot<S> {
     }
 
     #[inline(always)]
-    fn deliver(&self, mut state: MutexGuard<'_, State<S>>, value: S::Input) {
+    fn deliver(&self, mut state: SpinGuard<'_, State<S>>, value: S::Input) {
         let subscriber = state.subscriber.take();
         drop(state);
         if let Some(mut subscriber) = subscriber {
@@ -192,10 +192,6 @@ impl<S: Subscriber<Input: Send, Failure: Send>> Subscription for Oneshot<S> {
 
     fn hint(&self, hint: Hint) {
         self.scope.note(hint);
-    }
-
-    fn is_pushed(&self) -> bool {
-        true
     }
 
     fn needs_current_thread(&self) -> bool {

@@ -59,10 +59,11 @@ pub(crate) fn pause() {
     (0..160).for_each(|_| std::hint::spin_loop());
 }
 
-/// A lock for state that is touched for each value, and held only to move values and count them.
+/// A lock for state that is touched for each value or subscription, and held only to move values and count them.
 ///
 /// A plain store releases it, so it costs half of what a `Mutex` does. That store wakes nobody, so
 /// a thread that waits has to look again by itself.
+#[derive(Default)]
 pub(crate) struct SpinLock<T>(spin::mutex::SpinMutex<T>);
 
 impl<T> SpinLock<T> {

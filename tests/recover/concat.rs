@@ -1,3 +1,5 @@
+use std::time::Duration;
+
 use penstock::prelude::*;
 use penstock::publishers::{Empty, Just, concat};
 use penstock::testing::{Call::*, Signal::*, *};
@@ -97,4 +99,24 @@ fn folding_prepend_and_erase_takes_constant_stack() {
 #[test]
 fn folding_append_and_boxed_takes_constant_stack() {
     check_fold(|all| all.fold(Empty::new().boxed(), |queue, p| queue.append(p).boxed()));
+}
+
+#[test]
+fn an_erased_second_part_that_could_drop_is_read_to_its_end() {
+    let numbers = || (1..4).publisher().switch_map(Just::new).erase().prepend(Just::new(0));
+    let seen = Log::new();
+    numbers().sink(seen.writer()).detach();
+    assert_eq!(seen.take(), [0, 1, 2, 3]);
+    assert_eq!(numbers().all_values().wait_timeout(Duration::ZERO), Some(Ok(vec![0, 1, 2, 3])));
+}
+
+#[test]
+fn an_erased_second_part_still_waits_for_whoever_flattens_it() {
+    let opened = Log::new();
+    let note = opened.writer();
+    let numbers = (1..100_000).publisher().erase().prepend(Just::new(0));
+    let reader =
+        TestSubscriber::attach(numbers.inspect(move |n| note(*n)).flat_map(Just::new), ONE);
+    assert_eq!(reader.values(), [0]);
+    assert!(opened.take().len() < 100);
 }

@@ -140,8 +140,8 @@ fn a_group_goes_on_when_a_subscribe_on_is_cancelled_between_turns() {
     let keep = read.writer();
     scheduler.schedule(move || {
         let [reader] = taken.take().try_into().unwrap();
-        assert!(reader.values().len() < 5_000);
         drop(handle);
+        assert!(reader.values().len() < 5_000, "the rest is left to the scheduler");
         keep(reader);
     });
     scheduler.run();

@@ -100,3 +100,33 @@ fn order_holds_when_requests_run_all_over_a_pool() {
     seen.wait_for_end(DEADLINE);
     assert_eq!(seen.values(), Vec::from_iter(0..2000));
 }
+
+#[test]
+fn a_result_that_is_asked_for_while_its_task_lingers_is_delivered_on_the_scheduler() {
+    /// Subscribes to its publisher, says so, and keeps the task until it is let go.
+    struct Lingering<P>(P, Latch, Latch);
+
+    impl<P: Publisher> Publisher for Lingering<P> {
+        type Output = P::Output;
+        type Failure = P::Failure;
+
+        fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+            self.0.subscribe(subscriber);
+            self.1.open();
+            self.2.wait();
+        }
+    }
+
+    for result in [Just::new(1).boxed(), (0..1).publisher().count().boxed()] {
+        let (subscribed, let_go) = (Latch::default(), Latch::default());
+        let thread = result.map(|_| std::thread::current().name().map(str::to_owned));
+        let lingering = Lingering(thread, subscribed.clone(), let_go.clone());
+        let reader =
+            TestSubscriber::attach(lingering.subscribe_on(SerialQueue::new("work")), Demand::NONE);
+        subscribed.wait();
+        reader.request(Demand::max(1));
+        let_go.open();
+        reader.wait_for_end(DEADLINE);
+        assert_eq!(reader.values(), [Some("work".to_owned())]);
+    }
+}

@@ -34,28 +34,6 @@ pub(super) trait AnyStage: Send + Sync {
     fn wake(&self, manner: Manner);
 }
 
-/// Who is further up the stack, and so whether unfinished work can be left to them.
-#[derive(Clone, Copy, PartialEq)]
-enum Caller {
-    /// The subscriber, or the stage itself.
-    Own,
-    /// An input that waits. If the stage called it, it returns within a turn.
-    Pulled,
-    /// Any other input. It may block as soon as it has the thread back.
-    Pushed,
-}
-
-impl From<Kind> for Caller {
-    #[inline]
-    fn from(kind: Kind) -> Self {
-        match kind {
-            Kind::Pushed | Kind::Prefetched => Self::Pushed,
-            Kind::Pulled => Self::Pulled,
-            Kind::Return | Kind::NextTurn | Kind::Idle => Self::Own,
-        }
-    }
-}
-
 impl dyn AnyStage {
     /// An input whose `subscribe` or `request` panics may have kept its subscriber. So it is
     /// cancelled, and the machine sees it as abandoned.
@@ -73,7 +51,7 @@ impl dyn AnyStage {
             let on_panic = |input: Input, shield: &mut Shield| self.give_up_on(input, shield);
             let reply = deferred::run(owner, cause, calls, shield, &on_panic);
             if fairness::is_anything_postponed() {
-                self.give_turns(kind.into(), true, shield);
+                self.give_turns(kind, true, shield);
             }
             reply
         })
@@ -151,15 +129,14 @@ impl dyn AnyStage {
     pub(super) fn after_turn(&self, input: Input, kind: Kind) -> Call {
         let (stage, ends_turn) = (self.share_any(), kind == Kind::NextTurn);
         let manner = if ends_turn { Manner::Open } else { Manner::Silent };
-        self.postponing(Work { run: Box::new(move || stage.conclude(manner, input)), ends_turn })
+        self.postponing(Work { ends_turn, ..Work::rest(move || stage.conclude(manner, input)) })
     }
 
     /// A deferred call that does `job` for `input` once everything else on this thread has had a turn.
     pub(super) fn subscribe_after_turn(&self, input: Input, job: Box<dyn Job + Send>) -> Call {
         let stage = self.share_any();
         let calls = move || DeferredCalls::one(DeferredCall { input, call: Call::Run(job) });
-        let run = Box::new(move || stage.run_deferred_apart(Kind::Return, calls()));
-        self.postponing(Work { run, ends_turn: true })
+        self.postponing(Work::rest(move || stage.run_deferred_apart(Kind::Return, calls())))
     }
 
     /// A deferred call that tells every input the intent.
@@ -176,23 +153,30 @@ impl dyn AnyStage {
         }))
     }
 
+    /// `caller` is the kind of input that is further up the stack, or any other kind for the subscriber
+    /// or the stage itself. Work can be left to one that waits, which returns within a turn, but one
+    /// that is pushed to may block as soon as it has the thread back.
+    ///
     /// `has_worked` says whether the stage has had a turn of its own since it was called.
     #[cold]
-    fn give_turns(&self, caller: Caller, mut has_worked: bool, shield: &mut Shield) {
+    fn give_turns(&self, caller: Kind, mut has_worked: bool, shield: &mut Shield) {
         let owner = self.address();
-        if caller != Caller::Pushed && fairness::depth_of(owner) > 1 {
+        let is_pushed = matches!(caller, Kind::Pushed | Kind::Prefetched);
+        if !is_pushed && fairness::depth_of(owner) > 1 {
             for work in (0..fairness::overdue(owner)).map_while(|_| fairness::take(owner)) {
                 shield.attempt(work.run);
             }
             return;
         }
-        let outer = self.outer_scope().filter(|it| caller == Caller::Own && fairness::is_open(*it));
+        let is_own = !is_pushed && caller != Kind::Pulled;
+        let outer = self.outer_scope().filter(|it| is_own && fairness::is_open(*it));
         while let Some(work) = fairness::take(owner) {
             if let Some(outer) = outer.filter(|_| has_worked && work.ends_turn) {
                 let (stage, mut rest) = (self.share_any(), fairness::take_all(owner));
                 rest.push_front(work);
-                let run = Box::new(move || stage.resume(rest));
-                return fairness::postpone(outer.owner(), Work { run, ends_turn: true });
+                let is_shared = rest.iter().any(|work| work.is_shared);
+                let rest = Work { is_shared, ..Work::rest(move || stage.resume(rest)) };
+                return fairness::postpone(outer.owner(), rest);
             }
             has_worked |= work.ends_turn;
             shield.attempt(work.run);
@@ -203,7 +187,7 @@ impl dyn AnyStage {
         shielded(|shield| {
             fairness::within(self.address(), || {
                 rest.into_iter().for_each(|work| fairness::postpone(self.address(), work));
-                self.give_turns(Caller::Own, false, shield);
+                self.give_turns(Kind::Return, false, shield);
             });
         });
     }

@@ -15,12 +15,12 @@ use crate::primitives::hints::{self, SharedIntent};
 use crate::primitives::link::Line;
 use crate::primitives::table::DENSE;
 use crate::protocol::{Intent, RequestTiming, Scope};
-use crate::sync::{AtomicBool, AtomicUsize, Mutex, MutexGuard, Ordering};
+use crate::sync::{AtomicBool, AtomicUsize, Ordering, SpinGuard, SpinLock};
 use crate::{AnySubscription, Cancellable, Demand, Hint, Subscription};
 
 #[derive(Default)]
 pub(super) struct Upstreams {
-    table: Mutex<Table>,
+    table: SpinLock<Table>,
     /// How many inputs have been opened, wrapping. Written only during a turn.
     opened: AtomicUsize,
     /// Whether one may have been cancelled before its subscription came. It publishes nothing.
@@ -211,7 +211,7 @@ impl Upstreams {
     }
 
     #[cold]
-    fn catch_up(&self, mut table: MutexGuard<'_, Table>, input: Input) {
+    fn catch_up(&self, mut table: SpinGuard<'_, Table>, input: Input) {
         let is_capped = table.capped.extract_if(.., |serial| *serial == input.serial).count() > 0;
         let subscription = table.line(input).and_then(|line| line.subscription());
         let intent = if is_capped { Intent::Capped } else { self.intent.get() };

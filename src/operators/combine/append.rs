@@ -59,6 +59,8 @@ struct OnFinish<Q>(Q);
 impl<Q: Publisher> Sequel<Q::Output, Q::Failure> for OnFinish<Q> {
     type Publisher = Q;
 
+    const IS_MADE_BEFOREHAND: bool = true;
+
     #[inline]
     fn follow(self, end: End<Q::Failure>, _has_sent: bool) -> Next<Q> {
         if let End::Finished = end { Ok(self.0) } else { relay::end_without(self, end) }

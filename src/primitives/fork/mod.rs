@@ -112,17 +112,18 @@ impl Fork {
 
     /// Makes a call in which the upstream may work, and so may give up its turn.
     ///
-    /// A subscriber that is cancelled may drop the work in its scope, which the other lanes still
-    /// need. So the upstream is given the fork's own scope, and its work is passed on in a guard.
+    /// The other lanes still need that work if the subscriber whose scope it is cancels. So the
+    /// upstream is given the fork's own scope, and its work is passed on as shared.
     pub(crate) fn call_upstream(self: &Arc<Self>, call: impl FnOnce()) {
         let outer = self.state.lock().scope.filter(|scope| fairness::is_open(*scope));
         shielded(|shield| {
             let Some(outer) = outer else { return shield.attempt(call).unwrap_or(()) };
             let owner = self.scope_like(outer).owner();
             fairness::within(owner, || shield.attempt(call));
-            for Work { run, ends_turn } in fairness::take_all(owner) {
+            for Work { run, ends_turn, .. } in fairness::take_all(owner) {
                 let rest = RunOnDrop(self.clone(), Some(run));
-                fairness::postpone(outer.owner(), Work { run: Box::new(|| drop(rest)), ends_turn });
+                let run = Box::new(|| drop(rest));
+                fairness::postpone(outer.owner(), Work { run, ends_turn, is_shared: true });
             }
         });
     }
@@ -137,6 +138,7 @@ impl Fork {
     }
 }
 
+/// Also runs its work if a scheduler drops it.
 struct RunOnDrop(Arc<Fork>, Option<Box<dyn FnOnce() + Send>>);
 
 impl Drop for RunOnDrop {

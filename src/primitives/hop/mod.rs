@@ -19,8 +19,8 @@ use self::window::Grant;
 pub(crate) use self::window::Window;
 use super::unwind::shielded;
 use super::watch::{Gauge, Reading, Site, Wait, Watch};
-use super::{Link, Queue, closing};
-use crate::protocol::{End, Intent, RequestTiming, Scheduler};
+use super::{Link, Queue, closing, hints};
+use crate::protocol::{End, Intent, Scheduler};
 use crate::sync::{SpinGuard, SpinLock, ThreadToken};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
 
@@ -113,23 +113,15 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
 
     /// Passes `grant` on, with its news on the side of the request that [`Intent`] asks for.
     fn ask(&self, grant: Grant) {
-        if let Some(intent) = grant.news.filter(|intent| intent.reads_on()) {
-            self.announce(intent);
+        let announce = || {
+            hints::announce(|| self.state.lock().window.announced(), |it| self.upstream.hint(it));
+        };
+        if grant.news.is_some_and(Intent::reads_on) {
+            announce();
         }
         self.upstream.request(grant.demand);
         if grant.news == Some(Intent::Limited) {
-            let intent = self.state.lock().window.announced();
-            self.announce(intent);
-        }
-    }
-
-    /// Calls on two threads may cross, so each goes on until what it said is still true.
-    #[cold]
-    fn announce(&self, intent: Intent) {
-        let mut news = Some(intent);
-        while let Some(intent) = news {
-            self.upstream.hint(Hint::of(intent));
-            news = Some(self.state.lock().window.announced()).filter(|now| *now != intent);
+            announce();
         }
     }
 
@@ -174,12 +166,8 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Subscription for H
         self.ask(grant);
     }
 
-    fn is_pushed(&self) -> bool {
-        self.upstream.is_pushed()
-    }
-
-    fn request_timing(&self) -> RequestTiming {
-        self.upstream.request_timing()
+    fn relays_to(&self) -> Option<AnySubscription> {
+        self.upstream.relays_to()
     }
 
     fn needs_current_thread(&self) -> bool {

@@ -95,9 +95,20 @@ impl<C: Scheduler> Dispatcher<C> {
 
     fn release(&self) {
         let mut state = self.state.lock();
-        let parts = (state.scheduler.take(), state.start.take(), mem::take(&mut state.unfinished));
+        let (scheduler, start) = (state.scheduler.take(), state.start.take());
+        let unfinished = mem::take(&mut state.unfinished);
         drop(state);
-        drop(parts);
+        drop(start);
+        if let Some(scheduler) = scheduler {
+            hand_over(unfinished, &*scheduler);
+        }
+    }
+}
+
+/// Leaves to `scheduler` the work that others still need. It may be endless, so a cancel cannot do it.
+fn hand_over(unfinished: VecDeque<Work>, scheduler: &impl Scheduler) {
+    for work in unfinished.into_iter().filter(|work| work.is_shared) {
+        scheduler.schedule(work.run);
     }
 }
 

@@ -259,8 +259,7 @@ impl<T: Send + 'static, E: Send + 'static> Queue<T, E> {
         if let Some(scope) = scope
             && let Some(this) = self.this.upgrade()
         {
-            let run = Box::new(move || this.resume());
-            fairness::postpone(scope.owner(), Work { run, ends_turn: true });
+            fairness::postpone(scope.owner(), Work::rest(move || this.resume()));
         }
     }
 }

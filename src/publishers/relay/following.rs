@@ -41,7 +41,8 @@ where
     K::Publisher: Publisher<Failure = W::Failure>,
     G: Fn(K::Publisher) -> W,
 {
-    const MAY_SUSPEND: bool = matches!(K::Publisher::IN_PLACE, InPlace::No);
+    const MAY_SUSPEND: bool =
+        !K::IS_MADE_BEFOREHAND && matches!(K::Publisher::IN_PLACE, InPlace::No);
 
     /// Returns the end, if nothing follows.
     #[inline]

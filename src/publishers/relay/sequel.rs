@@ -10,6 +10,9 @@ use crate::{Publisher, Subscriber};
 pub(crate) trait Sequel<T, E>: Send + 'static {
     type Publisher: Publisher<Output = T>;
 
+    /// Whether the operator has that publisher from the start, and so counts it in its `in_place`.
+    const IS_MADE_BEFOREHAND: bool = false;
+
     /// Runs once the upstream has been released. `has_sent` says whether it sent any value.
     fn follow(self, end: End<E>, has_sent: bool) -> Next<Self::Publisher>;
 }

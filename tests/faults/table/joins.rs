@@ -87,7 +87,7 @@ fn flattening() -> Vec<Row> {
             let (mut first, kit) = (ready_inner(k), k.clone());
             k.up().flat_map(move |v| {
                 let second = kit.up();
-                first(v).boxed().try_map(Err::<Item, _>).catch(|_| second)
+                first(v).boxed().try_map(Err::<Item, _>).map_error(drop).catch(|()| second)
             })
         },
         "flat_map_ordered" => k.up().flat_map_ordered(TWO, inner(k)),
