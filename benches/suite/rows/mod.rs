@@ -3,6 +3,7 @@
 mod borders;
 mod chains;
 mod combine;
+mod diagnosis;
 mod flatten;
 mod latency;
 mod lifecycle;
@@ -28,6 +29,7 @@ pub fn all() -> impl Iterator<Item = Row> {
         nested::rows(),
         combine::rows(),
         subjects::rows(),
+        diagnosis::rows(),
         threads::rows(),
         borders::rows(),
         latency::rows(),

@@ -31,24 +31,6 @@ pub fn rows() -> Vec<Row> {
             peers: vec![side!("rxrust", rxrust, 16)],
         },
         Row {
-            id: "subject_1_diagnosed",
-            title: "subject, 1 sink, diagnosed, beside the same without",
-            size: 1_000_000,
-            target: Some(2.0),
-            order: Order::Same,
-            ours: side!("penstock", diagnosed, 1),
-            peers: vec![side!("undiagnosed", ours, 1)],
-        },
-        Row {
-            id: "subject_16_diagnosed",
-            title: "subject, 16 sinks, diagnosed, beside the same without",
-            size: 100_000,
-            target: Some(2.0),
-            order: Order::Same,
-            ours: side!("penstock", diagnosed, 16),
-            peers: vec![side!("undiagnosed", ours, 16)],
-        },
-        Row {
             id: "subject_10000",
             title: "subject, 10,000 sinks",
             size: 200,
@@ -82,14 +64,6 @@ fn ours<C: Consumer>(size: u64, sinks: u64) -> Duration {
     use penstock::prelude::*;
     let subject = PassthroughSubject::<u64>::new();
     let _handles: Vec<_> = range(sinks).map(|_| subject.publisher().sink(C::take)).collect();
-    timed(|| range(size).for_each(|n| subject.send(n)))
-}
-
-fn diagnosed<C: Consumer>(size: u64, sinks: u64) -> Duration {
-    use penstock::prelude::*;
-    let subject = PassthroughSubject::<u64>::new();
-    let (pipeline, _diagnosis) = subject.publisher().diagnose();
-    let _handles: Vec<_> = range(sinks).map(|_| pipeline.clone().sink(C::take)).collect();
     timed(|| range(size).for_each(|n| subject.send(n)))
 }
 
