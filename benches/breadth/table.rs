@@ -156,7 +156,7 @@ fn relays() -> Vec<Row> {
     use futures::stream::once;
     family! { "relay", p, clock;
         all "catch, try_catch, replace_error" => p.catch(|_| Just::new(0));
-        all "catch with an Empty" => p.catch(|_| from::Empty::new());
+        all "catch with an Empty" => p.catch(|_| from::Empty::<u64>::new());
         all "append, prepend" => p.append(Just::new(0)), futures p.chain(once(ready(0)));
         all "replace_empty, fail_if_empty, fail_if_abandoned" => p.replace_empty(0), rxrust p.default_if_empty(0);
         all "finally" => p.finally(|| take(0)), rxrust p.finalize(|| take(0));

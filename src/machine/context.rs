@@ -76,7 +76,7 @@ pub trait Machine: Sized + Send + 'static {
     /// has been asked for everything, and `send` holds nothing. It must not run user code, and must
     /// say no while `advance` has anything left to do.
     #[doc(hidden)]
-    #[inline(always)]
+    #[inline]
     fn can_pass(&self, _sender: Input) -> bool {
         false
     }
@@ -222,7 +222,7 @@ pub trait Context<M: Machine>: Internals<M> {
     fn prefetch(&mut self, input: Input, size: Demand, taken: usize);
 
     /// Has `input` owe as many values as the subscriber wants.
-    #[inline(always)]
+    #[inline]
     fn pass_demand(&mut self, input: Input) {
         let demand = self.demand();
         self.request_up_to(input, demand);

@@ -126,7 +126,7 @@ fn claim(canceller: usize, start: u64) -> Cancelled {
 pub(crate) struct InUse(AtomicUsize);
 
 impl InUse {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn enter(&self) {
         self.0.store(ThreadToken::current().bits(), Ordering::Relaxed);
     }
@@ -144,7 +144,7 @@ impl InUse {
     }
 
     /// Called by the thread that entered, after a panic too, once it has let go of what it used.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn leave(&self) {
         self.0.store(0, Ordering::Relaxed);
         end(self);

@@ -56,7 +56,7 @@ impl DeferredCalls {
         Self { first, others: None }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn push(this: &mut Option<Self>, deferred: DeferredCall) {
         match this {
             Some(calls) => calls.others.get_or_insert_default().push(deferred),
@@ -75,17 +75,17 @@ pub(crate) struct Cause {
 }
 
 impl Cause {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_end(self) -> bool {
         self.is_end
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn value(input: Input) -> Self {
         Self { serial: input.serial, is_end: false }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn end(input: Input) -> Self {
         Self { serial: input.serial, is_end: true }
     }

@@ -83,7 +83,7 @@ struct State<S: Subscriber> {
 
 impl<S: Subscriber<Input: Send, Failure: Send>> Oneshot<S> {
     /// Lets go of the attached work, then calls `conclude` with the lock held.
-    #[inline(always)]
+    #[inline]
     fn settle(&self, conclude: impl FnOnce(SpinGuard<'_, State<S>>)) {
         shielded(|shield| {
             let mut state = self.state.lock();
@@ -98,14 +98,14 @@ impl<S: Subscriber<Input: Send, Failure: Send>> Oneshot<S> {
         });
     }
 
-    #[inline(always)]
+    #[inline]
     fn end_delivery(&self, shield: &mut Shield) {
         if self.in_use.is_here() {
             shield.attempt(|| self.in_use.leave());
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn deliver(&self, mut state: SpinGuard<'_, State<S>>, value: S::Input) {
         let subscriber = state.subscriber.take();
         drop(state);

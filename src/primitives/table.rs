@@ -14,7 +14,7 @@ pub(crate) struct Key(u64);
 impl Key {
     pub(crate) const FIRST: Self = Self(0);
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn dense_index(self) -> Option<usize> {
         (self.0 < DENSE as u64).then_some(self.0 as usize)
     }
@@ -102,7 +102,7 @@ impl<V> Table<V> {
     }
 
     /// The entry of a key that is in use.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn at(&mut self, key: Key) -> &mut V {
         self.get_mut(key).expect("the key is in use")
     }

@@ -152,7 +152,7 @@ impl<T: 'static, E: 'static> BoxSubscriber<T, E> {
     }
 
     /// `slot` itself, if it is the type that holds one of these.
-    #[inline(always)]
+    #[inline]
     fn within(slot: &mut dyn Any) -> Option<&mut Option<Self>> {
         slot.downcast_mut()
     }

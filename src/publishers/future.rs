@@ -143,7 +143,7 @@ where
 
     const PACING: Pacing = Pacing::Waits;
 
-    #[inline(always)]
+    #[inline]
     fn subscribe<S: Subscriber<Input = T, Failure = E>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
         if let Some(promise) = Promise::launch(subscriber) {

@@ -125,7 +125,7 @@ impl<V: Pull, F: FnMut(V::Output) -> W, W: Pull<Failure = V::Failure>> Interleav
     }
 
     /// Takes a step of the outer, or the next inner from the line.
-    #[inline(always)]
+    #[inline]
     fn next_in_line(&mut self) -> Pulled<W, V::Failure> {
         let room = if self.outer.is_some() { self.max_inners } else { Demand::NONE };
         match self.line.as_mut().and_then(|line| line.next(room)) {
@@ -141,7 +141,7 @@ impl<V: Pull, F: FnMut(V::Output) -> W, W: Pull<Failure = V::Failure>> Interleav
     }
 
     /// Returns `end`, unless it has to wait for the line.
-    #[inline(always)]
+    #[inline]
     fn end_outer(&mut self, end: Completion<V::Failure>) -> Option<Completion<V::Failure>> {
         self.outer = None;
         match (&mut self.line, end) {

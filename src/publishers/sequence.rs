@@ -88,7 +88,7 @@ impl<I: fmt::Debug> fmt::Debug for Sequence<I> {
 
 /// Whether `I` is one of std's plain iterators, whose hints are right. It is worked out at compile
 /// time, which spares their loops the look for an early item.
-#[inline(always)]
+#[inline]
 fn is_trusted<I: Iterator + 'static>() -> bool {
     let id = TypeId::of::<I>();
     id == TypeId::of::<Range<I::Item>>()

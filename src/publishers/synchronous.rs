@@ -99,7 +99,7 @@ impl<V: Pull> Reader<V> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn view<V: Pull>(source: &mut Option<V>) -> &mut V {
     source.as_mut().expect("the source is absent only while it is on loan")
 }

@@ -30,12 +30,12 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     }
 
     /// The last word from `input`. With no event, it has been lost.
-    #[inline(always)]
+    #[inline]
     pub(super) fn last(&self, input: Input, event: Option<M::Event>) {
         self.last_as(Manner::Open, input, event);
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn last_as(&self, manner: Manner, input: Input, event: Option<M::Event>) {
         let mail = &mut Some(Mail::Last(input, event));
         match self.serializer.try_turn_as(manner) {
@@ -79,7 +79,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         !self.is_cancelled() && self.upstreams.contains(input)
     }
 
-    #[inline(always)]
+    #[inline]
     fn can_pass(state: &mut State<M, S>, sender: Input) -> bool {
         let Some(Running { machine, outlet, inputs }) = state else { return false };
         machine.can_pass(sender)
@@ -87,7 +87,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
             && inputs.record(sender).is_some_and(|record| record.outstanding.is_unlimited())
     }
 
-    #[inline(always)]
+    #[inline]
     fn pass(&self, state: &mut State<M, S>, event: M::Event) {
         if let Some(Running { machine, outlet, inputs }) = state {
             inputs.heard += 1;

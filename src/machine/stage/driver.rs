@@ -180,7 +180,7 @@ impl Dispatch {
         self.calls.is_some()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn defer(&mut self, input: Input, call: Call) {
         DeferredCalls::push(&mut self.calls, DeferredCall { input, call });
     }
@@ -314,9 +314,12 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         let Some(Running { machine, outlet, inputs }) = state else {
             return closing::end(&self.upstreams);
         };
-        // Before the demand is taken: an intent is withdrawn only after the last request.
-        let is_withdrawn =
-            !matches!(mail, Some(Mail::Value(..))) && outlet.note_intent(self.intent.get());
+        let mut is_withdrawn = false;
+        if !matches!(mail, Some(Mail::Value(..))) {
+            // Before the demand is taken: an intent is withdrawn only after the last request.
+            is_withdrawn = outlet.note_intent(self.intent.get());
+            outlet.demand(self);
+        }
         outlet.flush(self);
         let cx = &mut StageContext { stage: self, outlet, inputs, dispatch };
         if let Some(mail) = mail
@@ -437,22 +440,22 @@ impl<M: Machine, S: Downstream<M>> AnyStage for Stage<M, S> {
 }
 
 impl<M: Machine, S: Downstream<M>> Controls for Stage<M, S> {
-    #[inline(always)]
+    #[inline]
     fn take_requested(&self) -> Demand {
         self.requested.take()
     }
 
-    #[inline(always)]
+    #[inline]
     fn is_cancelled(&self) -> bool {
         self.serializer.is_closed()
     }
 
-    #[inline(always)]
+    #[inline]
     fn may_deliver(&self) -> bool {
         self.serializer.break_silence()
     }
 
-    #[inline(always)]
+    #[inline]
     fn is_interrupted(&self) -> bool {
         self.serializer.is_interrupted()
     }

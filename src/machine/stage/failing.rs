@@ -101,7 +101,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     }
 
     /// Passes on a change in whether the stage reads on.
-    #[inline(always)]
+    #[inline]
     pub(super) fn sync_intent(&mut self) {
         let reads_on = self.outlet.reads_on();
         if reads_on != self.inputs.are_read_on {

@@ -74,7 +74,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     }
 
     /// Counts pulls against the turns of the sources further up this thread's stack.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn spend(&mut self, pulls: usize) {
         fairness::spend(pulls);
         self.inputs.heard += pulls as u64;

@@ -102,7 +102,7 @@ impl<S: Subscriber> Outlet<S> {
     }
 
     /// What `send` comes to when the outlet is wide open.
-    #[inline(always)]
+    #[inline]
     pub(super) fn pass(&mut self, value: S::Input, controls: &impl Controls) {
         if !controls.is_cancelled() {
             self.subscriber.receive(value);

@@ -41,7 +41,7 @@ pub(super) struct Port<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M:
 }
 
 impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>> Port<M, S, P, W> {
-    #[inline(always)]
+    #[inline]
     pub(super) fn new(
         stage: Arc<Stage<M, S>>,
         input: Input,

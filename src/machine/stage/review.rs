@@ -24,9 +24,14 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     /// Credits the source with all that has been delivered since.
     #[inline]
     pub(crate) fn end_count(&self, count: Count, stop: &Stop<M::Failure>) {
-        if let Count(Some((site, before))) = count
-            && let Some(watch) = &self.stage.watch
-        {
+        if let Count(Some((site, before))) = count {
+            self.add_total(site, before, stop);
+        }
+    }
+
+    #[cold]
+    fn add_total(&self, site: Site, before: usize, stop: &Stop<M::Failure>) {
+        if let Some(watch) = &self.stage.watch {
             let state = match stop {
                 Stop::Ended(Completion::Finished) => State::Finished,
                 Stop::Ended(Completion::Failure(_)) => State::Failed,

@@ -62,7 +62,7 @@ const WAITING: Option<Line> = Some(Line::Waiting(Demand::NONE));
 
 impl Table {
     /// The place of `input`, unless it is stale.
-    #[inline(always)]
+    #[inline]
     fn place(&mut self, input: Input) -> Option<&mut Option<Line>> {
         let Some(index) = input.key.dense_index() else { return self.place_beyond(input) };
         if self.places.len() <= index {
@@ -86,12 +86,12 @@ impl Table {
         (!self.is_closed).then(|| self.places.resize_with(index + 1, Place::default))
     }
 
-    #[inline(always)]
+    #[inline]
     fn line(&mut self, input: Input) -> Option<&mut Line> {
         self.place(input)?.as_mut()
     }
 
-    #[inline(always)]
+    #[inline]
     fn remove(&mut self, input: Input) -> Option<Line> {
         match input.key.dense_index() {
             Some(_) => self.place(input)?.take(),

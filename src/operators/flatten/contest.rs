@@ -86,13 +86,15 @@ where
         cx: &mut impl Context<Self>,
     ) -> Option<usize> {
         let mut inner = (self.transform)(value, reader);
-        let unread = inner.unread().filter(|_| cx.held() == 0 && cx.internals().has_released());
-        let stop = unread.map_or(Stop::Interrupted, |unread| {
-            let count = cx.internals().start_count(unread.site);
-            let stop = cx.internals().forward(&mut unread.pull);
-            cx.internals().end_count(count, &stop);
-            stop
-        });
+        let stop = match inner.unread() {
+            Some(unread) if cx.held() == 0 && cx.internals().has_released() => {
+                let count = cx.internals().start_count(unread.site);
+                let stop = cx.internals().forward(&mut unread.pull);
+                cx.internals().end_count(count, &stop);
+                stop
+            }
+            _ => Stop::Interrupted,
+        };
         match stop {
             Stop::Ended(Completion::Finished) => return Some(0),
             Stop::Ended(failure) => cx.end(failure.into()),
@@ -149,12 +151,12 @@ where
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn can_pass(&self, sender: Input) -> bool {
         self.inner == sender
     }
 
-    #[inline(always)]
+    #[inline]
     fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
         if let Event::Inner(Signal::Value(value)) = event {
             send(value);

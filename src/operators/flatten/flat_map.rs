@@ -260,12 +260,12 @@ where
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn can_pass(&self, sender: Input) -> bool {
         self.outer.input() != Some(sender) && self.inners.held() == 0
     }
 
-    #[inline(always)]
+    #[inline]
     fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
         if let Event::Inner(_, Signal::Value(value)) = event {
             send(value);

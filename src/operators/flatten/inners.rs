@@ -80,20 +80,25 @@ impl<U: Send + 'static, L> Inners<U, L> {
     }
 
     /// Acts on the subscriber's demand. `release` gets the leases of the slots that this frees.
-    #[inline]
+    #[inline(always)]
     pub(super) fn advance<M: Machine<Output = U>>(
         &mut self,
         release: impl FnMut(L),
         cx: &mut impl Context<M>,
     ) {
         if !self.is_unlimited && cx.demand().is_unlimited() {
-            self.is_unlimited = true;
-            for input in self.table.iter().filter_map(|(_, inner)| inner.input) {
-                cx.request(input, Demand::UNLIMITED);
-            }
+            self.ask_for_everything(cx);
         }
         if !self.results.is_empty() {
             self.flush(release, cx);
+        }
+    }
+
+    #[cold]
+    fn ask_for_everything<M: Machine>(&mut self, cx: &mut impl Context<M>) {
+        self.is_unlimited = true;
+        for input in self.table.iter().filter_map(|(_, inner)| inner.input) {
+            cx.request(input, Demand::UNLIMITED);
         }
     }
 

@@ -312,7 +312,9 @@ where
     }
 
     fn advance(&mut self, cx: &mut impl Context<Self>) {
-        self.flush(cx);
+        if !self.inners.is_empty() {
+            self.flush(cx);
+        }
         while Demand::max(self.inners.len()) < self.max_publishers
             && !cx.is_over()
             && let Some(value) = self.queue.pop_front()

@@ -55,7 +55,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler, R: Response<T, E>> Mach
     type Failure = R::Failure;
     type Event = Event<T, E>;
 
-    #[inline(always)]
+    #[inline]
     fn handle(&mut self, event: Event<T, E>, cx: &mut impl Context<Self>) {
         match event {
             Event::Upstream(Signal::Value(value)) => {
@@ -77,7 +77,7 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler, R: Response<T, E>> Mach
 
     /// The clock starts here: after the subscriber has returned, so that its time does not count,
     /// and before the upstream is called, which may block.
-    #[inline(always)]
+    #[inline]
     fn advance(&mut self, cx: &mut impl Context<Self>) {
         let demand = cx.demand();
         cx.request_up_to(self.upstream, demand);
@@ -86,12 +86,12 @@ impl<T: Send + 'static, E: Send + 'static, C: Scheduler, R: Response<T, E>> Mach
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn can_pass(&self, _sender: Input) -> bool {
         self.alarm.is_armed()
     }
 
-    #[inline(always)]
+    #[inline]
     fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
         if let Event::Upstream(Signal::Value(value)) = event {
             self.has_responded = false;

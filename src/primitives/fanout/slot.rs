@@ -20,6 +20,8 @@ pub(super) struct Slot<T, E> {
     pub(super) is_watched: bool,
     /// Whether the fan-out's `Broadcasts` count for that node.
     is_member: bool,
+    /// The low half of its number, so that a counted broadcast need not read the subscription.
+    place: u32,
     #[cfg(feature = "tracing")]
     first_loss: crate::primitives::watch::FirstLoss,
     /// Boxed, so that a broadcast walks over small slots.
@@ -47,6 +49,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
     ) -> Self {
         Self {
             subscriber: Some(subscriber),
+            place: subscription.number as u32,
             subscription,
             demand: Demand::NONE,
             is_bare: false,
@@ -83,7 +86,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
     }
 
     /// Hands the subscriber its subscription, and what it asks for of the stored values.
-    #[inline(always)]
+    #[inline]
     pub(super) fn hand_subscription(&mut self) {
         if let Some(subscriber) = &mut self.subscriber {
             if let Some(watch) = Subscriber::watch_of(subscriber) {
@@ -137,9 +140,9 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
         broadcasts: &Arc<Broadcasts>,
         value: impl FnOnce() -> T,
     ) {
-        let is_open = !self.subscription.is_closed();
-        if let Some(subscriber) = self.subscriber.as_mut().filter(|_| self.is_member && is_open) {
-            broadcasts.reach(self.subscription.number);
+        let is_open = || !broadcasts.has_cancelled() || !self.subscription.is_closed();
+        if let Some(subscriber) = self.subscriber.as_mut().filter(|_| self.is_member && is_open()) {
+            broadcasts.reach(self.place);
             return Subscriber::receive_uncounted(subscriber, value());
         }
         self.offer_apart(broadcasts, value);
@@ -148,15 +151,13 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
     #[inline(never)]
     fn offer_apart(&mut self, broadcasts: &Arc<Broadcasts>, value: impl FnOnce() -> T) {
         self.leave_broadcasts();
-        broadcasts.reach(self.number());
+        broadcasts.reach(self.place);
         self.offer(value);
         if self.is_bare
-            && !self.subscription.is_closed()
             && let Some(watch) = self.watch()
             && self.subscriber.as_ref().is_some_and(Subscriber::is_probe)
         {
-            broadcasts.admit(watch, self.number());
-            self.is_member = true;
+            self.is_member = broadcasts.admit(watch, self.place);
         }
     }
 
@@ -218,7 +219,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
             .report(owner.site(), || self.subscriber.as_ref().and_then(Subscriber::operator_of));
     }
 
-    #[inline(always)]
+    #[inline]
     fn deliver(&mut self, value: T) {
         let Some(subscriber) = &mut self.subscriber else { return };
         self.subscription.in_use.enter();

@@ -57,38 +57,28 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
         }
     }
 
-    /// The last subscriber gets the value itself, and the others a clone.
     #[inline(always)]
     pub(super) fn broadcast(&mut self, value: T, shield: &mut Shield) {
+        match &mut self.slots[..] {
+            [only] => only.guard(shield, |slot| slot.offer(|| value)),
+            _ => self.broadcast_to_many(value, shield),
+        }
+    }
+
+    /// The last subscriber gets the value itself, and the others a clone.
+    // Out of line, so that a send to one subscriber has few registers to save.
+    #[inline(never)]
+    fn broadcast_to_many(&mut self, value: T, shield: &mut Shield) {
         let Some((last, others)) = self.slots.split_last_mut() else {
             shield.attempt(|| drop(value));
             return;
         };
-        if !others.is_empty() {
-            if let Some(broadcasts) = &self.broadcasts {
-                return Self::offer_counted(broadcasts, others, last, value, shield);
+        let Some(broadcasts) = &self.broadcasts else {
+            for slot in others {
+                slot.guard(shield, |slot| slot.offer(|| value.clone()));
             }
-            Self::offer_clones(others, &value, shield);
-        }
-        last.guard(shield, |slot| slot.offer(|| value));
-    }
-
-    // Out of line, so that a send to one subscriber has few registers to save.
-    #[inline(never)]
-    fn offer_clones(slots: &mut [Slot<T, E>], value: &T, shield: &mut Shield) {
-        for slot in slots {
-            slot.guard(shield, |slot| slot.offer(|| value.clone()));
-        }
-    }
-
-    #[inline(never)]
-    fn offer_counted(
-        broadcasts: &Arc<Broadcasts>,
-        others: &mut [Slot<T, E>],
-        last: &mut Slot<T, E>,
-        value: T,
-        shield: &mut Shield,
-    ) {
+            return last.guard(shield, |slot| slot.offer(|| value));
+        };
         broadcasts.start();
         for slot in others {
             slot.guard(shield, |slot| slot.offer_counted(broadcasts, || value.clone()));
@@ -105,7 +95,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
     }
 
     /// Runs `start` on a slot that was numbered during this turn, and so is the last.
-    #[inline(always)]
+    #[inline]
     pub(super) fn append(&mut self, slot: Slot<T, E>, start: impl FnOnce(&mut Slot<T, E>)) {
         start(self.slots.push_mut(slot));
         self.note_newcomer(self.slots.len() - 1);

@@ -49,7 +49,7 @@ impl SlotSubscription {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn is_closed(&self) -> bool {
         self.closed.load(Ordering::Relaxed)
     }

@@ -14,7 +14,7 @@ use crate::primitives::unwind::{Shield, postponing, shielded};
 use crate::primitives::watch::{Gauge, Reading, Wait};
 use crate::primitives::{Queue, closing, fairness};
 use crate::protocol::{BoxSubscriber, End, Intent};
-use crate::sync::{Condvar, Mutex, MutexGuard, ThreadToken};
+use crate::sync::{Condvar, Mutex, MutexGuard, SpinGuard, ThreadToken};
 use crate::{AnyCancellable, AnySubscription, Cancellable, Demand, Hint, Subscriber, Subscription};
 
 /// How many values the upstream leaves to a subscriber's thread before it waits for that (rule 15).
@@ -72,6 +72,7 @@ impl<T, E> Open<T, E> {
         self.end.take_if(|end| self.queue.is_empty() || !(reads_on || matches!(end, End::Finished)))
     }
 
+    #[inline]
     fn counts(&self, role: Role) -> Counts {
         let demand = if self.has_subscribed { self.demand } else { Demand::NONE };
         let holds_back = role == Role::Half || role == Role::Group && self.has_subscribed;
@@ -239,13 +240,15 @@ impl<T: Send + 'static, E: Send + 'static> Lane<T, E> {
     }
 
     /// Brings the fork's totals up to date, and keeps them locked.
-    fn report(&self, state: &mut State<T, E>) -> MutexGuard<'_, super::State> {
+    #[inline]
+    fn report(&self, state: &mut State<T, E>) -> SpinGuard<'_, super::State> {
         let counts = state.open.as_ref().map(|open| open.counts(self.role)).unwrap_or_default();
         let mut fork = self.fork.state.lock();
         fork.revise(mem::replace(&mut state.reported, counts), counts);
         fork
     }
 
+    #[inline]
     fn grant(&self, mut state: Guard<'_, T, E>, received: usize) -> Grant {
         self.report(&mut state).grant(received, self.fork.upstream_waits)
     }

@@ -16,7 +16,7 @@ use super::fairness::{self, Work};
 use super::unwind::shielded;
 use super::{Link, hints};
 use crate::protocol::{Intent, Scope};
-use crate::sync::Mutex;
+use crate::sync::SpinLock;
 use crate::{Demand, Hint, Pacing, Subscription};
 
 /// How many values may be queued or on their way. A model needs a limit that it can reach.
@@ -25,7 +25,7 @@ const WINDOW: usize = if cfg!(loom) { 1 } else { 1024 };
 pub(crate) struct Fork {
     link: Link,
     upstream_waits: bool,
-    state: Mutex<State>,
+    state: SpinLock<State>,
 }
 
 #[derive(Default)]
@@ -62,6 +62,7 @@ struct Grant {
 
 impl State {
     /// Replaces a lane's part of the totals.
+    #[inline]
     fn revise(&mut self, old: Counts, new: Counts) {
         let total = &mut self.total;
         total.open = total.open - old.open + new.open;
@@ -72,6 +73,7 @@ impl State {
     }
 
     /// Counts the values that were `received`, and works out what is missing.
+    #[inline]
     fn grant(&mut self, received: usize, upstream_waits: bool) -> Grant {
         let Counts { wanted, backlog, limited, lossless, .. } = self.total;
         let room = Demand::max(wanted.min(WINDOW.saturating_sub(backlog)));
@@ -87,7 +89,7 @@ impl State {
 
 impl Fork {
     pub(crate) fn new(upstream: Pacing) -> Arc<Self> {
-        let (link, state) = (Link::new(Demand::NONE), Mutex::default());
+        let (link, state) = (Link::new(Demand::NONE), SpinLock::default());
         Arc::new(Self { link, upstream_waits: upstream == Pacing::Waits, state })
     }
 
@@ -104,6 +106,7 @@ impl Fork {
         }
     }
 
+    #[inline]
     fn announce(&self, news: Option<Intent>) {
         if news.is_some() {
             hints::announce(|| self.state.lock().announced, |hint| self.link.hint(hint));

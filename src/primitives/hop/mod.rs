@@ -95,7 +95,7 @@ struct State<S: Subscriber, C> {
 }
 
 impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
-    #[inline(always)]
+    #[inline]
     fn ensure_task(self: &Arc<Self>, state: SpinGuard<'_, State<S, C>>) {
         if !state.has_task {
             self.start_task(state);

@@ -77,7 +77,7 @@ impl<S, E> Serializer<S, E> {
     }
 
     /// Takes the turn or queues `event`. It neither waits nor runs user code.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn post(&self, event: E) -> Posted<'_, S, E> {
         match self.try_turn() {
             Some(turn) => Posted::Mine(turn, event),
@@ -87,12 +87,12 @@ impl<S, E> Serializer<S, E> {
 
     /// The first half of `post`. A hot path calls the halves itself, which keeps its value in
     /// registers instead of copying it into an event and out again.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn try_turn(&self) -> Option<Turn<'_, S, E>> {
         self.try_turn_as(Manner::Open)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn try_turn_as(&self, manner: Manner) -> Option<Turn<'_, S, E>> {
         let word = ThreadToken::current().bits() | manner as usize;
         self.word.compare_exchange(0, word, Ordering::Acquire, Ordering::Relaxed).ok()?;
@@ -201,7 +201,7 @@ impl<S, E> Serializer<S, E> {
     }
 
     /// Called by the holder before it runs user code. Returns whether the serializer is open.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn break_silence(&self) -> bool {
         let word = self.word.load(Ordering::Relaxed);
         word & (CLOSED | SILENT) == 0 || self.break_silence_of(word)
@@ -243,13 +243,13 @@ impl<S, E> Serializer<S, E> {
         self.word.fetch_or(CLOSED, Ordering::Relaxed) & CLOSED == 0
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_closed(&self) -> bool {
         self.word.load(Ordering::Relaxed) & CLOSED != 0
     }
 
     /// Whether a holder that is looping should stop: for a close, or for queued events.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_interrupted(&self) -> bool {
         self.word.load(Ordering::Relaxed) & (CLOSED | QUEUED) != 0
     }
@@ -279,7 +279,7 @@ pub(crate) struct Turn<'a, S, E> {
 }
 
 impl<'a, S, E> Turn<'a, S, E> {
-    #[inline(always)]
+    #[inline]
     fn new(serializer: &'a Serializer<S, E>, word: usize) -> Self {
         Self { serializer, word, stays_on_its_thread: PhantomData }
     }
@@ -301,12 +301,12 @@ impl<'a, S, E> Turn<'a, S, E> {
     }
 
     /// Gives the turn up, or gives it back if `finish` would have had more to do.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn try_finish(self) -> Result<(), Self> {
         if self.try_release(self.word) { Ok(()) } else { Err(self) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn try_release(&self, word: usize) -> bool {
         let idle = word & CLOSED;
         self.serializer

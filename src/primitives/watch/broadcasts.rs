@@ -1,12 +1,12 @@
 //! Counts a fan-out's values once, for all the diagnosed subscribers that take every one.
 //!
 //! Their nodes are scattered in memory, and a broadcast that wrote to each would miss the cache each
-//! time. Only the thread that has the fan-out's turn writes here.
+//! time. Only the thread that has the fan-out's turn counts.
 
 use std::sync::Arc;
 
-use super::Watch;
 use super::counts::Progress;
+use super::{State, Watch};
 use crate::sync::{AtomicUsize, Ordering, ThreadToken};
 
 /// Values of `reached` that are no subscriber's place.
@@ -19,6 +19,8 @@ pub(crate) struct Broadcasts {
     deliverer: AtomicUsize,
     /// The place of the last member that the broadcast under way has come to.
     reached: AtomicUsize,
+    /// How many members have been cancelled and have yet to leave. It publishes nothing.
+    cancelled: AtomicUsize,
 }
 
 /// What a node has to add to its own counts.
@@ -27,9 +29,11 @@ pub(super) struct Membership {
     /// How many had started when it joined.
     missed: usize,
     place: usize,
+    is_cancelled: bool,
 }
 
-fn place_of(number: u64) -> usize {
+#[inline]
+fn place_of(number: u32) -> usize {
     (number as usize).saturating_add(AT_START + 1)
 }
 
@@ -44,7 +48,7 @@ impl Broadcasts {
 
     /// Members are reached in the order of their numbers.
     #[inline]
-    pub(crate) fn reach(&self, number: u64) {
+    pub(crate) fn reach(&self, number: u32) {
         self.reached.store(place_of(number), Ordering::Release);
     }
 
@@ -53,17 +57,31 @@ impl Broadcasts {
         self.reached.store(AT_REST, Ordering::Release);
     }
 
-    /// Counts every later broadcast for `member`. The one under way must have reached it.
-    pub(crate) fn admit(self: &Arc<Self>, member: &Watch, number: u64) {
+    /// Whether the members have to be asked, one by one, if they have been cancelled.
+    #[inline]
+    pub(crate) fn has_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed) > 0
+    }
+
+    /// Counts every later broadcast for `member`, unless that has been cancelled, and returns whether
+    /// it will. The one under way must have reached it.
+    pub(crate) fn admit(self: &Arc<Self>, member: &Watch, number: u32) -> bool {
         let (missed, place) = (self.started.load(Ordering::Relaxed), place_of(number));
-        member.0.identity.lock().membership =
-            Some(Membership { broadcasts: self.clone(), missed, place });
+        // A cancel changes the state before it takes this lock, so one of the two sees the other.
+        let mut identity = member.0.identity.lock();
+        identity.membership = (member.counts().state() == State::Live).then(|| Membership {
+            broadcasts: self.clone(),
+            missed,
+            place,
+            is_cancelled: false,
+        });
+        identity.membership.is_some()
     }
 }
 
 impl Membership {
     pub(super) fn add_to(&self, own: Progress) -> Progress {
-        let Broadcasts { started, deliverer, reached } = &*self.broadcasts;
+        let Broadcasts { started, deliverer, reached, .. } = &*self.broadcasts;
         let (count, reached) = (started.load(Ordering::Acquire), reached.load(Ordering::Acquire));
         // If another has started since, `reached` may be its, and says nothing of those counted.
         let is_still_to_come =
@@ -78,11 +96,25 @@ impl Membership {
 }
 
 impl Watch {
+    /// Called before the cancel goes upstream.
+    pub(super) fn note_cancel(&self) {
+        self.counts().end(State::Cancelled);
+        if let Some(membership) = &mut self.0.identity.lock().membership
+            && !std::mem::replace(&mut membership.is_cancelled, true)
+        {
+            membership.broadcasts.cancelled.fetch_add(1, Ordering::Relaxed);
+        }
+    }
+
     /// Makes what its broadcasts have counted its own, and counts no more of them.
     pub(crate) fn leave_broadcasts(&self) {
         let mut identity = self.0.identity.lock();
         if let Some(membership) = identity.membership.take() {
             self.counts().set_delivered(membership.add_to(self.counts().progress()).delivered);
+            membership
+                .broadcasts
+                .cancelled
+                .fetch_sub(membership.is_cancelled.into(), Ordering::Relaxed);
         }
     }
 }

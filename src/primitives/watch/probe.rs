@@ -97,7 +97,7 @@ struct Wire {
 
 impl Cancellable for Wire {
     fn cancel(&self) {
-        self.watch.counts().end(State::Cancelled);
+        self.watch.note_cancel();
         self.upstream.cancel();
     }
 }

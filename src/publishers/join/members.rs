@@ -25,7 +25,7 @@ pub(crate) trait Members: Send + 'static {
     fn row(len: usize, value: impl FnMut(usize) -> Self::Value) -> Self::Row;
 
     /// The row in `slots`, which must be full.
-    #[inline(always)]
+    #[inline]
     fn into_row(mut slots: Self::Slots) -> Self::Row {
         let slots = slots.as_mut();
         Self::row(slots.len(), |index| slots[index].take().expect("the row is full"))
@@ -176,7 +176,7 @@ macro_rules! tuple_members {
                 [const { None }; $len]
             }
 
-            #[inline(always)]
+            #[inline]
             fn len(&self) -> usize {
                 $len
             }

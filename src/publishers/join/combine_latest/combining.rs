@@ -28,7 +28,7 @@ pub(super) enum Event<V, R, E> {
 }
 
 impl<V, R, E> From<Heard<V, E>> for Event<V, R, E> {
-    #[inline(always)]
+    #[inline]
     fn from(heard: Heard<V, E>) -> Self {
         Self::Member(heard)
     }
@@ -104,7 +104,7 @@ impl<M: Members<Value: Clone>> Combining<M> {
     }
 
     /// The row is built only when it can be sent, so that an unwanted value costs constant time.
-    #[inline(always)]
+    #[inline]
     fn flush(&mut self, cx: &mut impl Context<Self>) {
         if self.is_due && !cx.demand().is_none() {
             self.is_due = false;
@@ -112,7 +112,7 @@ impl<M: Members<Value: Clone>> Combining<M> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn row(&mut self) -> M::Row {
         let latest = self.latest.as_mut();
         M::row(latest.len(), |index| latest[index].clone().expect("none is lacking"))
@@ -124,7 +124,7 @@ impl<M: Members<Value: Clone>> Machine for Combining<M> {
     type Failure = M::Failure;
     type Event = Event<M::Value, M::Row, M::Failure>;
 
-    #[inline(always)]
+    #[inline]
     fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         let event = match event {
             Event::Member(event) => event,
@@ -143,7 +143,7 @@ impl<M: Members<Value: Clone>> Machine for Combining<M> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn advance(&mut self, cx: &mut impl Context<Self>) {
         if self.sides.is_empty() {
             cx.pass_demand(self.rows);
@@ -164,7 +164,7 @@ impl<M: Members<Value: Clone>> Machine for Combining<M> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn can_pass(&self, _sender: Input) -> bool {
         self.lacking == 0 && !self.is_due
     }

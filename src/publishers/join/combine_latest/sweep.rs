@@ -42,7 +42,7 @@ impl<M: Pulls<Value: Clone>> Sweep<M> {
     }
 
     /// Whether only the last member is left, so that its values need not be kept.
-    #[inline(always)]
+    #[inline]
     fn is_at_last(&self) -> bool {
         self.current == self.members.len() - 1 && self.paused.is_empty()
     }
@@ -62,7 +62,7 @@ impl<M: Pulls<Value: Clone>> Sweep<M> {
     }
 
     /// Returns whether any member is left.
-    #[inline(always)]
+    #[inline]
     fn start_next(&mut self) -> bool {
         let fresh = (self.started < self.members.len()).then_some(self.started);
         self.started += usize::from(fresh.is_some());
@@ -70,7 +70,7 @@ impl<M: Pulls<Value: Clone>> Sweep<M> {
         fresh.or_else(|| self.paused.pop_front()).map(|next| self.current = next).is_some()
     }
 
-    #[inline(always)]
+    #[inline]
     fn pull_any(&mut self) -> Pulled<M::Row, M::Failure> {
         if self.steps == TURN {
             self.steps = 0;

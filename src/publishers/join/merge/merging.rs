@@ -82,7 +82,7 @@ impl<T: Send + 'static, E: Send + 'static> Merging<T, E> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn take(&mut self, index: usize, value: T, cx: &mut impl Context<Self>) {
         let is_wanted = self.held.is_empty() && !cx.demand().is_none();
         match self.call {
@@ -116,7 +116,7 @@ impl<T: Send + 'static, E: Send + 'static> Merging<T, E> {
     }
 
     /// A member that others stand in line behind has to be stoppable after each value.
-    #[inline(always)]
+    #[inline]
     fn deliver(&mut self, index: usize, value: T, cx: &mut impl Context<Self>) {
         self.turn.1 = self.turn.1.saturating_add(1);
         cx.send(value);
@@ -174,7 +174,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Merging<T, E> {
     type Failure = E;
     type Event = Event<T, E>;
 
-    #[inline(always)]
+    #[inline]
     fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Event::Member(index, Signal::Value(value)) => self.take(index, value, cx),
@@ -184,7 +184,7 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Merging<T, E> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn advance(&mut self, cx: &mut impl Context<Self>) {
         if self.is_turn_over() {
             self.call_next(cx);
@@ -219,12 +219,12 @@ impl<T: Send + 'static, E: Send + 'static> Machine for Merging<T, E> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn can_pass(&self, _sender: Input) -> bool {
         self.is_unlimited && self.held.is_empty()
     }
 
-    #[inline(always)]
+    #[inline]
     fn pass(&mut self, event: Self::Event, send: impl FnOnce(Self::Output)) {
         if let Event::Member(_, Signal::Value(value)) = event {
             send(value);

@@ -43,7 +43,7 @@ impl<M: Pulls> Lockstep<M> {
     }
 
     /// The first failure counts.
-    #[inline(always)]
+    #[inline]
     fn note(&mut self, end: Completion<M::Failure>) {
         if !matches!(self.last, Some(Completion::Failure(_))) {
             self.last = Some(end);
@@ -51,7 +51,7 @@ impl<M: Pulls> Lockstep<M> {
     }
 
     /// Drops `slots` first: Rust leaks a return value if a local's destructor panics after it is made.
-    #[inline(always)]
+    #[inline]
     fn end(
         &mut self,
         completion: Completion<M::Failure>,
