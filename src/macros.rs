@@ -68,11 +68,11 @@ macro_rules! inherit_in_place {
 /// this must be `#[track_caller]`.
 macro_rules! site {
     ($name:expr, $flow:ident) => {
-        $crate::primitives::watch::Site::here(
+        $crate::protocol::watch::Site::here(
             const {
-                &$crate::primitives::watch::Kind {
+                &$crate::protocol::watch::Kind {
                     name: || $name,
-                    flow: $crate::primitives::watch::Flow::$flow,
+                    flow: $crate::protocol::watch::Flow::$flow,
                 }
             },
         )
@@ -85,7 +85,7 @@ macro_rules! located {
         located!(site);
     };
     ($($field:tt).+) => {
-        fn site_of(this: &Self) -> Option<$crate::primitives::watch::Site> {
+        fn site_of(this: &Self) -> Option<$crate::protocol::watch::Site> {
             Some(this.$($field).+)
         }
     };
@@ -107,12 +107,12 @@ macro_rules! inherit_watch {
         const MAY_BE_WATCHED: bool = <$type>::MAY_BE_WATCHED;
 
         #[inline]
-        fn watch_of(this: &Self) -> Option<&$crate::primitives::watch::Watch> {
+        fn watch_of(this: &Self) -> Option<&$crate::protocol::watch::Watch> {
             <$type>::watch_of(&this.$field)
         }
 
         #[cfg(feature = "tracing")]
-        fn operator_of(this: &Self) -> Option<$crate::primitives::watch::Site> {
+        fn operator_of(this: &Self) -> Option<$crate::protocol::watch::Site> {
             <$type>::operator_of(&this.$field)
         }
     };
@@ -123,7 +123,7 @@ macro_rules! inherit_watch {
 macro_rules! return_if_diagnosed {
     ($publisher:ident, $subscriber:ident: $type:ty) => {
         if const { <$type as $crate::Subscriber>::IS_FOREIGN }
-            && let Some(detour) = $crate::primitives::watch::Detour::end()
+            && let Some(detour) = $crate::protocol::watch::Detour::end()
         {
             return detour.rejoin($publisher, $subscriber);
         }

@@ -5,7 +5,7 @@
 
 use super::text::count;
 use super::{Cause, Stall, State};
-use crate::primitives::watch::{Flow, Record, Wait};
+use crate::protocol::watch::{Flow, Record, Wait};
 
 /// Marks the culprit among the subscribers of `root`, or upstream of them.
 pub(super) fn find(root: &mut Record) -> Option<Stall> {

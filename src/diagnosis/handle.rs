@@ -1,5 +1,5 @@
 use super::Snapshot;
-use crate::primitives::watch::Watch;
+use crate::protocol::watch::Watch;
 
 /// Takes snapshots of a pipeline. Made by [`diagnose`](crate::operators::DebugExt::diagnose).
 ///

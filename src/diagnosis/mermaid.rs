@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::text;
-use crate::primitives::watch::Record;
+use crate::protocol::watch::Record;
 
 pub(super) fn write(subscribers: &[Record], f: &mut fmt::Formatter<'_>) -> fmt::Result {
     writeln!(f, "flowchart TD")?;

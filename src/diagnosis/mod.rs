@@ -19,4 +19,4 @@ pub use node::Node;
 pub use snapshot::Snapshot;
 pub use stall::{Cause, Stall};
 
-pub use crate::primitives::watch::{Loss, State};
+pub use crate::protocol::watch::{Loss, State};

@@ -2,7 +2,7 @@ use std::panic::Location;
 
 use super::{Loss, State};
 use crate::Demand;
-use crate::primitives::watch::Record;
+use crate::protocol::watch::Record;
 
 /// A source, an operator or a subscriber in a [`Snapshot`](super::Snapshot).
 ///

@@ -1,7 +1,7 @@
 use std::{fmt, iter};
 
 use super::{Node, Stall, finding, mermaid, text};
-use crate::primitives::watch::Record;
+use crate::protocol::watch::Record;
 
 /// A pipeline at one moment: a tree from each subscriber up to the sources.
 ///

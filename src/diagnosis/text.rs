@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Loss, State};
-use crate::primitives::watch::{Flow, Record, Wait};
+use crate::protocol::watch::{Flow, Record, Wait};
 
 /// How many live inputs from one place are shown, beside those that have something to tell.
 const MOST_ALIKE: usize = 8;

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::stage::Internals;
 use super::{End, Input, Signal};
-use crate::primitives::watch::Loss;
 use crate::protocol::Scheduler;
+use crate::protocol::watch::Loss;
 use crate::{Demand, Publisher};
 
 /// The logic of an operator.

@@ -1,8 +1,8 @@
 use std::marker::PhantomData;
 
 use super::{Machine, StageContext, launch_as};
-use crate::primitives::watch::Site;
 use crate::protocol::BoxSubscriber;
+use crate::protocol::watch::Site;
 use crate::{Pacing, Publisher, Subscriber};
 
 /// Runs the machine that `start` makes, for each subscriber. It is `Clone` if `start` is.

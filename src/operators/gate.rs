@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::primitives::CappedLink;
 use crate::primitives::closing::{self, Cancelled};
-use crate::primitives::watch::Watch;
+use crate::protocol::watch::Watch;
 use crate::protocol::{Pull, Pulled};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Pacing, Publisher, Subscriber};
 
@@ -92,7 +92,7 @@ where
     }
 
     #[cfg(feature = "tracing")]
-    fn operator_of(this: &Self) -> Option<crate::primitives::watch::Site> {
+    fn operator_of(this: &Self) -> Option<crate::protocol::watch::Site> {
         this.open.as_ref().and_then(|(_, downstream)| S::operator_of(downstream))
     }
 
@@ -228,7 +228,7 @@ macro_rules! gate_operator {
 
         located!();
 
-        fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::primitives::watch::Watch)
+        fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::protocol::watch::Watch)
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {

@@ -211,15 +211,15 @@ macro_rules! step_operator {
     ($upstream:ty) => {
         step_operator!(@common $upstream);
 
-        fn site_of(_this: &Self) -> Option<$crate::primitives::watch::Site> {
+        fn site_of(_this: &Self) -> Option<$crate::protocol::watch::Site> {
             None
         }
 
-        fn sole_site(this: &Self) -> Option<$crate::primitives::watch::Site> {
+        fn sole_site(this: &Self) -> Option<$crate::protocol::watch::Site> {
             <$upstream>::sole_site(&this.upstream)
         }
 
-        fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::primitives::watch::Watch)
+        fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::protocol::watch::Watch)
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {
@@ -231,7 +231,7 @@ macro_rules! step_operator {
         step_operator!(@common $upstream);
         located!();
 
-        fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::primitives::watch::Watch)
+        fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::protocol::watch::Watch)
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {

@@ -23,11 +23,11 @@ struct Part {
     time: u64,
     /// The address of what cancelled it.
     canceller: usize,
-    sequels: Vec<Rc<Sequel>>,
+    callbacks: Vec<Rc<Callback>>,
 }
 
 /// Run by the last of the parts that hold it.
-struct Sequel {
+struct Callback {
     run: Box<dyn FnOnce()>,
     /// Whether the cancel was part of the recovery from a panic.
     is_clean_up: bool,
@@ -74,12 +74,12 @@ impl Cancelled {
         Self(self.0.or(later.0))
     }
 
-    /// Runs `sequel` once those parts are released: now, or as a call on this thread returns.
+    /// Runs `callback` once those parts are released: now, or as a call on this thread returns.
     #[inline]
-    pub(crate) fn then(self, sequel: impl FnOnce() + 'static) {
+    pub(crate) fn then(self, callback: impl FnOnce() + 'static) {
         match self.0 {
-            None => sequel(),
-            Some(time) => leave(time.get(), Box::new(sequel)),
+            None => callback(),
+            Some(time) => leave(time.get(), Box::new(callback)),
         }
     }
 }
@@ -154,7 +154,7 @@ impl InUse {
 /// Notes that `part` has been cancelled while this thread is using it. It must [`end`].
 #[cold]
 pub(crate) fn begin<T>(part: &T) {
-    let part = Part { address: address(part), time: tick(), canceller: 0, sequels: Vec::new() };
+    let part = Part { address: address(part), time: tick(), canceller: 0, callbacks: Vec::new() };
     with_parts(|parts| parts.push(part));
 }
 
@@ -177,11 +177,12 @@ fn end_at(address: usize) {
         ended
     });
     shielded(|shield| {
-        for sequel in ended.into_iter().flat_map(|part| part.sequels).filter_map(Rc::into_inner) {
-            if sequel.is_clean_up {
-                shield.clean_up(sequel.run);
+        for callback in ended.into_iter().flat_map(|part| part.callbacks).filter_map(Rc::into_inner)
+        {
+            if callback.is_clean_up {
+                shield.clean_up(callback.run);
             } else {
-                shield.attempt(sequel.run);
+                shield.attempt(callback.run);
             }
         }
     });
@@ -189,14 +190,14 @@ fn end_at(address: usize) {
 
 #[cold]
 fn leave(time: u64, run: Box<dyn FnOnce()>) {
-    let sequel = Rc::new(Sequel { run, is_clean_up: is_panicking() });
+    let callback = Rc::new(Callback { run, is_clean_up: is_panicking() });
     with_parts(|parts| {
         for part in parts.iter_mut().filter(|part| part.time >= time) {
-            part.sequels.push(sequel.clone());
+            part.callbacks.push(callback.clone());
         }
     });
-    if let Some(sequel) = Rc::into_inner(sequel) {
-        (sequel.run)();
+    if let Some(callback) = Rc::into_inner(callback) {
+        (callback.run)();
     }
 }
 

@@ -30,7 +30,6 @@ pub(crate) mod table;
 pub(crate) mod tap;
 pub(crate) mod task;
 pub(crate) mod unwind;
-pub(crate) mod watch;
 
 #[cfg(all(test, loom))]
 pub(crate) mod models;

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::closing::InUse;
 use super::hints::SharedScope;
 use super::unwind::{Shield, shielded};
-use crate::primitives::watch::{Gauge, Reading};
+use crate::protocol::watch::{Gauge, Reading};
 use crate::protocol::{End, Scope};
 use crate::sync::{AtomicBool, Ordering, SpinGuard, SpinLock};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};

@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 use super::serializer::{Posted, Serializer, Turn};
 use super::unwind::{Shield, shielded};
-use super::watch::Trail;
 use super::{Claim, Link};
+use crate::protocol::watch::Trail;
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Hint, Publisher, Subscriber, Subscription,
 };

@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use super::flat_drop::FlatDrop;
 use super::{BoxPublisher, InPlace, Never, Pacing, Publisher, Pull, Split, Subscriber};
-use crate::primitives::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Watch};
 use crate::sync::Mutex;
 
 /// A publisher of any type, behind one name that is `Clone`, `Send` and `Sync`.

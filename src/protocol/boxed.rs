@@ -6,7 +6,7 @@ use super::{
     AnySubscription, Completion, Demand, InPlace, Never, Pacing, PromiseReceiver, Publisher, Pull,
     Subscriber,
 };
-use crate::primitives::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Watch};
 
 /// A publisher of any type, behind one name. It need not be `Clone`.
 ///

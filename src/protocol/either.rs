@@ -1,5 +1,5 @@
 use super::{Completion, InPlace, Pacing, Publisher, Pull, Pulled, Split, Subscriber};
-use crate::primitives::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Watch};
 
 /// One of two publishers with the same output and failure: a branch that allocates nothing.
 ///

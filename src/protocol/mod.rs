@@ -19,6 +19,7 @@ mod scheduler;
 mod signal;
 mod subscriber;
 mod subscription;
+pub(crate) mod watch;
 
 pub use any_publisher::AnyPublisher;
 pub use boxed::BoxPublisher;

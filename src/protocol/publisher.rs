@@ -1,6 +1,6 @@
 use super::pull::NoPull;
 use super::{AnyCancellable, BoxPublisher, InPlace, Pacing, Pull, Split, Subscriber};
-use crate::primitives::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Watch};
 
 /// A source of values that sends no more than its subscriber asks for.
 ///

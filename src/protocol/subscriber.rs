@@ -1,5 +1,5 @@
 use super::{AnySubscription, Completion, Demand, PromiseReceiver};
-use crate::primitives::watch::Watch;
+use crate::protocol::watch::Watch;
 
 /// The receiving end of a publisher.
 ///
@@ -132,7 +132,7 @@ pub trait Subscriber: Send + 'static {
     /// Not public API.
     #[cfg(feature = "tracing")]
     #[doc(hidden)]
-    fn operator_of(_this: &Self) -> Option<crate::primitives::watch::Site>
+    fn operator_of(_this: &Self) -> Option<crate::protocol::watch::Site>
     where
         Self: Sized,
     {

@@ -1,6 +1,6 @@
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{End, InPlace, Pull};
-use crate::publishers::relay::{self, Baton, Legs, Route};
+use crate::publishers::relay::{self, Continuation, Legs, Route};
 use crate::{Completion, Pacing, Publisher, Subscriber};
 
 /// Runs publishers one after another. With none, it finishes.
@@ -44,7 +44,7 @@ impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Publisher for Concat<
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
-        relay::launch(subscriber, |baton| self.hand_over(End::Finished, baton));
+        relay::launch(subscriber, |next| self.hand_over(End::Finished, next));
     }
 
     const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
@@ -64,13 +64,17 @@ impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Route<P::Output, P::F
 {
     type Failure = P::Failure;
 
-    fn hand_over(mut self, end: End<P::Failure>, baton: impl Baton<P::Output, P::Failure, Self>) {
+    fn hand_over(
+        mut self,
+        end: End<P::Failure>,
+        next: impl Continuation<P::Output, P::Failure, Self>,
+    ) {
         if let End::Finished = end
             && let Some(member) = self.members.next()
         {
-            baton.run(member, self);
+            next.run(member, self);
         } else {
-            baton.end(end);
+            next.end(end);
         }
     }
 }

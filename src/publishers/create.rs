@@ -5,7 +5,7 @@ use super::emitter::{Emitter, Event};
 use crate::machine::{self, Context, End, Machine};
 use crate::primitives::Producer;
 use crate::primitives::unwind::shielded;
-use crate::primitives::watch::{Loss, Site};
+use crate::protocol::watch::{Loss, Site};
 use crate::{AnySubscription, Cancellable, Pacing, Publisher, Subscriber};
 
 /// What [`create`] does with values for which there is no demand yet.

@@ -1,5 +1,5 @@
 use super::relay;
-use crate::primitives::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Watch};
 use crate::protocol::{InPlace, Pull};
 use crate::{Pacing, Publisher, Subscriber};
 

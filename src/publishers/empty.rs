@@ -3,7 +3,7 @@ use std::marker::PhantomData;
 
 use super::Ready;
 use crate::primitives::oneshot::{self, Resolver};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{End, InPlace, Pull};
 use crate::{Never, Pacing, Publisher, Subscriber};
 

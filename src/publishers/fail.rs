@@ -1,7 +1,7 @@
 use std::marker::PhantomData;
 
 use super::{Promise, Ready};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::{Pacing, Publisher, Subscriber};
 

@@ -4,8 +4,8 @@ use std::task::Context;
 use crossbeam::channel::{Receiver, Select, TryRecvError};
 
 use crate::primitives::task::{self, Place, Polled, Source};
-use crate::primitives::watch::Site;
 use crate::protocol::End;
+use crate::protocol::watch::Site;
 use crate::schedulers::waiter::Waiter;
 use crate::{Never, Pacing, Publisher, Subscriber};
 

@@ -5,8 +5,8 @@ use super::Promise;
 use crate::primitives::fanout::{Fanout, Memory, Sender};
 use crate::primitives::oneshot::Resolver;
 use crate::primitives::unwind::shielded;
-use crate::primitives::watch::Site;
 use crate::protocol::End;
+use crate::protocol::watch::Site;
 use crate::{AnySubscription, Never, Pacing, Publisher, Subscriber};
 
 /// One result, supplied later through a [`Promise`].

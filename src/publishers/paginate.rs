@@ -1,7 +1,7 @@
 use std::marker::PhantomData;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{InPlace, Pull, Pulled};
 use crate::{Completion, Pacing, Publisher, Subscriber};
 

@@ -1,7 +1,7 @@
 use std::vec;
 
 use super::synchronous::synchronous_source;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{Pull, Pulled};
 use crate::{Completion, Never, Publisher};
 

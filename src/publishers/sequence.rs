@@ -7,7 +7,7 @@ use std::{fmt, option, vec};
 
 use super::synchronous::synchronous_source;
 use crate::primitives::Claim;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{InPlace, Pull, Pulled};
 use crate::{Completion, Never, Pacing, Publisher, Subscriber};
 

@@ -6,7 +6,7 @@ use crate::machine::{self, Context, End, Machine, Signal};
 use crate::primitives::Link;
 use crate::primitives::hop::{self, Window};
 use crate::primitives::receipt::Receipt;
-use crate::primitives::watch::{Due, Internal, Loss, Site};
+use crate::protocol::watch::{Due, Internal, Loss, Site};
 use crate::protocol::{OnCancel, Scheduler};
 use crate::{AnySubscription, Completion, Demand, Never, Pacing, Publisher, Subscriber};
 

@@ -1,5 +1,5 @@
 use crate::primitives::unwind::shielded;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{End, InPlace, Pull};
 use crate::publishers::relay::{self, Next, NoSequel, Sequel};
 use crate::{Pacing, Publisher, Subscriber};

@@ -69,7 +69,7 @@ macro_rules! subject_handle {
                 self.sender.subscribe(subscriber);
             }
 
-            fn site_of(this: &Self) -> Option<$crate::primitives::watch::Site> {
+            fn site_of(this: &Self) -> Option<$crate::protocol::watch::Site> {
                 Some(this.sender.site())
             }
 

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::primitives::fanout::Fanout;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{AnyCancellable, Never, Pacing, Publisher, Subscriber};
 
 /// A view of a subject that cannot send, and does not keep it from finishing.

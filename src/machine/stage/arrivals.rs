@@ -1,11 +1,11 @@
 //! The ways that an input's signals get into a stage.
 
-use super::driver::{Mail, Running, Stage, StageTurn, State};
+use super::driver::{Message, Running, Stage, StageTurn, State};
 use super::outlet::Controls;
 use super::{Downstream, Input, Machine};
 use crate::Demand;
 use crate::primitives::deferred::Cause;
-use crate::primitives::serializer::{Manner, Posted};
+use crate::primitives::serializer::{Posted, Purpose};
 use crate::primitives::unwind::shielded;
 
 /// Events are passed as closures and made where they are handled, so that each port's copy of this
@@ -32,15 +32,15 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     /// The last word from `input`. With no event, it has been lost.
     #[inline]
     pub(super) fn last(&self, input: Input, event: Option<M::Event>) {
-        self.last_as(Manner::Open, input, event);
+        self.last_as(Purpose::Deliver, input, event);
     }
 
     #[inline]
-    pub(super) fn last_as(&self, manner: Manner, input: Input, event: Option<M::Event>) {
-        let mail = &mut Some(Mail::Last(input, event));
-        match self.serializer.try_turn_as(manner) {
-            Some(turn) => _ = self.dispatch_apart(turn, Cause::end(input), mail),
-            None => self.last_contended(manner, input, mail),
+    pub(super) fn last_as(&self, purpose: Purpose, input: Input, event: Option<M::Event>) {
+        let message = &mut Some(Message::Last(input, event));
+        match self.serializer.try_turn_as(purpose) {
+            Some(turn) => _ = self.dispatch_apart(turn, Cause::end(input), message),
+            None => self.last_contended(purpose, input, message),
         }
     }
 
@@ -59,7 +59,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
                 self.dispatch(turn, Cause::end(input), |state, dispatch| {
                     self.pass(state, value());
                     if !self.is_interrupted() {
-                        self.step(state, dispatch, Some(Mail::Last(input, finish.take())));
+                        self.step(state, dispatch, Some(Message::Last(input, finish.take())));
                     }
                 });
                 if finish.is_some() {
@@ -67,7 +67,11 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
                 }
                 return;
             }
-            self.dispatch_apart(turn, Cause::value(input), &mut Some(Mail::Value(input, value())));
+            self.dispatch_apart(
+                turn,
+                Cause::value(input),
+                &mut Some(Message::Value(input, value())),
+            );
         } else {
             self.value_contended(input, value());
         }
@@ -103,15 +107,15 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         event: impl FnOnce() -> M::Event,
     ) -> Demand {
         self.dispatch(turn, Cause::value(input), |state, dispatch| {
-            self.step(state, dispatch, Some(Mail::Value(input, event())));
+            self.step(state, dispatch, Some(Message::Value(input, event())));
         })
     }
 
     #[cold]
     fn value_contended(&self, input: Input, event: M::Event) -> Option<Demand> {
-        match self.serializer.post_here(Manner::Open, Mail::Value(input, event), ()) {
-            Posted::Mine(turn, mail) => {
-                Some(self.dispatch_apart(turn, Cause::value(input), &mut Some(mail)))
+        match self.serializer.post_here(Purpose::Deliver, Message::Value(input, event), ()) {
+            Posted::Mine(turn, message) => {
+                Some(self.dispatch_apart(turn, Cause::value(input), &mut Some(message)))
             }
             Posted::Queued { crowded } => {
                 if crowded {
@@ -123,11 +127,16 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     }
 
     #[cold]
-    fn last_contended(&self, manner: Manner, input: Input, mail: &mut Option<Mail<M::Event>>) {
-        if let Some(mail) = mail.take_if(|_| !self.is_cancelled())
-            && let Posted::Mine(turn, mail) = self.serializer.post_here(manner, mail, ())
+    fn last_contended(
+        &self,
+        purpose: Purpose,
+        input: Input,
+        message: &mut Option<Message<M::Event>>,
+    ) {
+        if let Some(message) = message.take_if(|_| !self.is_cancelled())
+            && let Posted::Mine(turn, message) = self.serializer.post_here(purpose, message, ())
         {
-            self.dispatch_apart(turn, Cause::end(input), &mut Some(mail));
+            self.dispatch_apart(turn, Cause::end(input), &mut Some(message));
         }
     }
 }

@@ -11,7 +11,7 @@ use super::upstreams::Upstreams;
 use crate::primitives::closing::{self, Cancelled};
 use crate::primitives::deferred::{self, Call, Cause, DeferredCall, DeferredCalls, Job};
 use crate::primitives::fairness::{self, Work};
-use crate::primitives::serializer::Manner;
+use crate::primitives::serializer::Purpose;
 use crate::primitives::unwind::{Shield, shielded};
 use crate::protocol::Scope;
 use crate::{Cancellable, Demand};
@@ -29,9 +29,9 @@ pub(super) trait AnyStage: Send + Sync {
     fn outer_scope(&self) -> Option<Scope>;
 
     /// Ends `input` with the event that its record has.
-    fn conclude(&self, manner: Manner, input: Input);
+    fn conclude(&self, purpose: Purpose, input: Input);
 
-    fn wake(&self, manner: Manner);
+    fn wake(&self, purpose: Purpose);
 }
 
 impl dyn AnyStage {
@@ -76,7 +76,7 @@ impl dyn AnyStage {
     #[cold]
     fn give_up_on(&self, input: Input, shield: &mut Shield) {
         shield.clean_up(|| self.upstreams().cancel(input));
-        shield.clean_up(|| self.conclude(Manner::Open, input));
+        shield.clean_up(|| self.conclude(Purpose::Deliver, input));
     }
 
     /// Cancels every input and timer, and allows the stage's own release once they have had theirs.
@@ -100,7 +100,7 @@ impl dyn AnyStage {
                 let stage = self.share_any();
                 let release = move || {
                     stage.upstreams().note_released();
-                    stage.wake(Manner::Open);
+                    stage.wake(Purpose::Deliver);
                 };
                 shield.attempt(|| cancelled.then(release));
             }
@@ -115,21 +115,21 @@ impl dyn AnyStage {
             if is_held_here {
                 closing::begin(self.upstreams());
             }
-            shield.attempt(|| self.wake(Manner::Open));
+            shield.attempt(|| self.wake(Purpose::Deliver));
         });
     }
 
     /// A deferred call that concludes `input` once the calls before it have returned.
     pub(super) fn after_calls(&self, input: Input) -> Call {
         let stage = self.share_any();
-        Call::Run(Box::new(move || stage.conclude(Manner::Silent, input)))
+        Call::Run(Box::new(move || stage.conclude(Purpose::Control, input)))
     }
 
     /// A deferred call that concludes `input` once everything else on this thread has had a turn.
     pub(super) fn after_turn(&self, input: Input, kind: Kind) -> Call {
         let (stage, ends_turn) = (self.share_any(), kind == Kind::NextTurn);
-        let manner = if ends_turn { Manner::Open } else { Manner::Silent };
-        self.postponing(Work { ends_turn, ..Work::rest(move || stage.conclude(manner, input)) })
+        let purpose = if ends_turn { Purpose::Deliver } else { Purpose::Control };
+        self.postponing(Work { ends_turn, ..Work::rest(move || stage.conclude(purpose, input)) })
     }
 
     /// A deferred call that does `job` for `input` once everything else on this thread has had a turn.

@@ -11,8 +11,8 @@ use super::outlet::{Controls, Outlet};
 use super::{Downstream, Input, Machine, Role};
 use crate::machine::Context;
 use crate::primitives::deferred::{self, Call, Cause};
-use crate::primitives::watch::{Due, Loss};
 use crate::primitives::{closing, fairness};
+use crate::protocol::watch::{Due, Loss};
 use crate::protocol::{BoxSubscriber, End, Intent, Scheduler, Signal};
 use crate::{AnySubscription, Demand, Publisher};
 
@@ -99,7 +99,7 @@ impl<M: Machine, S: Downstream<M>> Context<M> for StageContext<'_, M, S> {
         if self.outlet.ending.is_some() {
             return;
         }
-        self.stage.serializer.break_silence();
+        self.stage.serializer.begin_delivery();
         self.outlet.ending = Some(self.outlet.failing.take().map_or(end, |failing| failing.end));
         if self.inputs.were_ever_opened() {
             self.stage.any().cancel_inputs();
@@ -159,7 +159,7 @@ impl<M: Machine, S: Downstream<M>> Context<M> for StageContext<'_, M, S> {
     #[inline]
     fn cancel(&mut self, input: Input) {
         if self.inputs.close(input).is_some() {
-            self.stage.serializer.break_silence();
+            self.stage.serializer.begin_delivery();
             let cancelled =
                 closing::cancel(&self.stage.upstreams, || self.stage.upstreams.cancel(input));
             self.dispatch.cancelled = self.dispatch.cancelled.and(cancelled);
@@ -176,7 +176,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
 
     /// Whether a cancel or an event is waiting. A loop that pulls must stop then.
     #[inline]
-    pub(crate) fn has_mail(&self) -> bool {
+    pub(crate) fn is_interrupted(&self) -> bool {
         self.stage.is_interrupted()
     }
 

@@ -13,9 +13,9 @@ use crate::primitives::deferred::{Call, Cause, DeferredCall, DeferredCalls};
 use crate::primitives::fairness::TURN;
 use crate::primitives::hints::{SharedIntent, SharedScope};
 use crate::primitives::requested::Requested;
-use crate::primitives::serializer::{Manner, Serializer, Turn};
+use crate::primitives::serializer::{Purpose, Serializer, Turn};
 use crate::primitives::unwind::{Shield, shielded};
-use crate::primitives::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Watch};
 use crate::protocol::{End, RequestTiming, Scope, TurnLength};
 use crate::sync::{AtomicBool, Ordering};
 use crate::{AnySubscription, Cancellable, Demand, Hint, Subscriber, Subscription};
@@ -114,7 +114,7 @@ pub(crate) fn launch_as<M: Machine, S: Downstream<M>>(
 pub(super) struct Stage<M: Machine, S: Downstream<M>> {
     this: Weak<Self>,
     /// Closed by a cancel or a panic. The state is `None` once everything has been released.
-    pub(super) serializer: Serializer<State<M, S>, Mail<M::Event>>,
+    pub(super) serializer: Serializer<State<M, S>, Message<M::Event>>,
     requested: Requested,
     intent: SharedIntent,
     /// Where the stage may give up its turn.
@@ -132,7 +132,7 @@ pub(super) struct Stage<M: Machine, S: Downstream<M>> {
 
 pub(super) type State<M, S> = Option<Running<M, S>>;
 
-pub(super) type StageTurn<'a, M, S> = Turn<'a, State<M, S>, Mail<<M as Machine>::Event>>;
+pub(super) type StageTurn<'a, M, S> = Turn<'a, State<M, S>, Message<<M as Machine>::Event>>;
 
 pub(super) struct Running<M: Machine, S: Downstream<M>> {
     pub(super) machine: M,
@@ -140,7 +140,7 @@ pub(super) struct Running<M: Machine, S: Downstream<M>> {
     pub(super) inputs: Inputs<M::Event>,
 }
 
-pub(super) enum Mail<V> {
+pub(super) enum Message<V> {
     Value(Input, V),
     Last(Input, Option<V>),
 }
@@ -237,8 +237,8 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     #[inline(never)]
     fn drain(&self, turn: StageTurn<'_, M, S>, dispatch: &mut Dispatch, shield: &mut Shield) {
         let mut overtakers = 0;
-        turn.drain(|state, mut mail| {
-            self.guard(state, shield, |state| self.step_apart(state, dispatch, &mut mail));
+        turn.drain(|state, mut message| {
+            self.guard(state, shield, |state| self.step_apart(state, dispatch, &mut message));
             overtakers += usize::from(dispatch.calls.is_some());
             if overtakers == PATIENCE
                 && let Some(calls) = dispatch.calls.take()
@@ -261,9 +261,9 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         &self,
         turn: StageTurn<'_, M, S>,
         cause: Cause,
-        mail: &mut Option<Mail<M::Event>>,
+        message: &mut Option<Message<M::Event>>,
     ) -> Demand {
-        self.dispatch(turn, cause, |state, dispatch| self.step_apart(state, dispatch, mail))
+        self.dispatch(turn, cause, |state, dispatch| self.step_apart(state, dispatch, message))
     }
 
     #[inline(never)]
@@ -287,7 +287,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     #[cold]
     fn tear_down(&self, state: &mut State<M, S>, shield: &mut Shield) {
         self.serializer.close();
-        self.serializer.break_silence();
+        self.serializer.begin_delivery();
         shield.clean_up(|| self.any().cancel_inputs());
         shield.clean_up(|| drop(state.take_if(|_| self.upstreams.are_released())));
         shield.attempt(|| closing::end(&self.upstreams));
@@ -299,9 +299,9 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         &self,
         state: &mut State<M, S>,
         dispatch: &mut Dispatch,
-        mail: &mut Option<Mail<M::Event>>,
+        message: &mut Option<Message<M::Event>>,
     ) {
-        self.step(state, dispatch, mail.take());
+        self.step(state, dispatch, message.take());
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -309,22 +309,22 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         &self,
         state: &mut State<M, S>,
         dispatch: &mut Dispatch,
-        mail: Option<Mail<M::Event>>,
+        message: Option<Message<M::Event>>,
     ) {
         let Some(Running { machine, outlet, inputs }) = state else {
             return closing::end(&self.upstreams);
         };
         let mut is_withdrawn = false;
-        if !matches!(mail, Some(Mail::Value(..))) {
+        if !matches!(message, Some(Message::Value(..))) {
             // Before the demand is taken: an intent is withdrawn only after the last request.
             is_withdrawn = outlet.note_intent(self.intent.get());
             outlet.demand(self);
         }
         outlet.flush(self);
         let cx = &mut StageContext { stage: self, outlet, inputs, dispatch };
-        if let Some(mail) = mail
+        if let Some(message) = message
             && !cx.is_over()
-            && let Some(event) = self.accept(mail, cx)
+            && let Some(event) = self.accept(message, cx)
         {
             machine.handle(event, cx);
         }
@@ -343,11 +343,11 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         }
     }
 
-    /// Does the bookkeeping for `mail`, and returns its event unless the sender is stale.
+    /// Does the bookkeeping for `message`, and returns its event unless the sender is stale.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn accept(&self, mail: Mail<M::Event>, cx: &mut StageContext<M, S>) -> Option<M::Event> {
-        match mail {
-            Mail::Value(input, event) => {
+    fn accept(&self, message: Message<M::Event>, cx: &mut StageContext<M, S>) -> Option<M::Event> {
+        match message {
+            Message::Value(input, event) => {
                 let record = cx.inputs.record(input)?;
                 let is_cause = cx.dispatch.cause == Cause::value(input);
                 record.outstanding -= usize::from(is_cause || record.kind != Kind::Prefetched);
@@ -357,7 +357,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
                 cx.inputs.heard += 1;
                 Some(event)
             }
-            Mail::Last(input, event) => {
+            Message::Last(input, event) => {
                 let record = cx.inputs.close(input)?;
                 self.upstreams.release(input);
                 if cx.dispatch.cause == Cause::end(input) {
@@ -393,7 +393,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
                 return;
             }
         }
-        self.serializer.break_silence();
+        self.serializer.begin_delivery();
         if self.upstreams.are_released()
             && let Some(Running { machine, outlet, .. }) = state.take()
         {
@@ -406,7 +406,11 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     /// A stage with no inputs has no sender to keep waiting, and may be about to run its source.
     #[inline]
     fn wake_for_subscriber(&self) {
-        self.wake(if self.upstreams.were_ever_opened() { Manner::Silent } else { Manner::Open });
+        self.wake(if self.upstreams.were_ever_opened() {
+            Purpose::Control
+        } else {
+            Purpose::Deliver
+        });
     }
 }
 
@@ -428,12 +432,12 @@ impl<M: Machine, S: Downstream<M>> AnyStage for Stage<M, S> {
         self.scope.get()
     }
 
-    fn conclude(&self, manner: Manner, input: Input) {
-        self.last_as(manner, input, None);
+    fn conclude(&self, purpose: Purpose, input: Input) {
+        self.last_as(purpose, input, None);
     }
 
-    fn wake(&self, manner: Manner) {
-        if let Some(turn) = self.serializer.nudge_as(manner) {
+    fn wake(&self, purpose: Purpose) {
+        if let Some(turn) = self.serializer.nudge_as(purpose) {
             self.look_again(turn);
         }
     }
@@ -452,7 +456,7 @@ impl<M: Machine, S: Downstream<M>> Controls for Stage<M, S> {
 
     #[inline]
     fn may_deliver(&self) -> bool {
-        self.serializer.break_silence()
+        self.serializer.begin_delivery()
     }
 
     #[inline]

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::driver::Stage;
 use super::{Downstream, Input, Machine};
-use crate::primitives::serializer::Manner;
-use crate::primitives::watch::Due;
+use crate::primitives::serializer::Purpose;
 use crate::protocol::Scheduler;
+use crate::protocol::watch::Due;
 use crate::{AnyCancellable, AnySubscription, Cancellable, Demand, Subscription};
 
 /// A stage as its event senders and timers see it.
@@ -15,7 +15,7 @@ pub(super) trait Inbox<V>: Send + Sync {
 
     fn value(&self, input: Input, event: V);
 
-    fn last(&self, input: Input, event: Option<V>, manner: Manner);
+    fn last(&self, input: Input, event: Option<V>, purpose: Purpose);
 }
 
 impl<M: Machine, S: Downstream<M>> Inbox<M::Event> for Stage<M, S> {
@@ -27,8 +27,8 @@ impl<M: Machine, S: Downstream<M>> Inbox<M::Event> for Stage<M, S> {
         Stage::value(self, input, || event);
     }
 
-    fn last(&self, input: Input, event: Option<M::Event>, manner: Manner) {
-        self.last_as(manner, input, event);
+    fn last(&self, input: Input, event: Option<M::Event>, purpose: Purpose) {
+        self.last_as(purpose, input, event);
     }
 }
 
@@ -59,14 +59,14 @@ pub(super) struct TimerTask<V> {
 
 impl<V> TimerTask<V> {
     pub(super) fn fire(mut self) {
-        self.inbox.last(self.input, self.event.take(), Manner::Silent);
+        self.inbox.last(self.input, self.event.take(), Purpose::Control);
     }
 }
 
 impl<V> Drop for TimerTask<V> {
     fn drop(&mut self) {
         if self.event.is_some() {
-            self.inbox.last(self.input, None, Manner::Open);
+            self.inbox.last(self.input, None, Purpose::Deliver);
         }
     }
 }

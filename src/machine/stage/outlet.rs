@@ -26,7 +26,7 @@ pub(super) struct Outlet<S: Subscriber> {
     /// Whether, as of the last step, a value needs no counting, holding or review.
     pub(super) is_wide_open: bool,
     #[cfg(feature = "tracing")]
-    pub(super) first_loss: crate::primitives::watch::FirstLoss,
+    pub(super) first_loss: crate::protocol::watch::FirstLoss,
 }
 
 /// A failure that waits while other inputs hand over what they have ready.

@@ -106,7 +106,7 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>>
     }
 
     #[cfg(feature = "tracing")]
-    fn operator(&self) -> Option<crate::primitives::watch::Site> {
+    fn operator(&self) -> Option<crate::protocol::watch::Site> {
         Some(self.stage.site).filter(|site| !site.is_internal())
     }
 

@@ -5,7 +5,7 @@ use super::outlet::Outlet;
 use super::{Downstream, Machine, StageContext, Stop};
 use crate::Completion;
 use crate::machine::Context;
-use crate::primitives::watch::{Site, State};
+use crate::protocol::watch::{Site, State};
 
 /// A source that is being read in place under a diagnosis, and what the stage had delivered before.
 pub(crate) struct Count(Option<(Site, usize)>);

@@ -1,8 +1,8 @@
 use std::marker::PhantomData;
 
 use super::{CodecError, Decoder, coding};
-use crate::primitives::watch::{Site, Trail};
 use crate::protocol::Pull;
+use crate::protocol::watch::{Site, Trail};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`decode`](super::CodecExt::decode).

@@ -1,6 +1,6 @@
 use super::{CodecError, Encoder, coding};
-use crate::primitives::watch::{Site, Trail};
 use crate::protocol::Pull;
+use crate::protocol::watch::{Site, Trail};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`encode`](super::CodecExt::encode).

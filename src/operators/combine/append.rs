@@ -1,4 +1,4 @@
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{End, InPlace, Pull, Split};
 use crate::publishers::relay::{self, Next, Sequel};
 use crate::publishers::{concat, synchronous};

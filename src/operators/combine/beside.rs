@@ -16,7 +16,7 @@ macro_rules! steered {
         pub struct $name<P, Q> {
             pub(super) upstream: P,
             pub(super) other: Q,
-            pub(super) site: $crate::primitives::watch::Site,
+            pub(super) site: $crate::protocol::watch::Site,
         }
     };
 }

@@ -1,5 +1,5 @@
-use crate::primitives::watch::Site;
 use crate::protocol::Pull;
+use crate::protocol::watch::Site;
 use crate::publishers::join::merge;
 use crate::{Either, Publisher, Subscriber};
 

@@ -1,4 +1,4 @@
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::publishers::join::race::Racing;
 use crate::{Publisher, Subscriber, machine};
 

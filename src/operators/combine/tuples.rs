@@ -18,7 +18,7 @@ macro_rules! tuple_join {
         pub struct $name<A, $($member),+> {
             pub(super) first: A,
             $(pub(super) $field: $member,)+
-            pub(super) site: $crate::primitives::watch::Site,
+            pub(super) site: $crate::protocol::watch::Site,
         }
 
         impl<A, $($member),+> $crate::Publisher for $name<A, $($member),+>

@@ -1,5 +1,5 @@
 use crate::diagnosis::Diagnosis;
-use crate::primitives::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Watch};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`diagnose`](super::DebugExt::diagnose).

@@ -1,5 +1,5 @@
 use super::EventHooks;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Completion, Demand, Publisher, Subscriber};
 
 /// The publisher of [`handle_events`](super::DebugExt::handle_events).

@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use super::report::{self, Event, Reporter};
 use crate::primitives::demand_counts::{Account, DemandCounts};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`monitor`](super::DebugExt::monitor).

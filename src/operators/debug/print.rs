@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use super::report::{self, Event, Reporter};
 use crate::primitives::tap::Ending;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Completion, Publisher, Subscriber};
 
 /// The publisher of [`print`](super::DebugExt::print).

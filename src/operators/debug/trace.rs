@@ -5,7 +5,7 @@ use tracing::{debug, trace, warn};
 
 use super::report::{self, Event, Reporter};
 use crate::primitives::tap::Ending;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Completion, Publisher, Subscriber};
 
 const TARGET: &str = "penstock";

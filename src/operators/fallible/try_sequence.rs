@@ -1,6 +1,6 @@
 use crate::operators::gate::{Gate, Verdict, gate_operator};
 use crate::operators::{SetFailureType, TransformExt};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::publishers::{IteratorPublisher, Sequence};
 use crate::{Completion, Publisher};
 

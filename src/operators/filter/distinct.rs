@@ -4,7 +4,7 @@ use std::hash::Hash;
 use crate::Publisher;
 use crate::operators::step::{Step, step_operator};
 use crate::primitives::DropEach;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 
 /// The publisher of [`distinct`](super::FilterExt::distinct).
 #[derive(Clone)]

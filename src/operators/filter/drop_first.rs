@@ -1,8 +1,8 @@
 use std::mem;
 
 use crate::operators::step::{Step, StepPull};
-use crate::primitives::watch::{Site, Trail};
 use crate::protocol::Pull;
+use crate::protocol::watch::{Site, Trail};
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
 };

@@ -1,7 +1,7 @@
 use std::ops::{Bound, RangeBounds};
 
 use crate::operators::gate::{Gate, Verdict, gate_operator};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Demand, Publisher};
 
 /// The publisher of [`output_in`](super::FilterExt::output_in) and

@@ -1,5 +1,5 @@
 use crate::operators::gate::{Gate, Verdict, gate_operator};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Demand, Publisher};
 
 /// The publisher of [`prefix`](super::FilterExt::prefix).

@@ -1,6 +1,6 @@
 use crate::Publisher;
 use crate::operators::gate::{Gate, Verdict, gate_operator};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 
 /// The publisher of [`prefix_through`](super::FilterExt::prefix_through).
 #[derive(Clone)]

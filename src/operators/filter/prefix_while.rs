@@ -1,6 +1,6 @@
 use crate::operators::fallible::sieve::Answer;
 use crate::operators::gate::{Gate, Verdict, gate_operator};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Completion, Publisher};
 
 /// The publisher of [`prefix_while`](super::FilterExt::prefix_while).

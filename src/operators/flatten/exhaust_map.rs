@@ -1,7 +1,7 @@
-use super::contest::{self, Winner};
+use super::exclusive::{self, Winner};
 use super::in_place;
-use crate::primitives::watch::Site;
 use crate::protocol::Pull;
+use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`exhaust_map`](super::FlattenExt::exhaust_map).
@@ -38,7 +38,7 @@ where
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
-        contest::launch(self.upstream, Winner::Incumbent, self.transform, subscriber);
+        exclusive::launch(self.upstream, Winner::Running, self.transform, subscriber);
     }
 
     inherit_in_place!(ToTheEnd; upstream: P; Q);

@@ -2,7 +2,7 @@ use super::full_slots;
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal};
 use crate::primitives::Queue;
 use crate::primitives::table::{Key, Table};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`expand`](super::FlattenExt::expand).

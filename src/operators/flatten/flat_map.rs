@@ -6,8 +6,8 @@ use crate::machine::{self, Context, End, Input, Machine, Signal, Stop};
 use crate::primitives::Queue;
 use crate::primitives::fairness;
 use crate::primitives::table::Key;
-use crate::primitives::watch::Site;
 use crate::protocol::Pull;
+use crate::protocol::watch::Site;
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// With no limit on inners, an outer that can wait does so while this many results are held.

@@ -130,7 +130,7 @@ fn pull_outer<P: Prepared, M: Flattener<P>>(
 ) -> Stop<P::Failure> {
     let mut pulls = 0;
     let stop = loop {
-        if cx.internals().has_mail() {
+        if cx.internals().is_interrupted() {
             break Stop::Interrupted;
         }
         match source.pull() {

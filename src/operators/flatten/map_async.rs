@@ -2,8 +2,8 @@ use std::convert::identity;
 use std::panic::Location;
 
 use super::FlatMapOrdered;
-use crate::primitives::watch::Site;
-use crate::publishers::polled::{Once, Shape, Venue, poll_on};
+use crate::protocol::watch::Site;
+use crate::publishers::polled::{Once, Placement, Shape, poll_on};
 use crate::schedulers::Scheduler;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
@@ -14,7 +14,7 @@ pub struct MapAsync<P, F> {
     upstream: P,
     max: Demand,
     transform: F,
-    venue: Venue,
+    placement: Placement,
     site: Site,
 }
 
@@ -24,7 +24,7 @@ impl<P, F> MapAsync<P, F> {
     #[track_caller]
     pub(crate) fn new(upstream: P, max: Demand, transform: F, site: Site) -> Self {
         assert!(!max.is_none(), "`max` must be greater than zero");
-        Self { upstream, max, transform, venue: Venue::here(), site }
+        Self { upstream, max, transform, placement: Placement::here(), site }
     }
 
     poll_on!();
@@ -40,12 +40,12 @@ impl<P, F> MapAsync<P, F> {
         A: Future + Send + 'static,
         U: Send + 'static,
     {
-        let Self { upstream, max, mut transform, venue, site } = self;
-        let venue = venue.or_here();
+        let Self { upstream, max, mut transform, placement, site } = self;
+        let placement = placement.or_here();
         let start = move |value| Job {
             // `|d| tokio::time::sleep(d)` needs the runtime before there is a future to poll.
-            future: Once::new(venue.enter(|| transform(value)), split),
-            venue: venue.clone(),
+            future: Once::new(placement.enter(|| transform(value)), split),
+            placement: placement.clone(),
             place: site.location,
         };
         FlatMapOrdered::new(upstream, max, start, site)
@@ -113,7 +113,7 @@ where
 /// One value's future, with the upstream's failure type.
 struct Job<A: Future, U, E> {
     future: Once<A, U, E>,
-    venue: Venue,
+    placement: Placement,
     /// That of the operator.
     place: Option<&'static Location<'static>>,
 }
@@ -129,6 +129,6 @@ impl<A: Future + Send + 'static, U: Send + 'static, E: Send + 'static> Publisher
     const PACING: Pacing = Pacing::Waits;
 
     fn subscribe<S: Subscriber<Input = U, Failure = E>>(self, subscriber: S) {
-        self.venue.launch(self.future, Shape::Future, subscriber);
+        self.placement.launch(self.future, Shape::Future, subscriber);
     }
 }

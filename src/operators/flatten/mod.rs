@@ -1,4 +1,4 @@
-mod contest;
+mod exclusive;
 mod exhaust_map;
 mod expand;
 mod flat_map;

@@ -4,8 +4,8 @@ use super::prepared::{Prepared, Reader};
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::Queue;
 use crate::primitives::fairness::TURN;
-use crate::primitives::watch::{Loss, Site};
 use crate::protocol::Pull;
+use crate::protocol::watch::{Loss, Site};
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// How many results an inner may work ahead while it waits to be first.

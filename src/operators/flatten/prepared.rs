@@ -1,7 +1,7 @@
 //! Decides, for one outer or inner, between reading it in place and subscribing to it.
 
 use crate::machine::{Context, Machine};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::synchronous;
 use crate::{Either, Pacing, Publisher, Subscriber};

@@ -1,9 +1,9 @@
 use std::convert::identity;
 
-use super::contest::{self, Winner};
+use super::exclusive::{self, Winner};
 use super::in_place;
-use crate::primitives::watch::Site;
 use crate::protocol::Pull;
+use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`switch_map`](super::FlattenExt::switch_map).
@@ -40,7 +40,7 @@ where
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
-        contest::launch(self.upstream, Winner::Newcomer, self.transform, subscriber);
+        exclusive::launch(self.upstream, Winner::New, self.transform, subscriber);
     }
 
     inherit_in_place!(ToTheEnd; upstream: P; Q);

@@ -3,7 +3,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
-use crate::primitives::watch::{Loss, Site};
+use crate::protocol::watch::{Loss, Site};
 use crate::protocol::{InPlace, Pull};
 use crate::{Demand, Never, Pacing, Publisher, Subscriber};
 

@@ -1,6 +1,6 @@
 use super::batching::{self, Batcher};
-use crate::primitives::watch::Site;
 use crate::protocol::Pull;
+use crate::protocol::watch::Site;
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`chunk_by`](super::FlowExt::chunk_by).

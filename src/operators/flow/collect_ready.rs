@@ -3,7 +3,7 @@ use std::marker::PhantomData;
 
 use crate::machine::{self, Context, Input, Machine, Signal};
 use crate::primitives::Queue;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`collect_ready`](super::FlowExt::collect_ready).

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use crate::machine::{self, Context, Input, Machine, Signal};
 use crate::primitives::Queue;
 use crate::primitives::key_map::{Handle, KeyMap};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`conflate`](super::FlowExt::conflate).

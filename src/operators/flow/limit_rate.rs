@@ -2,8 +2,8 @@ use std::convert::identity;
 use std::marker::PhantomData;
 
 use crate::machine::{self, Context, Input, Machine, Signal};
-use crate::primitives::watch::Site;
 use crate::protocol::Pull;
+use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`limit_rate`](super::FlowExt::limit_rate).

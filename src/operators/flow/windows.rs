@@ -3,8 +3,8 @@
 use std::mem;
 
 use super::batching::{self, Batcher};
-use crate::primitives::watch::Site;
 use crate::protocol::Pull;
+use crate::protocol::watch::Site;
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`collect_count`](super::FlowExt::collect_count).

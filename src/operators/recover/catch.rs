@@ -1,6 +1,6 @@
 use crate::Publisher;
-use crate::primitives::watch::Site;
 use crate::protocol::End;
+use crate::protocol::watch::Site;
 use crate::publishers::relay::{Next, Sequel, sequel_operator};
 
 /// The publisher of [`catch`](super::RecoverExt::catch).

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Weak};
 
-use crate::primitives::watch::{Site, Trail, Watch};
 use crate::primitives::{Claim, ReadingOn};
+use crate::protocol::watch::{Site, Trail, Watch};
 use crate::{AnySubscription, Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`delay_failure`](super::RecoverExt::delay_failure).

@@ -1,8 +1,8 @@
 //! Two ends that are not failures, turned into failures.
 
 use crate::Publisher;
-use crate::primitives::watch::Site;
 use crate::protocol::End;
+use crate::protocol::watch::Site;
 use crate::publishers::relay::{Next, NoSequel, Sequel, end_without, sequel_operator};
 
 /// The publisher of [`fail_if_empty`](super::RecoverExt::fail_if_empty).

@@ -1,5 +1,5 @@
-use crate::primitives::watch::Site;
 use crate::protocol::Pull;
+use crate::protocol::watch::Site;
 use crate::publishers::relay;
 use crate::publishers::using::{Lease, using};
 use crate::{AnyCancellable, Publisher, Subscriber};

@@ -1,6 +1,6 @@
 use crate::Publisher;
-use crate::primitives::watch::Site;
 use crate::protocol::End;
+use crate::protocol::watch::Site;
 use crate::publishers::Ready;
 use crate::publishers::relay::{Next, Sequel, end_without, sequel_operator};
 

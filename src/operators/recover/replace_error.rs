@@ -1,6 +1,6 @@
 use super::Catch;
-use crate::primitives::watch::Site;
 use crate::protocol::Pull;
+use crate::protocol::watch::Site;
 use crate::publishers::Just;
 use crate::{Never, Publisher, Subscriber};
 

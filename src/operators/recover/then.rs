@@ -1,7 +1,7 @@
 use crate::operators::{CombineExt, FilterExt};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{End, Pull};
-use crate::publishers::relay::{self, Baton, Route};
+use crate::publishers::relay::{self, Continuation, Route};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`then`](super::RecoverExt::then).
@@ -31,7 +31,7 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for Then<P, Q> 
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
-        relay::launch(subscriber, |baton| baton.drain(self.first, OnFinish(self.next)));
+        relay::launch(subscriber, |next| next.drain(self.first, OnFinish(self.next)));
     }
 
     inherit_in_place!(ToTheEnd; first: P, next: Q);
@@ -47,10 +47,10 @@ struct OnFinish<Q>(Q);
 impl<Q: Publisher> Route<Q::Output, Q::Failure> for OnFinish<Q> {
     type Failure = Q::Failure;
 
-    fn hand_over(self, end: End<Q::Failure>, baton: impl Baton<Q::Output, Q::Failure, Self>) {
+    fn hand_over(self, end: End<Q::Failure>, next: impl Continuation<Q::Output, Q::Failure, Self>) {
         match end {
-            End::Finished => baton.run_last(self.0),
-            end => baton.end(end),
+            End::Finished => next.run_last(self.0),
+            end => next.end(end),
         }
     }
 }

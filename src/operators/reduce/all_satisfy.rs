@@ -1,7 +1,7 @@
 use super::reducer::reducing_operator;
 use super::search::Search;
 use crate::Publisher;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 
 /// The publisher of [`all_satisfy`](super::ReduceExt::all_satisfy).
 #[derive(Clone)]

@@ -2,7 +2,7 @@ use std::ops::ControlFlow;
 
 use super::reducer::{Reducer, reducing_operator};
 use crate::Publisher;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 
 /// The publisher of [`collect`](super::ReduceExt::collect).
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use super::reducer::{Reducer, or_fail, reducing_operator};
 use crate::Publisher;
 use crate::operators::fallible::sieve::Answer;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 
 /// Declares the three publishers that pick with `Extreme::$pick`.
 macro_rules! extremes {

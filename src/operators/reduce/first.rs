@@ -2,7 +2,7 @@ use std::ops::ControlFlow;
 
 use super::reducer::{Reducer, or_fail, reducing_operator};
 use crate::operators::fallible::sieve::Answer;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Demand, Publisher};
 
 /// The publisher of [`first`](super::ReduceExt::first).

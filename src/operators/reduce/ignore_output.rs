@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 
 use super::reducer::{Reducer, reducing_operator};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Never, Publisher};
 
 /// The publisher of [`ignore_output`](super::ReduceExt::ignore_output).

@@ -4,7 +4,7 @@ use super::first::any;
 use super::reducer::{Reducer, or_fail, reducing_operator};
 use crate::Publisher;
 use crate::operators::fallible::sieve::Answer;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 
 /// The publisher of [`last`](super::ReduceExt::last).
 #[derive(Clone, Debug)]

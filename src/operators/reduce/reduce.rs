@@ -3,7 +3,7 @@ use std::ops::ControlFlow;
 use super::reducer::{Reducer, or_fail, reducing_operator};
 use crate::Publisher;
 use crate::operators::fallible::sieve::Answer;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 
 /// The publisher of [`reduce`](super::ReduceExt::reduce).
 #[derive(Clone)]

@@ -7,7 +7,7 @@ use crate::primitives::closing;
 use crate::primitives::fairness::{self, TURN};
 use crate::primitives::oneshot::{self, Resolver};
 use crate::primitives::unwind::shielded;
-use crate::primitives::watch::Trail;
+use crate::protocol::watch::Trail;
 use crate::protocol::{InPlace, Intent, Pull, Scope};
 use crate::publishers::Promise;
 use crate::publishers::synchronous::Synchronous;

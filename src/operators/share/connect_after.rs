@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use crate::primitives::hub::{Countdown, Hub};
 use crate::primitives::unwind::shielded;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`connect_after`](super::Multicast::connect_after). Its clones share one count.

@@ -3,7 +3,7 @@ use std::hash::Hash;
 
 use crate::primitives::DropEach;
 use crate::primitives::fork::{Branch, Fork, Lane, Lanes, Role};
-use crate::primitives::watch::{Site, Trail};
+use crate::protocol::watch::{Site, Trail};
 use crate::{Never, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`group_by`](super::ShareExt::group_by).

@@ -1,6 +1,6 @@
 use super::{ConnectAfter, Share};
 use crate::primitives::hub::Hub;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{AnyCancellable, Never, Pacing, Publisher, Subscriber};
 
 /// A publisher that collects subscribers, and starts its upstream only when it is connected.

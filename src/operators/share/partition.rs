@@ -3,7 +3,7 @@ use std::sync::Arc;
 use crate::operators::TransformExt;
 use crate::primitives::Claim;
 use crate::primitives::fork::{Branch, Fork, Lane, Lanes, Role};
-use crate::primitives::watch::{Junction, Site};
+use crate::protocol::watch::{Junction, Site};
 use crate::{BoxPublisher, Never, Pacing, Publisher, Subscriber};
 
 /// One half of a [`partition`](super::ShareExt::partition). Dropping it discards its values.

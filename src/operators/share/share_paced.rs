@@ -8,7 +8,7 @@ use crate::operators::TransformExt;
 use crate::primitives::Link;
 use crate::primitives::fanout::Memory;
 use crate::primitives::hub::{Hub, Keeps, Readers};
-use crate::primitives::watch::Watch;
+use crate::protocol::watch::Watch;
 use crate::{
     AnyPublisher, AnySubscription, Cancellable, Completion, Demand, Never, Pacing, Publisher,
     Subscriber, Subscription,

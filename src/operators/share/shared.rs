@@ -1,5 +1,5 @@
 use crate::primitives::hub::Hub;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
 /// A publisher that is connected to its upstream while it has subscribers.

@@ -1,7 +1,7 @@
 use crate::operators::FilterExt;
 use crate::primitives::fanout::Memory;
 use crate::primitives::hub::{Hub, Keeps};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::publishers::Deferred;
 use crate::{AnyPublisher, Never, Pacing, Publisher, Subscriber};
 

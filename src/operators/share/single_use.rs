@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::primitives::Claim;
-use crate::primitives::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Watch};
 use crate::{AnySubscription, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`single_use`](super::ShareExt::single_use).

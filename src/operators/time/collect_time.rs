@@ -6,8 +6,8 @@ use super::alarm::{self, Alarm, Event};
 use super::intake::{self, Intake};
 use crate::machine::{self, Context, End, Machine, Signal};
 use crate::primitives::hop;
-use crate::primitives::watch::Site;
 use crate::protocol::Scheduler;
+use crate::protocol::watch::Site;
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`collect_time`](super::RateExt::collect_time) and

@@ -4,8 +4,8 @@ use std::time::Duration;
 use super::TimeoutError;
 use super::alarm::Event;
 use crate::machine::{self, Context, End, Input, Machine, Signal};
-use crate::primitives::watch::Site;
 use crate::protocol::Scheduler;
+use crate::protocol::watch::Site;
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`deadline`](super::TimeExt::deadline).

@@ -4,8 +4,8 @@ use std::time::Duration;
 use super::alarm::{Alarm, Event};
 use crate::machine::{self, Context, End, Machine, Signal};
 use crate::primitives::hop::{self, Window};
-use crate::primitives::watch::Site;
 use crate::protocol::Scheduler;
+use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`debounce`](super::RateExt::debounce).

@@ -4,8 +4,8 @@ use super::alarm::{Alarm, Event};
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::primitives::Queue;
 use crate::primitives::hop::{self, Window};
-use crate::primitives::watch::Site;
 use crate::protocol::Scheduler;
+use crate::protocol::watch::Site;
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`delay`](super::TimeExt::delay).

@@ -2,8 +2,8 @@ use std::mem;
 use std::time::Duration;
 
 use crate::operators::TransformExt;
-use crate::primitives::watch::{Site, Trail};
 use crate::protocol::Scheduler;
+use crate::protocol::watch::{Site, Trail};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`measure_interval`](super::RateExt::measure_interval).

@@ -4,7 +4,7 @@ use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::primitives::Queue;
 use crate::primitives::allowance::Permit;
 use crate::primitives::fairness::TURN;
-use crate::primitives::watch::{Internal, Site};
+use crate::protocol::watch::{Internal, Site};
 use crate::{Demand, Never, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`pace`](super::RateExt::pace).

@@ -1,6 +1,6 @@
 use crate::primitives::hop::{self, Window};
-use crate::primitives::watch::{Site, Trail};
 use crate::protocol::Scheduler;
+use crate::protocol::watch::{Site, Trail};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`receive_on`](super::TimeExt::receive_on).

@@ -3,9 +3,9 @@ use std::time::Duration;
 use super::alarm::{self, Alarm, Event};
 use super::intake::{self, Intake};
 use crate::machine::{self, Context, End, Machine, Signal};
-use crate::primitives::watch::Site;
 use crate::primitives::{Queue, hop};
 use crate::protocol::Scheduler;
+use crate::protocol::watch::Site;
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`sliding_time`](super::RateExt::sliding_time).

@@ -1,6 +1,6 @@
 use crate::primitives::hop;
-use crate::primitives::watch::{Site, Trail};
 use crate::protocol::Scheduler;
+use crate::protocol::watch::{Site, Trail};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`subscribe_on`](super::TimeExt::subscribe_on).

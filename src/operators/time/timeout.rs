@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use super::watchdog::{self, Response};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{End, Scheduler, Signal};
 use crate::{Never, Publisher, Subscriber};
 

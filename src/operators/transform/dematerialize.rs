@@ -4,8 +4,8 @@ use std::marker::PhantomData;
 use super::{Event, TransformExt};
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::operators::gate::{Gate, GatePull, Verdict};
-use crate::primitives::watch::Site;
 use crate::protocol::Pull;
+use crate::protocol::watch::Site;
 use crate::{Completion, Demand, Never, Publisher, Subscriber};
 
 /// The publisher of [`dematerialize`](super::TransformExt::dematerialize).

@@ -2,7 +2,7 @@ use crate::Publisher;
 use crate::operators::fallible::sieve::{Fallible, Sieve};
 use crate::operators::gate::gate_operator;
 use crate::operators::step::{Step, step_operator};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 
 /// The publisher of [`map`](super::TransformExt::map).
 #[derive(Clone)]

@@ -1,6 +1,6 @@
 use super::{Event, TransformExt};
-use crate::primitives::watch::Site;
 use crate::protocol::End;
+use crate::protocol::watch::Site;
 use crate::publishers::Ready;
 use crate::publishers::relay::{Next, Sequel, sequel_operator};
 use crate::{Completion, Never, Publisher};

@@ -1,6 +1,6 @@
 use crate::Publisher;
 use crate::operators::step::{Step, step_operator};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 
 /// The publisher of [`pairwise`](super::TransformExt::pairwise).
 #[derive(Clone)]

@@ -2,7 +2,7 @@ use crate::Publisher;
 use crate::operators::fallible::sieve::{Answer, Fallible, Plain, Sieve};
 use crate::operators::gate::gate_operator;
 use crate::operators::step::step_operator;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 
 /// The publisher of [`scan`](super::TransformExt::scan).
 #[derive(Clone)]

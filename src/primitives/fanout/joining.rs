@@ -14,7 +14,7 @@ use super::slot::Slot;
 use super::slots::Event;
 use super::subscribers::{SlotsTurn, run, serve};
 use super::subscription::SlotSubscription;
-use crate::primitives::serializer::{Manner, Reservation};
+use crate::primitives::serializer::{Purpose, Reservation};
 use crate::primitives::unwind::shielded;
 use crate::protocol::BoxSubscriber;
 use crate::{AnyCancellable, Subscriber};
@@ -41,16 +41,16 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
         handle: impl FnOnce(&Arc<SlotSubscription>) -> H,
         start: impl FnOnce(&mut Slot<T, E>),
     ) -> H {
-        let (arrears, reservation) = match self.turn_with_nothing_stored() {
+        let (pending, reservation) = match self.turn_with_nothing_stored() {
             Some(turn) => (None, Reservation::First(turn)),
             None => {
                 let store = self.store.lock();
-                (store.arrears(), self.subscribers.slots.reserve(Manner::Silent))
+                (store.pending(), self.subscribers.slots.reserve(Purpose::Control))
             }
         };
         let subscription = SlotSubscription::new(self.subscribers.clone());
         let handle = handle(&subscription);
-        let mut slot = Slot::new(subscriber, subscription, arrears);
+        let mut slot = Slot::new(subscriber, subscription, pending);
         match reservation {
             Reservation::First(turn) => serve(turn, |slots, shield| {
                 slots.append(slot, |slot| slot.guard(shield, start));
@@ -68,7 +68,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
         if self.subscribers.memory.history > 0 {
             return None;
         }
-        let mut turn = self.subscribers.slots.try_turn_as(Manner::Silent)?;
+        let mut turn = self.subscribers.slots.try_turn_as(Purpose::Control)?;
         if turn.with(|slots| slots.has_ended) {
             serve(turn, |_, _| {});
             return None;

@@ -18,9 +18,9 @@ use self::slots::Event;
 use self::store::{Store, StoreLock};
 use self::subscribers::{Subscribers, broadcast, run};
 use super::unwind::{postponing, shielded};
-use super::watch::Site;
 use crate::Cancellable;
 use crate::protocol::End;
+use crate::protocol::watch::Site;
 use crate::sync::{AtomicUsize, Ordering};
 
 /// What a fan-out remembers.

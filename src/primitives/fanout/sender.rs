@@ -7,8 +7,8 @@ use super::{Fanout, Memory, Origin};
 use crate::primitives::link::answer;
 use crate::primitives::table::Key;
 use crate::primitives::unwind::{is_panicking, postponing};
-use crate::primitives::watch::Site;
 use crate::protocol::End;
+use crate::protocol::watch::Site;
 use crate::sync::Ordering;
 use crate::{AnySubscription, Completion, Demand, Hint, Subscriber};
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::subscription::SlotSubscription;
 use crate::primitives::Queue;
 use crate::primitives::unwind::Shield;
-use crate::primitives::watch::{Broadcasts, Loss, Watch};
+use crate::protocol::watch::{Broadcasts, Loss, Watch};
 use crate::protocol::{BoxSubscriber, End};
 use crate::{AnySubscription, Cancellable, Demand, Subscriber};
 
@@ -23,18 +23,18 @@ pub(super) struct Slot<T, E> {
     /// The low half of its number, so that a counted broadcast need not read the subscription.
     place: u32,
     #[cfg(feature = "tracing")]
-    first_loss: crate::primitives::watch::FirstLoss,
+    first_loss: crate::protocol::watch::FirstLoss,
     /// Boxed, so that a broadcast walks over small slots.
-    arrears: Option<Box<Arrears<T, E>>>,
+    pending: Option<Box<Pending<T, E>>>,
 }
 
 /// What a subscriber is owed, and has had no demand for.
-pub(super) struct Arrears<T, E> {
+pub(super) struct Pending<T, E> {
     pub(super) values: Queue<T>,
     pub(super) end: Option<End<E>>,
 }
 
-impl<T, E> Default for Arrears<T, E> {
+impl<T, E> Default for Pending<T, E> {
     fn default() -> Self {
         Self { values: Queue::new(), end: None }
     }
@@ -45,7 +45,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
     pub(super) fn new(
         subscriber: BoxSubscriber<T, E>,
         subscription: Arc<SlotSubscription>,
-        arrears: Option<Box<Arrears<T, E>>>,
+        pending: Option<Box<Pending<T, E>>>,
     ) -> Self {
         Self {
             subscriber: Some(subscriber),
@@ -57,7 +57,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
             is_member: false,
             #[cfg(feature = "tracing")]
             first_loss: Default::default(),
-            arrears,
+            pending,
         }
     }
 
@@ -91,7 +91,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
         if let Some(subscriber) = &mut self.subscriber {
             if let Some(watch) = Subscriber::watch_of(subscriber) {
                 self.is_watched = true;
-                watch.note_backlog(self.arrears.as_ref().map_or(0, |owed| owed.values.len()));
+                watch.note_backlog(self.pending.as_ref().map_or(0, |owed| owed.values.len()));
             }
             let demand = Subscriber::subscribed(
                 subscriber,
@@ -117,7 +117,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
     #[inline]
     fn start(&mut self, demand: Demand) {
         self.demand = demand;
-        if self.arrears.is_some() || self.subscription.is_closed() {
+        if self.pending.is_some() || self.subscription.is_closed() {
             self.catch_up();
         }
     }
@@ -185,20 +185,20 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
             return self.deliver(value());
         }
         // With no history, a send does not look in the store to see that the stream has ended.
-        if self.is_vacant() || self.arrears.as_ref().is_some_and(|arrears| arrears.end.is_some()) {
+        if self.is_vacant() || self.pending.as_ref().is_some_and(|pending| pending.end.is_some()) {
             return;
         }
         let limit = self.subscription.owner.backlog_limit();
         if limit == 0 {
             return self.note_dropped();
         }
-        let backlog = self.arrears.get_or_insert_default().values.len();
+        let backlog = self.pending.get_or_insert_default().values.len();
         if backlog >= limit {
             self.note_dropped();
         } else if let Some(watch) = self.watch() {
             watch.note_backlog(backlog + 1);
         }
-        let missed = &mut self.arrears.get_or_insert_default().values;
+        let missed = &mut self.pending.get_or_insert_default().values;
         if backlog >= limit {
             missed.pop_front();
         }
@@ -243,11 +243,11 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
         // A value that has been asked for is owed, whatever happens to the rest.
         self.catch_up();
         if !self.is_vacant() {
-            let arrears = self.arrears.get_or_insert_default();
+            let pending = self.pending.get_or_insert_default();
             if !keeps_values {
-                arrears.values = Queue::new();
+                pending.values = Queue::new();
             }
-            arrears.end = Some(end.clone());
+            pending.end = Some(end.clone());
             self.catch_up();
         }
     }
@@ -257,7 +257,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
         while !self.subscription.is_closed() {
             let reads_on = self.subscription.intent.get().reads_on();
             self.demand += self.subscription.requested.take();
-            let Some(Arrears { values, end }) = self.arrears.as_deref_mut() else { return };
+            let Some(Pending { values, end }) = self.pending.as_deref_mut() else { return };
             if !self.demand.is_none()
                 && let Some(value) = values.pop_front()
             {
@@ -281,7 +281,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
         self.leave_broadcasts();
         self.demand = Demand::NONE;
         let subscriber = self.subscriber.take();
-        self.arrears = None;
+        self.pending = None;
         subscriber
     }
 }

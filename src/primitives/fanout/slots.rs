@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::slot::Slot;
 use crate::primitives::unwind::Shield;
-use crate::primitives::watch::Broadcasts;
 use crate::protocol::End;
+use crate::protocol::watch::Broadcasts;
 
 pub(super) enum Event<T, E> {
     Value(T),

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::mem;
 use std::ops::{Deref, DerefMut};
 
-use super::slot::Arrears;
+use super::slot::Pending;
 use crate::AnySubscription;
 use crate::primitives::table::Table;
 use crate::protocol::End;
@@ -29,11 +29,11 @@ impl<T: Clone, E: Clone> Store<T, E> {
     }
 
     /// What a newcomer starts with.
-    pub(super) fn arrears(&self) -> Option<Box<Arrears<T, E>>> {
+    pub(super) fn pending(&self) -> Option<Box<Pending<T, E>>> {
         let has_offer = self.offers_history && self.has_history();
         let values = if has_offer { self.history.clone() } else { VecDeque::new() };
         (has_offer || self.has_ended())
-            .then(|| Box::new(Arrears { values: values.into(), end: self.end.clone() }))
+            .then(|| Box::new(Pending { values: values.into(), end: self.end.clone() }))
     }
 
     pub(super) fn has_history(&self) -> bool {

@@ -6,10 +6,10 @@
 use super::slots::{Event, Slots};
 use super::subscription::Owner;
 use super::{Memory, Origin};
-use crate::primitives::serializer::{Manner, Posted, Serializer, Turn};
+use crate::primitives::serializer::{Posted, Purpose, Serializer, Turn};
 use crate::primitives::subscriber_count::SubscriberCount;
 use crate::primitives::unwind::{Shield, shielded};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::sync::{AtomicUsize, Ordering};
 
 pub(super) struct Subscribers<T, E> {
@@ -50,7 +50,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Subscribers<T, E> {
         match (self.slots.try_turn(), origin) {
             (Some(turn), _) => Posted::Mine(turn, event),
             (None, Origin::Handle) => self.slots.post_contended(event),
-            (None, Origin::Upstream) => self.slots.post_here(Manner::Open, event, guard),
+            (None, Origin::Upstream) => self.slots.post_here(Purpose::Deliver, event, guard),
         }
     }
 
@@ -84,9 +84,9 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Owner for Subscribers
     }
 
     fn attend(&self, number: u64) {
-        match self.slots.try_turn_as(Manner::Silent) {
+        match self.slots.try_turn_as(Purpose::Control) {
             Some(turn) => serve(turn, |slots, shield| slots.attend(number, shield)),
-            None => run(self.slots.post_contended_as(Manner::Silent, Event::Attend(number))),
+            None => run(self.slots.post_contended_as(Purpose::Control, Event::Attend(number))),
         }
     }
 

@@ -18,7 +18,7 @@ pub(super) trait Owner: Send + Sync {
 
     fn note_dropped(&self);
     #[cfg(feature = "tracing")]
-    fn site(&self) -> crate::primitives::watch::Site;
+    fn site(&self) -> crate::protocol::watch::Site;
 
     /// Has the slot `number` act on a request or a cancel.
     fn attend(&self, number: u64);

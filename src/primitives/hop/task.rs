@@ -29,7 +29,7 @@ pub(super) struct Task<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler>(
 );
 
 /// What is left to do once a task has put the subscriber back.
-struct Sequel<C> {
+struct FollowUp<C> {
     /// Where to schedule the next task, if there is more to deliver.
     next: Option<Arc<C>>,
     refill: Option<Grant>,
@@ -44,12 +44,12 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Task<S, C> {
     fn run(mut self) {
         let Some(hop) = self.0.take() else { return };
         shielded(|shield| {
-            let sequel = shield.attempt(|| hop.deliver());
-            if sequel.is_none() {
+            let follow_up = shield.attempt(|| hop.deliver());
+            if follow_up.is_none() {
                 shield.clean_up(|| hop.cancel());
             }
             shield.attempt(|| closing::end(&hop.state));
-            let Some(Sequel { next, refill }) = sequel.flatten() else { return };
+            let Some(FollowUp { next, refill }) = follow_up.flatten() else { return };
             if let Some(scheduler) = next {
                 Self::schedule_next(hop.clone(), scheduler, shield);
             }
@@ -81,7 +81,7 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Drop for Task<S, C
 impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
     /// Delivers a turn of the batch, or one step if the window is paced. Returns `None` if the hop
     /// is over.
-    fn deliver(&self) -> Option<Sequel<C>> {
+    fn deliver(&self) -> Option<FollowUp<C>> {
         let mut state = self.state.lock();
         let mut subscriber = state.subscriber.take()?;
         state.deliverer = Some(ThreadToken::current());
@@ -134,7 +134,7 @@ impl<S: Subscriber<Input: Send, Failure: Send>, C: Scheduler> Hop<S, C> {
         let refill = state.window.update(delivered, more);
         let refill = Some(refill).filter(|grant| !grant.demand.is_none() || grant.news.is_some());
         state.refills += usize::from(refill.is_some());
-        Some(Sequel { next: if state.has_task { state.scheduler.clone() } else { None }, refill })
+        Some(FollowUp { next: if state.has_task { state.scheduler.clone() } else { None }, refill })
     }
 
     /// A synchronous upstream runs inside this call, and may block. That is why it comes last: on a

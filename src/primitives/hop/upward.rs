@@ -17,7 +17,7 @@ use crate::primitives::Link;
 use crate::primitives::deferred;
 use crate::primitives::fairness::{self, Work};
 use crate::primitives::unwind::shielded;
-use crate::primitives::watch::{Gauge, Reading, Wait};
+use crate::protocol::watch::{Gauge, Reading, Wait};
 use crate::protocol::{Intent, RequestTiming, Scheduler, Scope, TurnLength};
 use crate::sync::{SpinGuard, SpinLock};
 use crate::{

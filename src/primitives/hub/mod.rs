@@ -20,7 +20,7 @@ pub(crate) use self::readers::Readers;
 use self::switch::{Hold, Run, State, Switch};
 use super::fanout::{Fanout, Memory, Sender};
 use super::unwind::shielded;
-use super::watch::{Junction, Site};
+use crate::protocol::watch::{Junction, Site};
 use crate::sync::Mutex;
 use crate::{AnyCancellable, AnyPublisher, Subscriber};
 

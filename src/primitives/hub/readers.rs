@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, Weak};
 
-use crate::primitives::watch::{Gauge, Reading, Wait};
 use crate::primitives::{Link, hints};
 use crate::protocol::Intent;
+use crate::protocol::watch::{Gauge, Reading, Wait};
 use crate::sync::Mutex;
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
 

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::Keeps;
 use crate::primitives::fanout::Sender;
 use crate::primitives::unwind::shielded;
-use crate::primitives::watch::{Gauge, Junction, Reading, Wait};
 use crate::primitives::{Link, closing};
+use crate::protocol::watch::{Gauge, Junction, Reading, Wait};
 use crate::sync::{AtomicBool, Mutex, Ordering};
 use crate::{AnyPublisher, Cancellable, Demand};
 

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use loom::sync::mpsc::channel;
 
 use super::support::{Payload, exhaustive, race, spawn};
-use crate::primitives::serializer::{Manner, Posted, Reservation, Serializer};
+use crate::primitives::serializer::{Posted, Purpose, Reservation, Serializer};
 use crate::sync::{AtomicBool, Ordering, ThreadToken};
 
 /// Logs its events, and a zero for each nudge.
@@ -89,7 +89,7 @@ fn a_reservation_keeps_its_place() {
         race(
             || send(&log, 9),
             move || {
-                let place = other.reserve(Manner::Open);
+                let place = other.reserve(Purpose::Deliver);
                 run(other.post(2));
                 run(fill(place, 1));
             },
@@ -177,7 +177,7 @@ fn a_turn_that_is_handed_on_names_its_heir() {
         race(
             || turn.finish(record),
             move || {
-                let posted = fill(other.reserve(Manner::Open), 1);
+                let posted = fill(other.reserve(Purpose::Deliver), 1);
                 if matches!(posted, Posted::Mine(..)) {
                     assert_eq!(other.holder(), Some(ThreadToken::current()));
                 }
@@ -216,13 +216,13 @@ fn a_wait_that_is_over_is_not_taken_for_a_cycle() {
 }
 
 #[test]
-fn a_silent_turn_is_handed_to_the_sender_that_waits_for_it() {
+fn a_control_turn_is_handed_to_the_sender_that_waits_for_it() {
     exhaustive(|| {
         let (log, other) = pair();
-        let turn = log.nudge_as(Manner::Silent).unwrap();
+        let turn = log.nudge_as(Purpose::Control).unwrap();
         race(
-            || turn.finish(|_, event| panic!("{event:?} ran in a silent turn")),
-            move || run(other.post_here(Manner::Open, 1, ())),
+            || turn.finish(|_, event| panic!("{event:?} ran in a control turn")),
+            move || run(other.post_here(Purpose::Deliver, 1, ())),
         );
         assert_eq!(contents(&log), [1]);
     });
@@ -232,9 +232,9 @@ fn a_silent_turn_is_handed_to_the_sender_that_waits_for_it() {
 fn a_sender_does_not_wait_for_a_turn_that_has_begun_to_deliver() {
     exhaustive(|| {
         let (log, other) = pair();
-        let turn = log.nudge_as(Manner::Silent).unwrap();
-        let sender = spawn(move || run(other.post_here(Manner::Open, 1, ())));
-        log.break_silence();
+        let turn = log.nudge_as(Purpose::Control).unwrap();
+        let sender = spawn(move || run(other.post_here(Purpose::Deliver, 1, ())));
+        log.begin_delivery();
         sender.join().unwrap();
         turn.finish(record);
         assert_eq!(contents(&log), [1]);

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use super::support::{exhaustive, race};
 use crate::Demand;
-use crate::primitives::watch::{Junction, Loss, Watch};
+use crate::protocol::watch::{Junction, Loss, Watch};
 use crate::testing::TestSubscriber;
 
 #[test]

@@ -14,7 +14,7 @@
 //! - `NUDGED` works the same way with no lock and no event. It asks the holder to look again.
 //! - `CLOSED` stays set. It means nothing here, but sharing the word lets a hot loop watch for
 //!   both a cancel and a queued event with one load.
-//! - `SILENT` comes and goes with a turn that was not taken to deliver anything, such as one for a
+//! - `CONTROL` comes and goes with a turn that was not taken to deliver anything, such as one for a
 //!   request. A sender waits for that turn to be handed to it, so that its value is delivered on
 //!   its own thread (rule 17).
 //!
@@ -34,14 +34,14 @@ use crate::sync::{AtomicUsize, Condvar, Mutex, Ordering, ThreadToken, UnsafeCell
 const CLOSED: usize = 1;
 const QUEUED: usize = 2;
 const NUDGED: usize = 4;
-const SILENT: usize = 8;
-const _: () = assert!((CLOSED | QUEUED | NUDGED | SILENT) & !ThreadToken::SPARE_BITS == 0);
+const CONTROL: usize = 8;
+const _: () = assert!((CLOSED | QUEUED | NUDGED | CONTROL) & !ThreadToken::SPARE_BITS == 0);
 
 pub(crate) struct Serializer<S, E> {
     word: AtomicUsize,
     state: UnsafeCell<S>,
     backlog: Mutex<Backlog<E>>,
-    /// Where senders wait for the backlog to clear, or for a silent turn.
+    /// Where senders wait for the backlog to clear, or for a control turn.
     room: Condvar,
 }
 
@@ -61,9 +61,9 @@ pub(crate) enum Posted<'a, S, E> {
 /// Whether a turn is taken to deliver.
 #[derive(Clone, Copy)]
 #[repr(usize)]
-pub(crate) enum Manner {
-    Open = 0,
-    Silent = SILENT,
+pub(crate) enum Purpose {
+    Deliver = 0,
+    Control = CONTROL,
 }
 
 impl<S, E> Serializer<S, E> {
@@ -89,12 +89,12 @@ impl<S, E> Serializer<S, E> {
     /// registers instead of copying it into an event and out again.
     #[inline]
     pub(crate) fn try_turn(&self) -> Option<Turn<'_, S, E>> {
-        self.try_turn_as(Manner::Open)
+        self.try_turn_as(Purpose::Deliver)
     }
 
     #[inline]
-    pub(crate) fn try_turn_as(&self, manner: Manner) -> Option<Turn<'_, S, E>> {
-        let word = ThreadToken::current().bits() | manner as usize;
+    pub(crate) fn try_turn_as(&self, purpose: Purpose) -> Option<Turn<'_, S, E>> {
+        let word = ThreadToken::current().bits() | purpose as usize;
         self.word.compare_exchange(0, word, Ordering::Acquire, Ordering::Relaxed).ok()?;
         Some(Turn::new(self, word))
     }
@@ -102,43 +102,43 @@ impl<S, E> Serializer<S, E> {
     /// The second half of `post`.
     #[inline]
     pub(crate) fn post_contended(&self, event: E) -> Posted<'_, S, E> {
-        self.post_contended_as(Manner::Open, event)
+        self.post_contended_as(Purpose::Deliver, event)
     }
 
     #[cold]
-    pub(crate) fn post_contended_as(&self, manner: Manner, event: E) -> Posted<'_, S, E> {
+    pub(crate) fn post_contended_as(&self, purpose: Purpose, event: E) -> Posted<'_, S, E> {
         let mut backlog = self.backlog.lock();
-        match self.take_turn_or_set(manner, QUEUED) {
+        match self.take_turn_or_set(purpose, QUEUED) {
             Ok(turn) => Posted::Mine(turn, event),
             Err(word) => self.enqueue(&mut backlog, word, event),
         }
     }
 
-    /// Like `post_contended`, but waits for a silent turn rather than leave `event` to it.
+    /// Like `post_contended`, but waits for a control turn rather than leave `event` to it.
     ///
     /// `outer` is a guard that has to be held until the event has its place, and not for the wait.
     #[cold]
     pub(crate) fn post_here(
         &self,
-        manner: Manner,
+        purpose: Purpose,
         event: E,
         outer: impl Sized,
     ) -> Posted<'_, S, E> {
-        spin_briefly(|| self.word.load(Ordering::Relaxed) & SILENT == 0);
+        spin_briefly(|| self.word.load(Ordering::Relaxed) & CONTROL == 0);
         let me = ThreadToken::current();
         let mut backlog = self.backlog.lock();
-        match self.take_turn_or_set(manner, QUEUED) {
+        match self.take_turn_or_set(purpose, QUEUED) {
             Ok(turn) => return Posted::Mine(turn, event),
-            Err(word) if word & SILENT == 0 || ThreadToken::from_bits(word) == Some(me) => {
+            Err(word) if word & CONTROL == 0 || ThreadToken::from_bits(word) == Some(me) => {
                 return self.enqueue(&mut backlog, word, event);
             }
             Err(_) => drop(outer),
         }
-        let flags = manner as usize;
+        let flags = purpose as usize;
         let place = Place { serializer: self, number: backlog.reserve(me, flags), flags };
         // The reservation keeps `QUEUED` set, so the turn changes hands only under the lock.
         while let word = self.word.load(Ordering::Relaxed)
-            && word & SILENT != 0
+            && word & CONTROL != 0
             && let Some(holder) = ThreadToken::from_bits(word)
             && wait_graph::start_waiting(me, holder, self.address())
         {
@@ -164,24 +164,25 @@ impl<S, E> Serializer<S, E> {
     /// Takes the turn, or has its holder look again and see what this thread wrote before.
     #[inline]
     pub(crate) fn nudge(&self) -> Option<Turn<'_, S, E>> {
-        self.nudge_as(Manner::Open)
+        self.nudge_as(Purpose::Deliver)
     }
 
     #[inline]
-    pub(crate) fn nudge_as(&self, manner: Manner) -> Option<Turn<'_, S, E>> {
-        self.take_turn_or_set(manner, NUDGED).ok()
+    pub(crate) fn nudge_as(&self, purpose: Purpose) -> Option<Turn<'_, S, E>> {
+        self.take_turn_or_set(purpose, NUDGED).ok()
     }
 
     /// Takes a place in line for an event that is not ready yet. Later events wait behind it.
     #[inline]
-    pub(crate) fn reserve(&self, manner: Manner) -> Reservation<'_, S, E> {
-        self.try_turn_as(manner).map_or_else(|| self.reserve_contended(manner), Reservation::First)
+    pub(crate) fn reserve(&self, purpose: Purpose) -> Reservation<'_, S, E> {
+        self.try_turn_as(purpose)
+            .map_or_else(|| self.reserve_contended(purpose), Reservation::First)
     }
 
     #[cold]
-    fn reserve_contended(&self, manner: Manner) -> Reservation<'_, S, E> {
-        let (mut backlog, flags) = (self.backlog.lock(), manner as usize);
-        self.take_turn_or_set(manner, QUEUED).map(Reservation::First).unwrap_or_else(|_| {
+    fn reserve_contended(&self, purpose: Purpose) -> Reservation<'_, S, E> {
+        let (mut backlog, flags) = (self.backlog.lock(), purpose as usize);
+        self.take_turn_or_set(purpose, QUEUED).map(Reservation::First).unwrap_or_else(|_| {
             let number = backlog.reserve(ThreadToken::current(), flags);
             Reservation::InLine(Place { serializer: self, number, flags })
         })
@@ -189,8 +190,8 @@ impl<S, E> Serializer<S, E> {
 
     /// Takes the turn if it is free. Otherwise sets `flag` and returns the word.
     #[inline]
-    fn take_turn_or_set(&self, manner: Manner, flag: usize) -> Result<Turn<'_, S, E>, usize> {
-        let mine = ThreadToken::current().bits() | manner as usize;
+    fn take_turn_or_set(&self, purpose: Purpose, flag: usize) -> Result<Turn<'_, S, E>, usize> {
+        let mine = ThreadToken::current().bits() | purpose as usize;
         let update = |word| match ThreadToken::from_bits(word) {
             None => Some(word | mine),
             Some(_) => Some(word | flag),
@@ -202,14 +203,14 @@ impl<S, E> Serializer<S, E> {
 
     /// Called by the holder before it runs user code. Returns whether the serializer is open.
     #[inline]
-    pub(crate) fn break_silence(&self) -> bool {
+    pub(crate) fn begin_delivery(&self) -> bool {
         let word = self.word.load(Ordering::Relaxed);
-        word & (CLOSED | SILENT) == 0 || self.break_silence_of(word)
+        word & (CLOSED | CONTROL) == 0 || self.end_control_turn(word)
     }
 
     #[cold]
-    fn break_silence_of(&self, word: usize) -> bool {
-        if word & SILENT != 0 && self.word.fetch_and(!SILENT, Ordering::Relaxed) & QUEUED != 0 {
+    fn end_control_turn(&self, word: usize) -> bool {
+        if word & CONTROL != 0 && self.word.fetch_and(!CONTROL, Ordering::Relaxed) & QUEUED != 0 {
             self.wake_senders(&mut self.backlog.lock());
         }
         word & CLOSED == 0

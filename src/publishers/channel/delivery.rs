@@ -12,7 +12,7 @@ use super::queue::{Guard, Queue, State};
 use crate::primitives::closing;
 use crate::primitives::fairness::{self, Meter, Work};
 use crate::primitives::unwind::shielded;
-use crate::primitives::watch::{Gauge, Reading, Watch};
+use crate::protocol::watch::{Gauge, Reading, Watch};
 use crate::protocol::{BoxSubscriber, DynSubscriber, End, Intent, RequestTiming, Scope};
 use crate::sync::{Ordering, ThreadToken};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};

@@ -10,8 +10,8 @@ use std::sync::Arc;
 pub use self::error::{SendError, TrySendError};
 use self::queue::Queue;
 pub use self::sender::Sender;
-use crate::primitives::watch::Site;
 use crate::protocol::BoxSubscriber;
+use crate::protocol::watch::Site;
 use crate::{Cancellable, Never, Pacing, Publisher, Subscriber};
 
 /// Makes a sender that feels the subscriber's demand, and the publisher that it feeds.

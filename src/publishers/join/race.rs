@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::members::pacing_of;
 use crate::machine::{self, Context, End, Input, Machine, Signal};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// Follows whichever of `members` is the first to send a value or to end, and cancels the others.

@@ -13,7 +13,7 @@ use std::task::{Context, Poll};
 
 use tokio::task::coop::{has_budget_remaining, unconstrained};
 
-use super::venue::Shape;
+use super::placement::Shape;
 use crate::primitives::task::{Place, Polled, Source};
 
 pub(super) struct Budget {

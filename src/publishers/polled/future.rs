@@ -2,10 +2,10 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use super::disposal::dispose;
-use super::venue::{Shape, Venue};
+use super::placement::{Placement, Shape};
 use crate::primitives::task::{Disposal, Polled, Source};
-use crate::primitives::watch::Site;
 use crate::protocol::End;
+use crate::protocol::watch::Site;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
 /// Sends the output of a future, and finishes.
@@ -41,7 +41,7 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 pub fn from_future<F: IntoFuture>(future: F) -> FromFuture<F::IntoFuture> {
     FromFuture {
         future: future.into_future(),
-        venue: Venue::here(),
+        placement: Placement::here(),
         site: site!("from_future", Source),
     }
 }
@@ -67,7 +67,7 @@ where
 {
     TryFromFuture {
         future: future.into_future(),
-        venue: Venue::here(),
+        placement: Placement::here(),
         site: site!("try_from_future", Source),
     }
 }

@@ -1,6 +1,6 @@
 //! Futures and streams as publishers.
 
-/// Defines `poll_on` for a publisher with a `venue` field.
+/// Defines `poll_on` for a publisher with a `placement` field.
 macro_rules! poll_on {
     () => {
         /// Makes every poll, the first included, a piece of work on `scheduler`.
@@ -10,7 +10,7 @@ macro_rules! poll_on {
         ///
         /// See [where a future runs](crate::publishers::from_future#where-it-runs).
         pub fn poll_on(self, scheduler: impl $crate::schedulers::Scheduler) -> Self {
-            Self { venue: $crate::publishers::polled::Venue::on(scheduler), ..self }
+            Self { placement: $crate::publishers::polled::Placement::on(scheduler), ..self }
         }
     };
 }
@@ -30,7 +30,7 @@ macro_rules! polled_publisher {
         #[must_use = "a publisher does nothing until it is subscribed to"]
         pub struct $name<$param> {
             $field: $param,
-            venue: Venue,
+            placement: Placement,
             site: Site,
         }
 
@@ -53,7 +53,7 @@ macro_rules! polled_publisher {
 
             fn subscribe<S: Subscriber<Input = $output, Failure = $failure>>(self, subscriber: S) {
                 return_if_diagnosed!(self, subscriber: S);
-                self.venue.launch($source::new(self.$field, $split), Shape::$shape, subscriber);
+                self.placement.launch($source::new(self.$field, $split), Shape::$shape, subscriber);
             }
         }
     };
@@ -65,10 +65,10 @@ mod disposal;
 mod future;
 #[cfg(feature = "tokio")]
 mod in_runtime;
+mod placement;
 mod stream;
-mod venue;
 
 pub(crate) use future::Once;
 pub use future::{FromFuture, TryFromFuture, from_future, try_from_future};
+pub(crate) use placement::{Placement, Shape};
 pub use stream::{FromStream, TryFromStream, from_stream, try_from_stream};
-pub(crate) use venue::{Shape, Venue};

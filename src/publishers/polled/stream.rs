@@ -4,10 +4,10 @@ use std::task::{Context, Poll};
 use futures_core::Stream;
 
 use super::disposal::dispose;
-use super::venue::{Shape, Venue};
+use super::placement::{Placement, Shape};
 use crate::primitives::task::{Disposal, Polled, Source};
-use crate::primitives::watch::Site;
 use crate::protocol::End;
+use crate::protocol::watch::Site;
 use crate::{Never, Pacing, Publisher, Subscriber};
 
 /// Sends the items of a stream, as they are demanded. A cancel drops the stream.
@@ -34,7 +34,7 @@ use crate::{Never, Pacing, Publisher, Subscriber};
 #[doc(alias = "fromAsyncIterable", alias = "AsyncSequence")]
 #[track_caller]
 pub fn from_stream<St: Stream>(stream: St) -> FromStream<St> {
-    FromStream { stream, venue: Venue::here(), site: site!("from_stream", Source) }
+    FromStream { stream, placement: Placement::here(), site: site!("from_stream", Source) }
 }
 
 /// [`from_stream`] for a stream of `Result`s. The first `Err` is the failure, and drops the stream.
@@ -56,7 +56,7 @@ pub fn try_from_stream<St, T, E>(stream: St) -> TryFromStream<St>
 where
     St: Stream<Item = Result<T, E>>,
 {
-    TryFromStream { stream, venue: Venue::here(), site: site!("try_from_stream", Source) }
+    TryFromStream { stream, placement: Placement::here(), site: site!("try_from_stream", Source) }
 }
 
 polled_publisher! {

@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::sequel::Once;
-use super::{Baton, Sequel};
+use super::{Continuation, Sequel};
 use crate::protocol::{End, InPlace, Pull};
 use crate::publishers::synchronous::{self, Synchronous};
 use crate::{Completion, Pacing, Publisher, Subscriber};
@@ -120,8 +120,8 @@ where
 
     fn resume(self, subscriber: impl Subscriber<Input = V::Output, Failure = W::Failure>) {
         match self.leg {
-            Leg::First { source, sequel, has_sent } => super::launch(subscriber, |baton| {
-                baton.run(Synchronous(source), Once { sequel, has_sent });
+            Leg::First { source, sequel, has_sent } => super::launch(subscriber, |next| {
+                next.run(Synchronous(source), Once { sequel, has_sent });
             }),
             Leg::Second(second) => synchronous::subscribe(second, subscriber),
             Leg::Suspended(second) => second.subscribe(subscriber),

@@ -26,11 +26,11 @@ pub(crate) trait Route<T, E>: Sized + Send + 'static {
     /// What the subscriber may fail with.
     type Failure: Send + 'static;
 
-    fn hand_over(self, end: End<E>, baton: impl Baton<T, E, Self>);
+    fn hand_over(self, end: End<E>, next: impl Continuation<T, E, Self>);
 }
 
 /// The right to choose the next leg. A route that has more to decide passes itself along.
-pub(crate) trait Baton<T, E, R: Route<T, E>> {
+pub(crate) trait Continuation<T, E, R: Route<T, E>> {
     /// Relays `leg`, then tells `route` how it ended.
     fn run(self, leg: impl Publisher<Output = T, Failure = E>, route: R);
 
@@ -52,7 +52,7 @@ pub(crate) trait Baton<T, E, R: Route<T, E>> {
 /// Hands `subscriber` its subscription, then lets `start` choose the first leg.
 pub(crate) fn launch<T, E, R, S>(
     subscriber: S,
-    start: impl FnOnce(Turn<T, E, R, StageContext<Relay<T, E, R>, S>>),
+    start: impl FnOnce(Choice<T, E, R, StageContext<Relay<T, E, R>, S>>),
 ) where
     T: Send + 'static,
     E: Send + 'static,
@@ -61,7 +61,7 @@ pub(crate) fn launch<T, E, R, S>(
 {
     machine::launch(subscriber, |cx| {
         let mut relay = Relay { route: None, leg: None, has_relayed: false, signals: PhantomData };
-        start(Turn { relay: &mut relay, cx });
+        start(Choice { relay: &mut relay, cx });
         relay
     });
 }
@@ -121,7 +121,7 @@ impl<T: Send + 'static, E: Send + 'static, R: Route<T, E>> Machine for Relay<T, 
             Event::HandOver(end) => {
                 self.leg = None;
                 let route = self.route.take().expect("a leg that hands over has a route");
-                route.hand_over(end, Turn { relay: self, cx });
+                route.hand_over(end, Choice { relay: self, cx });
             }
             Event::End(end) => cx.end(end),
         }
@@ -148,13 +148,13 @@ impl<T: Send + 'static, E: Send + 'static, R: Route<T, E>> Machine for Relay<T, 
     }
 }
 
-/// The one [`Baton`]. The trait spares a route from naming all of this.
-pub(crate) struct Turn<'a, T, E, R, C> {
+/// The one [`Continuation`]. The trait spares a route from naming all of this.
+pub(crate) struct Choice<'a, T, E, R, C> {
     relay: &'a mut Relay<T, E, R>,
     cx: &'a mut C,
 }
 
-impl<T, E, R, C> Baton<T, E, R> for Turn<'_, T, E, R, C>
+impl<T, E, R, C> Continuation<T, E, R> for Choice<'_, T, E, R, C>
 where
     T: Send + 'static,
     E: Send + 'static,

@@ -1,6 +1,6 @@
 //! The core of the operators that follow their upstream with at most one other publisher.
 
-use super::{Baton, Route, pull_with};
+use super::{Continuation, Route, pull_with};
 use crate::protocol::{End, InPlace};
 use crate::publishers::Ready;
 use crate::publishers::synchronous;
@@ -41,7 +41,7 @@ where
     {
         synchronous::subscribe(pull_with(upstream, sequel), subscriber);
     } else {
-        super::launch(subscriber, |baton| baton.run(upstream, Once { sequel, has_sent: false }));
+        super::launch(subscriber, |next| next.run(upstream, Once { sequel, has_sent: false }));
     }
 }
 
@@ -54,10 +54,10 @@ pub(super) struct Once<K> {
 impl<T, E, K: Sequel<T, E>> Route<T, E> for Once<K> {
     type Failure = <K::Publisher as Publisher>::Failure;
 
-    fn hand_over(self, end: End<E>, baton: impl Baton<T, E, Self>) {
-        match self.sequel.follow(end, self.has_sent || baton.has_relayed()) {
-            Ok(next) => baton.run_last(next),
-            Err(end) => baton.end(end),
+    fn hand_over(self, end: End<E>, next: impl Continuation<T, E, Self>) {
+        match self.sequel.follow(end, self.has_sent || next.has_relayed()) {
+            Ok(second) => next.run_last(second),
+            Err(end) => next.end(end),
         }
     }
 }

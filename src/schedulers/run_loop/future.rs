@@ -10,7 +10,7 @@ use std::task::{Context, Poll, Waker};
 
 use super::RunLoopScheduler;
 use super::local::Local;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::publishers::try_from_future;
 use crate::{Never, Pacing, Publisher, Subscriber};
 

@@ -9,7 +9,7 @@ use feed::{Board, Line};
 pub(super) use feed::{Feed, Urgency};
 
 use super::Call;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{BoxSubscriber, End};
 use crate::sync::Mutex;
 use crate::{Demand, Never, Pacing, Publisher, Subscriber};

@@ -7,8 +7,8 @@ use std::hash::Hash;
 
 use self::backlog::{Fifo, Keyed};
 use super::{FlatMap, in_place};
-use crate::primitives::watch::Site;
 use crate::protocol::Pull;
+use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`flat_map_queued`](super::FlattenExt::flat_map_queued).

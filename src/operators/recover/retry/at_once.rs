@@ -1,8 +1,8 @@
 use std::{iter, mem};
 
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{End, InPlace, Pull};
-use crate::publishers::relay::{self, Baton, Legs, Route};
+use crate::publishers::relay::{self, Continuation, Legs, Route};
 use crate::{Completion, Publisher, Subscriber};
 
 /// The publisher of [`retry`](super::RetryExt::retry).
@@ -22,12 +22,12 @@ impl<P> Retry<P> {
 }
 
 impl<P: Publisher + Clone> Retry<P> {
-    fn attempt(mut self, baton: impl Baton<P::Output, P::Failure, Self>) {
+    fn attempt(mut self, next: impl Continuation<P::Output, P::Failure, Self>) {
         if self.retries == 0 {
-            return baton.run_last(self.upstream);
+            return next.run_last(self.upstream);
         }
         self.retries -= 1;
-        baton.run(self.upstream.clone(), self);
+        next.run(self.upstream.clone(), self);
     }
 }
 
@@ -40,7 +40,7 @@ impl<P: Publisher + Clone> Publisher for Retry<P> {
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
-        relay::launch(subscriber, |baton| self.attempt(baton));
+        relay::launch(subscriber, |next| self.attempt(next));
     }
 
     const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
@@ -64,10 +64,10 @@ impl<P: Publisher + Clone> Publisher for Retry<P> {
 impl<P: Publisher + Clone> Route<P::Output, P::Failure> for Retry<P> {
     type Failure = P::Failure;
 
-    fn hand_over(self, end: End<P::Failure>, baton: impl Baton<P::Output, P::Failure, Self>) {
+    fn hand_over(self, end: End<P::Failure>, next: impl Continuation<P::Output, P::Failure, Self>) {
         match end {
-            End::Failure(_) => self.attempt(baton),
-            end => baton.end(end),
+            End::Failure(_) => self.attempt(next),
+            end => next.end(end),
         }
     }
 }

@@ -1,6 +1,6 @@
 use std::{iter, mem};
 
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::concat;
 use crate::{Publisher, Subscriber};

@@ -1,7 +1,7 @@
 use crate::operators::{FilterExt, RecoverExt};
-use crate::primitives::watch::Site;
 use crate::protocol::End;
-use crate::publishers::relay::{self, Baton, Route};
+use crate::protocol::watch::Site;
+use crate::publishers::relay::{self, Continuation, Route};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`retry_when`](super::RetryExt::retry_when).
@@ -38,7 +38,7 @@ where
         return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, trigger, .. } = self;
         let route = Triggered { upstream, trigger, failures: 0, is_waiting: false };
-        relay::launch(subscriber, |baton| baton.run(route.upstream.clone(), route));
+        relay::launch(subscriber, |next| next.run(route.upstream.clone(), route));
     }
 }
 
@@ -57,19 +57,23 @@ where
 {
     type Failure = P::Failure;
 
-    fn hand_over(mut self, end: End<P::Failure>, baton: impl Baton<P::Output, P::Failure, Self>) {
+    fn hand_over(
+        mut self,
+        end: End<P::Failure>,
+        next: impl Continuation<P::Output, P::Failure, Self>,
+    ) {
         match end {
             End::Failure(failure) if !self.is_waiting => {
                 self.is_waiting = true;
                 self.failures = self.failures.saturating_add(1);
                 let trigger = (self.trigger)(&failure, self.failures);
-                baton.drain(go_ahead(trigger, failure), self);
+                next.drain(go_ahead(trigger, failure), self);
             }
             End::Finished if self.is_waiting => {
                 self.is_waiting = false;
-                baton.run(self.upstream.clone(), self);
+                next.run(self.upstream.clone(), self);
             }
-            end => baton.end(end),
+            end => next.end(end),
         }
     }
 }

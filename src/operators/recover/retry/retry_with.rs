@@ -1,9 +1,9 @@
 use std::time::Duration;
 
 use super::RetryPolicy;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{End, Scheduler};
-use crate::publishers::relay::{self, Baton, Route};
+use crate::publishers::relay::{self, Continuation, Route};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`retry_with`](super::RetryExt::retry_with).
@@ -49,7 +49,7 @@ where
     fn subscribe<S: Subscriber<Input = P::Output, Failure = E>>(mut self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
         self.started = self.scheduler.now();
-        relay::launch(subscriber, |baton| baton.run(self.upstream.clone(), self));
+        relay::launch(subscriber, |next| next.run(self.upstream.clone(), self));
     }
 }
 
@@ -62,18 +62,18 @@ where
 {
     type Failure = E;
 
-    fn hand_over(mut self, end: End<E>, baton: impl Baton<P::Output, E, Self>) {
+    fn hand_over(mut self, end: End<E>, next: impl Continuation<P::Output, E, Self>) {
         if self.is_waiting {
             (self.is_waiting, self.started) = (false, self.scheduler.now());
-            baton.run(self.upstream.clone(), self);
+            next.run(self.upstream.clone(), self);
         } else if let End::Failure(failure) = &end
             && let lasted = self.scheduler.now().saturating_sub(self.started)
             && let Some(delay) = self.policy.judge(failure, lasted)
         {
             self.is_waiting = true;
-            baton.wait(&self.scheduler.clone(), delay, self);
+            next.wait(&self.scheduler.clone(), delay, self);
         } else {
-            baton.end(end);
+            next.end(end);
         }
     }
 }

@@ -9,8 +9,8 @@ use self::batch::Outcome;
 use super::pending_end::PendingEnd;
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::primitives::Queue;
-use crate::primitives::watch::{Internal, Site};
 use crate::protocol::Scheduler;
+use crate::protocol::watch::{Internal, Site};
 use crate::{Demand, Never, Pacing, Publisher, Subscriber};
 
 /// How many batches for each thread may be waiting, running or done.

@@ -5,7 +5,7 @@ use self::combining::Combining;
 use self::sweep::Sweep;
 use super::members::{Members, pacing_of};
 use crate::machine::{self, Context};
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::synchronous::Synchronous;
 use crate::{Pacing, Publisher, Subscriber};

@@ -5,7 +5,7 @@ use self::merging::Merging;
 use self::reading::Reading;
 use super::members::{in_place_of, pacing_of};
 use crate::machine;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{InPlace, Pull, Pulled};
 use crate::publishers::interleave::Interleave;
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};

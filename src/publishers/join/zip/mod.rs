@@ -5,7 +5,7 @@ use self::lockstep::Lockstep;
 use self::zipping::Zipping;
 use super::members::{Members, pacing_of};
 use crate::machine;
-use crate::primitives::watch::Site;
+use crate::protocol::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::synchronous;
 use crate::{Pacing, Publisher, Subscriber};

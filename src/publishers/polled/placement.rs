@@ -13,7 +13,7 @@ use crate::schedulers::Scheduler;
 use crate::schedulers::Tokio;
 
 #[derive(Clone)]
-pub(crate) enum Venue {
+pub(crate) enum Placement {
     /// Nothing is known: ask again at the subscription, then use the [`fallback`].
     Open,
     #[cfg(feature = "tokio")]
@@ -32,7 +32,7 @@ pub(crate) enum Shape {
     Stream,
 }
 
-impl Venue {
+impl Placement {
     /// The tokio runtime that the caller is in, if there is one.
     pub(crate) fn here() -> Self {
         #[cfg(feature = "tokio")]
@@ -74,17 +74,17 @@ impl Venue {
         R: Source,
         S: Subscriber<Input = R::Output, Failure = R::Failure>,
     {
-        let venue = self.or_here();
+        let placement = self.or_here();
         #[cfg(feature = "tokio")]
         let source = {
-            let (runtime, runs_on_tokio) = match &venue {
+            let (runtime, runs_on_tokio) = match &placement {
                 Self::Open => (None, false),
                 Self::Runtime(tokio) => (Some(tokio.runtime.clone()), true),
                 Self::Chosen { is_tokio, .. } => (None, *is_tokio),
             };
             InRuntime::new(source, runtime, Budget::new(shape, runs_on_tokio))
         };
-        let (executor, requests): (Arc<dyn Executor>, _) = match venue {
+        let (executor, requests): (Arc<dyn Executor>, _) = match placement {
             Self::Open => (Arc::new(fallback()), Place::InPlace),
             #[cfg(feature = "tokio")]
             Self::Runtime(tokio) => (tokio, Place::InPlace),

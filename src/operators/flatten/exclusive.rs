@@ -12,9 +12,9 @@ use crate::{Completion, Demand, Publisher, Subscriber};
 #[derive(Clone, Copy)]
 pub(super) enum Winner {
     /// The running inner is cancelled.
-    Newcomer,
+    New,
     /// The new value is dropped.
-    Incumbent,
+    Running,
 }
 
 pub(super) fn launch<P, F, Q, S>(outer: P, winner: Winner, mut transform: F, subscriber: S)
@@ -27,7 +27,7 @@ where
     machine::launch(subscriber, |cx| {
         let outer = Reader::of(cx).unlimited().prepare_outer(outer);
         let transform = move |value, reader: Reader| reader.prepare(transform(value));
-        let mut machine = Contest {
+        let mut machine = Exclusive {
             transform,
             winner,
             inner: Input::default(),
@@ -39,7 +39,7 @@ where
     });
 }
 
-struct Contest<P, Q, F> {
+struct Exclusive<P, Q, F> {
     transform: F,
     winner: Winner,
     /// The default while none is running.
@@ -54,7 +54,7 @@ enum Event<T, U, E> {
     Inner(Signal<U, E>),
 }
 
-impl<P, Q, F> Flattener<P> for Contest<P, Q, F>
+impl<P, Q, F> Flattener<P> for Exclusive<P, Q, F>
 where
     P: Prepared,
     Q: Prepared<Failure = P::Failure>,
@@ -108,7 +108,7 @@ where
     }
 }
 
-impl<P, Q, F> Machine for Contest<P, Q, F>
+impl<P, Q, F> Machine for Exclusive<P, Q, F>
 where
     P: Prepared,
     Q: Prepared<Failure = P::Failure>,
@@ -122,7 +122,7 @@ where
     fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
         match event {
             Event::Outer(Signal::Value(value)) => {
-                if let Winner::Newcomer = self.winner {
+                if let Winner::New = self.winner {
                     cx.cancel(mem::take(&mut self.inner));
                 }
                 // That cancel ran user code, which may have cancelled the subscriber too.
