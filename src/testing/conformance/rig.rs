@@ -160,7 +160,7 @@ impl<'a> Rig<'a> {
         }
         for _ in 0..SERVED_SUBSCRIPTIONS {
             self.send_values();
-            let Some(end) = self.plan.end.clone() else { return self.settle() };
+            let Some(end) = self.plan.end else { return self.settle() };
             self.upstream.end(end);
             self.settle();
             if !self.upstream.is_open() {
@@ -182,7 +182,7 @@ impl<'a> Rig<'a> {
     /// Ends the upstream, and any resubscription, with no further value.
     pub(super) fn end_upstream(&mut self, end: &End<()>) {
         for _ in 0..SERVED_SUBSCRIPTIONS {
-            self.upstream.end(end.clone());
+            self.upstream.end(*end);
             self.settle();
             if !self.upstream.is_open() {
                 break;

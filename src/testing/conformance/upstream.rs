@@ -78,7 +78,7 @@ impl<E: Copy + Send + Sync + 'static> Upstream for Driven<'_, '_, E> {
             let _held = &token;
             if ready && index < SERVED_SUBSCRIPTIONS {
                 (1..=plan.values).for_each(|value| feed.push(value, Urgency::Waits));
-                if let Some(end) = end.clone() {
+                if let Some(end) = end {
                     feed.end(end);
                 }
             }
@@ -96,7 +96,7 @@ impl<E: Copy + Send + Sync + 'static> Upstream for Driven<'_, '_, E> {
 
     fn end(&self, end: End<()>) {
         for open in self.publisher.open_subscriptions() {
-            match self.typed(end.clone()) {
+            match self.typed(end) {
                 End::Finished => open.finish(),
                 End::Failure(failure) => open.fail(failure),
                 End::Abandoned => open.abandon(),
