@@ -8,6 +8,21 @@ use crate::protocol::{End, InPlace, Pull};
 use crate::publishers::synchronous::{self, Synchronous};
 use crate::{Completion, Pacing, Publisher, Subscriber};
 
+pub(crate) fn subscribe_with<P, K, S>(upstream: P, sequel: K, subscriber: S)
+where
+    P: Publisher,
+    K: Sequel<P::Output, P::Failure>,
+    S: Subscriber<Input = P::Output, Failure = <K::Publisher as Publisher>::Failure>,
+{
+    if const { matches!(P::IN_PLACE.and(K::Publisher::IN_PLACE), InPlace::Always) }
+        && !is_watched!(subscriber: S)
+    {
+        synchronous::subscribe(pull_with(upstream, sequel), subscriber);
+    } else {
+        super::launch(subscriber, |next| next.run(upstream, Once { sequel, has_sent: false }));
+    }
+}
+
 #[inline]
 pub(crate) fn pull_with<P: Publisher, K: Sequel<P::Output, P::Failure>>(
     upstream: P,

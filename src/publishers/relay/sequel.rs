@@ -1,10 +1,9 @@
 //! The core of the operators that follow their upstream with at most one other publisher.
 
-use super::{Continuation, Route, pull_with};
-use crate::protocol::{End, InPlace};
+use super::{Continuation, Route};
+use crate::Publisher;
+use crate::protocol::End;
 use crate::publishers::Ready;
-use crate::publishers::synchronous;
-use crate::{Publisher, Subscriber};
 
 /// Decides what follows an upstream that sends `T` and fails with `E`.
 pub(crate) trait Sequel<T, E>: Send + 'static {
@@ -29,21 +28,6 @@ pub(crate) fn end_without<Q, E>(unused: impl Sized, end: End<E>) -> Result<Q, En
 
 /// The publisher of a sequel that only ever ends.
 pub(crate) type NoSequel<T, E> = Ready<T, E>;
-
-pub(crate) fn subscribe_with<P, K, S>(upstream: P, sequel: K, subscriber: S)
-where
-    P: Publisher,
-    K: Sequel<P::Output, P::Failure>,
-    S: Subscriber<Input = P::Output, Failure = <K::Publisher as Publisher>::Failure>,
-{
-    if const { matches!(P::IN_PLACE.and(K::Publisher::IN_PLACE), InPlace::Always) }
-        && !is_watched!(subscriber: S)
-    {
-        synchronous::subscribe(pull_with(upstream, sequel), subscriber);
-    } else {
-        super::launch(subscriber, |next| next.run(upstream, Once { sequel, has_sent: false }));
-    }
-}
 
 pub(super) struct Once<K> {
     pub(super) sequel: K,
