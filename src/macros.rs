@@ -42,11 +42,13 @@ macro_rules! inherit_pacing {
 
 /// Derives from a publisher's inputs for whom it can be read in place: at most the one named first.
 ///
-/// The inputs are listed as for `inherit_pacing!`.
+/// The inputs are listed as for `inherit_pacing!`. A `paced` after the first says that the fields are
+/// asked for only a few values at a time.
 macro_rules! inherit_in_place {
-    ($most:ident; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
+    ($most:ident $($paced:ident)?; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
         const IN_PLACE: $crate::protocol::InPlace = $crate::protocol::InPlace::$most
             $(.and(<$type as $crate::Publisher>::IN_PLACE))+
+            $(.$paced())?
             $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?;
 
         const MAY_BE_IN_PLACE: bool = true
@@ -57,6 +59,7 @@ macro_rules! inherit_in_place {
         fn in_place(this: &Self) -> $crate::protocol::InPlace {
             $crate::protocol::InPlace::$most
                 $(.and(<$type as $crate::Publisher>::in_place(&this.$field)))+
+                $(.$paced())?
                 $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?
         }
     };

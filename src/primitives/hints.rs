@@ -28,7 +28,8 @@ impl SharedIntent {
         match self.0.load(Ordering::Acquire) {
             0 => Intent::Limited,
             1 => Intent::ReadsOn,
-            _ => Intent::Capped,
+            2 => Intent::Capped,
+            _ => Intent::Exact,
         }
     }
 }

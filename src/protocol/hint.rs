@@ -92,12 +92,20 @@ pub(crate) enum Intent {
     ReadsOn,
     /// It would ask for everything, but can use no more than it has asked for.
     Capped,
+    /// It can use no more than it has asked for, and would not ask for everything if it could.
+    Exact,
 }
 
 impl Intent {
     #[inline]
     pub(crate) fn reads_on(self) -> bool {
         self != Self::Limited
+    }
+
+    /// Whether nothing is gained by reading ahead.
+    #[inline]
+    pub(crate) fn has_cap(self) -> bool {
+        matches!(self, Self::Capped | Self::Exact)
     }
 }
 

@@ -16,8 +16,11 @@ use super::{Completion, Never, Pacing, Publisher, Subscriber};
 pub enum InPlace {
     /// It has none.
     No,
-    /// For a reader that goes on to the end, and that wants everything at once unless the publisher
-    /// waits. A subscription would work ahead of demand, as a reducer does, and a pull does not.
+    /// For a reader that wants everything at once. With less demand, a subscription would give other
+    /// values.
+    Unlimited,
+    /// For a reader that goes on to the end. A subscription would work ahead of demand, as a reducer
+    /// does, and a pull does not.
     ToTheEnd,
     /// For any reader.
     Always,
@@ -28,6 +31,11 @@ impl InPlace {
     #[inline]
     pub(super) fn erased<P: Publisher>(publisher: &P) -> Self {
         if P::MAY_BE_IN_PLACE { P::in_place(publisher) } else { Self::No }
+    }
+
+    /// What is left of it for a reader that asks for a few values at a time.
+    pub(crate) const fn paced(self) -> Self {
+        if matches!(self, Self::Unlimited) { Self::No } else { self }
     }
 
     pub(crate) const fn and(self, other: Self) -> Self {

@@ -65,7 +65,7 @@ impl<T: Send + 'static, E: Send + 'static> Eventual<T, E> {
         let shared = Arc::new(Mailbox::new(Demand::ONE, State::Pending));
         let eventual = Self { shared: shared.clone() };
         if publisher.pacing() == Pacing::Waits {
-            shared.upstream.hint(Hint::of(Intent::Capped));
+            shared.upstream.hint(Hint::of(Intent::Exact));
         }
         publisher.subscribe(First { shared: Some(shared), present });
         eventual

@@ -113,3 +113,41 @@ fn a_sink_may_feed_its_own_inputs() {
     a.send(1);
     assert_eq!(subscriber.values(), [(0, 0), (1, 0), (1, 1)]);
 }
+
+/// Its rows depend on the demand, so nothing after it may stand in for a reader that wants more.
+#[test]
+fn sequences_go_no_further_than_they_are_asked_to() {
+    let rows = || [1, 2, 3].publisher().combine_latest(['a', 'b'].publisher());
+    let read = Vec::from_iter(rows().values(ONE).blocking_iter().flatten());
+    assert_eq!(read, [(1, 'a'), (2, 'a'), (2, 'b'), (3, 'b')]);
+    let zipped = || rows().zip((0..).publisher()).map(|(row, _)| row);
+    for paced in
+        [rows().limit_rate(1).boxed(), rows().concat_map(Just::new).boxed(), zipped().boxed()]
+    {
+        let read = paced.all_values().wait().unwrap();
+        assert_eq!((read[0], read.len()), ((1, 'a'), 4));
+    }
+
+    let firsts = [
+        rows().boxed(),
+        rows().retry(1).boxed(),
+        Just::new(()).flat_map(move |()| rows()).boxed(),
+        rows().limit_rate(1).prefix(1).boxed(),
+        rows().concat_map(Just::new).first().boxed(),
+        zipped().first().boxed(),
+    ];
+    for (first, place) in firsts.into_iter().zip(0..) {
+        assert_eq!(first.first_value().wait(), Ok(Some((1, 'a'))), "{place}");
+    }
+    assert_eq!(rows().flat_map(Just::new).first().first_value().wait(), Ok(Some((3, 'a'))));
+}
+
+#[test]
+fn the_first_row_does_not_wait_for_a_member_that_then_blocks() {
+    within_deadline(|| {
+        let (sender, receiver) = std::sync::mpsc::channel();
+        [1, 2].into_iter().for_each(|n| sender.send(n).unwrap());
+        let rows = receiver.into_iter().publisher().combine_latest(Just::new(9));
+        assert_eq!(rows.first_value().wait(), Ok(Some((1, 9))));
+    });
+}

@@ -301,3 +301,32 @@ fn a_second_subscription_is_cancelled_and_asked_for_nothing() {
         );
     }
 }
+
+#[test]
+fn an_inner_that_is_cut_short_in_place_goes_before_its_outer_and_the_completion() {
+    type Numbers = penstock::BoxPublisher<u32>;
+    type Flatten = fn(Numbers, Box<dyn FnMut(u32) -> Numbers + Send>) -> Numbers;
+    let forms: [Flatten; 4] = [
+        |outer, inner| outer.flat_map(inner).boxed(),
+        |outer, inner| outer.concat_map(inner).boxed(),
+        |outer, inner| outer.switch_map(inner).boxed(),
+        |outer, inner| outer.flat_map_keyed(ONE, |n| *n, inner).boxed(),
+    ];
+    // The longer is cut short just as its turn ends.
+    for (flatten, count) in forms.into_iter().flat_map(|form| [(form, 1), (form, 1_024)]) {
+        let story = Story::new();
+        let leased = |story: &Story, name| {
+            let tell = story.writer();
+            (0..5_000).publisher().finally(move || tell(name)).boxed()
+        };
+        let (inners, tell) = (story.clone(), story.writer());
+        flatten(leased(&story, "outer"), Box::new(move |_| leased(&inners, "inner")))
+            .enumerate()
+            .prefix_through(move |(place, _)| place + 1 == count)
+            .sink_with_completion(drop, move |_| tell("completion"))
+            .detach();
+        let mut told = story.take();
+        told.dedup();
+        assert_eq!(told, ["inner", "outer", "completion"], "after {count}");
+    }
+}

@@ -13,7 +13,7 @@ use crate::machine::Context;
 use crate::primitives::deferred::{self, Call, Cause};
 use crate::primitives::{closing, fairness};
 use crate::protocol::watch::{Due, Loss};
-use crate::protocol::{BoxSubscriber, End, Intent, Scheduler, Signal};
+use crate::protocol::{BoxSubscriber, End, Scheduler, Signal};
 use crate::{AnySubscription, Demand, Publisher};
 
 /// The [`Context`] in which a machine is made. `S` is its subscriber.
@@ -255,7 +255,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
             self.request_later(input, demand);
         }
         // A request is made only after this turn, so the hint still comes first.
-        if self.outlet.intent == Intent::Capped {
+        if self.outlet.intent.has_cap() {
             self.pass_cap_on(input);
         }
     }

@@ -207,8 +207,8 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         let inherited = || self.scope.get().map(Scope::turn_length);
         let length = match role {
             Role::Any if !self.has_peers.load(Ordering::Relaxed) => inherited()?,
-            Role::Any | Role::Peer => TurnLength::Own,
-            Role::Outer => inherited().unwrap_or(TurnLength::Inclusive),
+            Role::Any | Role::Peer | Role::Zipped => TurnLength::Own,
+            Role::Outer | Role::PacedOuter => inherited().unwrap_or(TurnLength::Inclusive),
             Role::Counted => TurnLength::Long,
             Role::Latest => TurnLength::WholeIfFinite,
             Role::Uninterrupted => return None,

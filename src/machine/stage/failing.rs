@@ -9,10 +9,15 @@ use crate::primitives::fairness::{self, TURN};
 use crate::protocol::{End, Intent};
 
 impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
-    /// Whether the subscriber's demand stands for unlimited demand, of which it can use no more.
+    /// Whether the subscriber can use no more than its demand.
     #[inline]
     pub(crate) fn is_capped(&self) -> bool {
-        self.outlet.intent == Intent::Capped && !self.outlet.demand.is_unlimited()
+        self.outlet.intent.has_cap() && !self.outlet.demand.is_unlimited()
+    }
+
+    /// Whether the subscriber wants everything, or would but for a cap.
+    pub(crate) fn would_take_all(&mut self) -> bool {
+        self.demand().is_unlimited() || self.outlet.intent == Intent::Capped
     }
 
     /// The most values that the subscriber can use. If there is such a cap, `input` is told not to
@@ -22,7 +27,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
         if !self.is_capped() {
             return Demand::UNLIMITED;
         }
-        self.announce_cap_if(input, |_| true);
+        self.announce_cap_if(input, true, |_| true);
         self.demand()
     }
 
@@ -128,11 +133,16 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     #[cold]
     pub(super) fn pass_cap_on(&mut self, input: Input) {
         let demand = self.demand();
-        self.announce_cap_if(input, |outstanding| outstanding >= demand.max(Demand::ONE));
+        self.announce_cap_if(input, false, |outstanding| outstanding >= demand.max(Demand::ONE));
     }
 
     #[cold]
-    fn announce_cap_if(&mut self, input: Input, is_due: impl FnOnce(Demand) -> bool) {
+    fn announce_cap_if(
+        &mut self,
+        input: Input,
+        is_paced: bool,
+        is_due: impl FnOnce(Demand) -> bool,
+    ) {
         self.sync_intent();
         if self.inputs.are_read_on
             && let Some(record) = self.inputs.record(input)
@@ -141,7 +151,8 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
             && is_due(record.outstanding)
         {
             record.is_capped = true;
-            self.stage.upstreams.announce_cap(input);
+            let cap = if is_paced || record.is_paced { Intent::Exact } else { self.outlet.intent };
+            self.stage.upstreams.announce_cap(input, cap);
         }
     }
 }

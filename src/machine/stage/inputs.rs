@@ -26,6 +26,8 @@ pub(super) struct Record<V> {
     pub(super) kind: Kind,
     /// Whether it has been told that the demand is capped.
     pub(super) is_capped: bool,
+    /// Whether it is asked for a few values at a time, however many the subscriber wants.
+    pub(super) is_paced: bool,
     /// The event that stands for its end, if that comes without one.
     pub(super) if_lost: Option<V>,
 }
@@ -64,7 +66,8 @@ impl<V> Inputs<V> {
     pub(super) fn open(&mut self, outstanding: Demand, kind: Kind, if_lost: Option<V>) -> Input {
         self.opened += 1;
         let serial = self.opened;
-        let record = Record { serial, outstanding, kind, is_capped: false, if_lost };
+        let record =
+            Record { serial, outstanding, kind, is_capped: false, is_paced: false, if_lost };
         Input::new(self.records.insert(record), serial)
     }
 

@@ -6,7 +6,7 @@ use super::{Downstream, Input, Machine, StageContext};
 use crate::machine::Context;
 use crate::primitives::deferred::Call;
 use crate::primitives::fairness::TURN;
-use crate::protocol::{End, Intent, Signal, TurnLength};
+use crate::protocol::{End, Signal, TurnLength};
 use crate::{Demand, Pacing, Publisher};
 
 /// What one publisher is among a machine's inputs. It decides how they take turns (rule 15).
@@ -16,8 +16,12 @@ pub(crate) enum Role {
     Any,
     /// Its values start the others. It is cancelled last.
     Outer,
+    /// The same, and it is asked for only as many as there is room for.
+    PacedOuter,
     /// One of several, which keep their order if they are short.
     Peer,
+    /// The same, and it is asked for only a few ahead of the others.
+    Zipped,
     /// The same, for a machine that stops it after a turn's worth of values by itself.
     Counted,
     /// The others are paired with its latest value, so it runs to its end if it knows that.
@@ -47,7 +51,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     #[inline]
     fn note_part(&mut self, role: Role, input: Input) {
         let eldest = self.inputs.eldest;
-        if role == Role::Outer {
+        if matches!(role, Role::Outer | Role::PacedOuter) {
             self.stage.upstreams.note_outer(input);
         } else if !matches!(role, Role::Any | Role::Latest) {
             // Its machine has said all there is to say.
@@ -108,9 +112,19 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
         kind: Kind,
         wrap: impl Wrap<P, M::Event>,
     ) -> Input {
+        // Here and not with the deferred calls, so that it goes before what it came from (rule 16).
+        if self.is_over() {
+            drop((publisher, wrap));
+            return Input::STALE;
+        }
         let makes_way = self.dispatch.cause.is_end() && self.makes_way_for(&publisher);
         let input = self.open(demand, kind, Some(wrap(Signal::End(End::Abandoned))));
-        if self.outlet.intent == Intent::Capped {
+        if matches!(role, Role::PacedOuter | Role::Zipped | Role::Counted)
+            && let Some(record) = self.inputs.record(input)
+        {
+            record.is_paced = true;
+        }
+        if self.outlet.intent.has_cap() {
             self.pass_cap_on(input);
         }
         let renewal = Demand::max((kind == Kind::Prefetched).into());

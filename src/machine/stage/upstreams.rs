@@ -40,7 +40,7 @@ struct Table {
     /// By serial.
     overflow: BTreeMap<u64, Option<Line>>,
     /// The serials of those that have to be told of a cap when their subscription comes.
-    capped: Vec<u64>,
+    capped: Vec<(u64, Intent)>,
     /// The serial of the input that is cancelled last, or zero.
     outer: u64,
     /// How many inputs have entered, wrapping.
@@ -212,9 +212,9 @@ impl Upstreams {
 
     #[cold]
     fn catch_up(&self, mut table: SpinGuard<'_, Table>, input: Input) {
-        let is_capped = table.capped.extract_if(.., |serial| *serial == input.serial).count() > 0;
+        let cap = table.capped.extract_if(.., |(serial, _)| *serial == input.serial).last();
         let subscription = table.line(input).and_then(|line| line.subscription());
-        let intent = if is_capped { Intent::Capped } else { self.intent.get() };
+        let intent = cap.map_or_else(|| self.intent.get(), |(_, cap)| cap);
         drop(table);
         subscription.inspect(|subscription| subscription.hint(Hint::of(intent)));
     }
@@ -225,18 +225,18 @@ impl Upstreams {
     }
 
     /// Tells one input that its demand is capped, now or when its subscription comes.
-    pub(super) fn announce_cap(&self, input: Input) {
+    pub(super) fn announce_cap(&self, input: Input, cap: Intent) {
         let mut table = self.table.lock();
         match table.line(input).map(|line| line.subscription()) {
             Some(Some(subscription)) => {
                 drop(table);
-                subscription.hint(Hint::of(Intent::Capped));
+                subscription.hint(Hint::of(cap));
             }
             Some(None) => {
                 // A promise never brings a subscription, so only the newest few are kept.
                 let stale = table.capped.len().saturating_sub(DENSE);
                 table.capped.drain(..stale);
-                table.capped.push(input.serial);
+                table.capped.push((input.serial, cap));
             }
             None => {}
         }

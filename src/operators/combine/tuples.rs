@@ -10,7 +10,7 @@ use crate::publishers::join::{combine_latest, zip};
 macro_rules! tuple_join {
     (
         $(#[$attribute:meta])*
-        $name:ident in $core:ident($most:ident) { first: A, $($field:ident: $member:ident),+ } where Output: $bound:path
+        $name:ident in $core:ident($($most:ident)+) { first: A, $($field:ident: $member:ident),+ } where Output: $bound:path
     ) => {
         $(#[$attribute])*
         #[derive(Clone, Debug)]
@@ -40,7 +40,7 @@ macro_rules! tuple_join {
                 $core::subscribe(self.site, (self.first, $(self.$field),+), subscriber);
             }
 
-            inherit_in_place!($most; first: A, $($field: $member),+);
+            inherit_in_place!($($most)+; first: A, $($field: $member),+);
 
             #[inline]
             fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = A::Failure> {
@@ -52,30 +52,30 @@ macro_rules! tuple_join {
 
 tuple_join! {
     /// The publisher of [`zip`](super::CombineExt::zip).
-    Zip in zip(Always) { first: A, second: B } where Output: Send
+    Zip in zip(Always paced) { first: A, second: B } where Output: Send
 }
 
 tuple_join! {
     /// The publisher of [`zip3`](super::CombineExt::zip3).
-    Zip3 in zip(Always) { first: A, second: B, third: C } where Output: Send
+    Zip3 in zip(Always paced) { first: A, second: B, third: C } where Output: Send
 }
 
 tuple_join! {
     /// The publisher of [`zip4`](super::CombineExt::zip4).
-    Zip4 in zip(Always) { first: A, second: B, third: C, fourth: D } where Output: Send
+    Zip4 in zip(Always paced) { first: A, second: B, third: C, fourth: D } where Output: Send
 }
 
 tuple_join! {
     /// The publisher of [`combine_latest`](super::CombineExt::combine_latest).
-    CombineLatest in combine_latest(ToTheEnd) { first: A, second: B } where Output: Clone
+    CombineLatest in combine_latest(Unlimited) { first: A, second: B } where Output: Clone
 }
 
 tuple_join! {
     /// The publisher of [`combine_latest3`](super::CombineExt::combine_latest3).
-    CombineLatest3 in combine_latest(ToTheEnd) { first: A, second: B, third: C } where Output: Clone
+    CombineLatest3 in combine_latest(Unlimited) { first: A, second: B, third: C } where Output: Clone
 }
 
 tuple_join! {
     /// The publisher of [`combine_latest4`](super::CombineExt::combine_latest4).
-    CombineLatest4 in combine_latest(ToTheEnd) { first: A, second: B, third: C, fourth: D } where Output: Clone
+    CombineLatest4 in combine_latest(Unlimited) { first: A, second: B, third: C, fourth: D } where Output: Clone
 }

@@ -43,7 +43,7 @@ where
             children,
             max_publishers,
             outer_waits: upstream.pacing() == Pacing::Waits,
-            outer: Some(cx.subscribe_as(Role::Outer, upstream, Demand::NONE, Event::Outer)),
+            outer: Some(cx.subscribe_as(Role::PacedOuter, upstream, Demand::NONE, Event::Outer)),
             inners: Table::new(),
             undelivered: Queue::new(),
             unexpanded: Queue::new(),

@@ -2,7 +2,7 @@ use super::full_slots;
 use super::in_place::{self, Flattener, Outer};
 use super::inners::Inners;
 use super::prepared::{Prepared, Reader};
-use crate::machine::{self, Context, End, Input, Machine, Signal, Stop};
+use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::Queue;
 use crate::primitives::fairness;
 use crate::primitives::table::Key;
@@ -48,7 +48,7 @@ where
         return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max_publishers, mut transform, site } = self;
         machine::launch_as(site, subscriber, |cx| {
-            let outer = Reader::of(cx).prepare_outer(upstream);
+            let outer = Reader::of(cx).paced().prepare_outer(upstream);
             let mut machine = Flattening {
                 transform: move |value, reader: Reader| reader.prepare(transform(value)),
                 max_publishers,
@@ -63,7 +63,7 @@ where
         });
     }
 
-    inherit_in_place!(ToTheEnd; upstream: P; Q);
+    inherit_in_place!(ToTheEnd paced; upstream: P; Q);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
@@ -75,12 +75,13 @@ struct Flattening<P, Q: Prepared, F> {
     transform: F,
     max_publishers: Demand,
     outer_waits: bool,
-    outer: Outer<P>,
     inners: Inners<Q::Output>,
     /// Those that are read in place, and wait for their next turn. Each takes a slot.
     paused: Queue<Q>,
     /// Whether the last of them has yet to get in line, which it does behind the outer.
     needs_turn: bool,
+    /// Last, so that it is dropped after the inners (rule 16).
+    outer: Outer<P>,
 }
 
 enum Event<T, U, E> {
@@ -182,6 +183,10 @@ where
 
     fn outer(&mut self) -> &mut Outer<P> {
         &mut self.outer
+    }
+
+    fn outer_role(&self) -> Role {
+        if self.max_publishers.is_unlimited() { Role::Outer } else { Role::PacedOuter }
     }
 
     #[inline]

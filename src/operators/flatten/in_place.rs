@@ -31,6 +31,10 @@ pub(super) trait Flattener<P: Prepared>: Machine<Failure = P::Failure> {
 
     fn outer(&mut self) -> &mut Outer<P>;
 
+    fn outer_role(&self) -> Role {
+        Role::Outer
+    }
+
     /// Whether no inner is subscribed to.
     fn is_idle(&self) -> bool;
 
@@ -96,7 +100,9 @@ pub(super) fn start_outer<P: Prepared, M: Flattener<P>>(
         }
     };
     *machine.outer() = match stop {
-        _ if cx.is_winding_down() || cx.is_over() => Outer::Ended,
+        // It goes with the machine, after the inners (rule 16).
+        _ if cx.is_over() => Outer::Paused(outer),
+        _ if cx.is_winding_down() => Outer::Ended,
         Stop::Ended(Completion::Finished) => Outer::Ended,
         Stop::Ended(Completion::Failure(failure)) => {
             cx.wind_down(End::Failure(failure));
@@ -107,7 +113,7 @@ pub(super) fn start_outer<P: Prepared, M: Flattener<P>>(
             Outer::Paused(outer)
         }
         Stop::Interrupted => Outer::Subscribed(cx.internals().subscribe_as(
-            Role::Outer,
+            machine.outer_role(),
             outer,
             M::FIRST_DEMAND,
             M::outer_event,

@@ -49,8 +49,8 @@ where
         return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max_publishers, mut transform, site } = self;
         machine::launch_as(site, subscriber, |cx| {
-            let outer_is_sequence = Reader::of(cx).can_read(&upstream);
-            let outer = Reader::of(cx).prepare_outer(upstream);
+            let outer_is_sequence = Reader::of(cx).paced().can_read(&upstream);
+            let outer = Reader::of(cx).paced().prepare_outer(upstream);
             let mut machine = Sequencing {
                 transform: move |value, reader: Reader| reader.prepare(transform(value)),
                 max_publishers,
@@ -70,7 +70,7 @@ where
         });
     }
 
-    inherit_in_place!(ToTheEnd; upstream: P; Q);
+    inherit_in_place!(ToTheEnd paced; upstream: P; Q);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
@@ -232,6 +232,10 @@ where
 
     fn outer(&mut self) -> &mut Outer<P> {
         &mut self.outer
+    }
+
+    fn outer_role(&self) -> Role {
+        Role::PacedOuter
     }
 
     #[inline]

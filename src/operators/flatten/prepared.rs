@@ -30,6 +30,11 @@ impl Reader {
         Self { is_unlimited: true, ..self }
     }
 
+    /// The same, for one that is asked for a few values at a time.
+    pub(super) fn paced(self) -> Self {
+        Self { is_unlimited: false, ..self }
+    }
+
     /// The same, where it is known that there is no diagnosis.
     #[inline]
     pub(super) fn unwatched(self) -> Self {
@@ -52,22 +57,21 @@ impl Reader {
         inner: P,
     ) -> impl Prepared<Output = P::Output, Failure = P::Failure> {
         let site = if self.is_watched { P::sole_site(&inner) } else { None };
-        let can_read = self.suits(P::starts_in_place(&inner), &inner);
+        let can_read = self.suits(P::starts_in_place(&inner));
         choose(can_read && (site.is_some() || !self.is_watched), inner, site)
     }
 
     #[inline]
     pub(super) fn can_read<P: Publisher>(self, publisher: &P) -> bool {
-        self.suits(P::in_place(publisher), publisher)
+        self.suits(P::in_place(publisher))
     }
 
     #[inline]
-    fn suits(self, in_place: InPlace, publisher: &impl Publisher) -> bool {
+    fn suits(self, in_place: InPlace) -> bool {
         match in_place {
             InPlace::No => false,
-            InPlace::ToTheEnd => {
-                self.is_unlimited || self.reads_to_end && publisher.pacing() == Pacing::Waits
-            }
+            InPlace::Unlimited => self.is_unlimited,
+            InPlace::ToTheEnd => self.is_unlimited || self.reads_to_end,
             InPlace::Always => true,
         }
     }

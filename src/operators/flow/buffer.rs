@@ -109,7 +109,7 @@ impl<P: Publisher> Publisher for Buffer<P> {
     /// One that is kept full from a source that waits drops nothing.
     fn in_place(this: &Self) -> InPlace {
         let most = if this.pacing() == Pacing::Waits { InPlace::ToTheEnd } else { InPlace::No };
-        most.and(P::in_place(&this.upstream))
+        most.and(P::in_place(&this.upstream).paced())
     }
 
     #[inline]

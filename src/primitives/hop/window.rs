@@ -72,7 +72,7 @@ impl Window {
     /// Notes deliveries and new demand.
     pub(super) fn update(&mut self, delivered: usize, more: Demand) -> Grant {
         let demand = self.grant(delivered, more);
-        let is_capped = self.is_chosen && self.intent == Intent::Capped;
+        let is_capped = self.is_chosen && self.intent.has_cap();
         let intent =
             if self.withheld.is_none() || is_capped { self.intent } else { Intent::ReadsOn };
         let news = (intent != self.announced).then_some(intent);

@@ -67,9 +67,7 @@ where
             unreachable!("only the first leg hands over")
         };
         drop(source);
-        let can_read = |next: &K::Publisher| {
-            Publisher::in_place(next) != InPlace::No && next.pacing() == Pacing::Waits
-        };
+        let can_read = |next: &K::Publisher| Publisher::in_place(next) >= InPlace::ToTheEnd;
         self.leg = match sequel.follow(end.into(), has_sent) {
             Ok(next) if Self::MAY_SUSPEND && !can_read(&next) => Leg::Suspended(next),
             Ok(next) => Leg::Second((self.into_pull)(next)),

@@ -15,7 +15,7 @@ pub(super) use self::subscribed::Subscribed;
 use crate::primitives::fairness::TURN;
 use crate::protocol::InPlace;
 use crate::sync::Mutex;
-use crate::{Demand, Never, Pacing, Publisher};
+use crate::{Demand, Never, Publisher};
 
 /// A running pipeline as a [`Stream`], made by [`values`](super::BridgeExt::values).
 ///
@@ -48,8 +48,8 @@ impl<T: Send + 'static, E: Send + 'static> Values<T, E> {
         publisher: P,
         prefetch: Demand,
     ) -> Self {
-        let would_drop = !prefetch.is_unlimited() && publisher.pacing() != Pacing::Waits;
-        let reader = if P::in_place(&publisher) == InPlace::No || would_drop {
+        let least = if prefetch.is_unlimited() { InPlace::Unlimited } else { InPlace::ToTheEnd };
+        let reader = if P::in_place(&publisher) < least {
             Reader::Subscribed(Subscribed::new(publisher, prefetch))
         } else {
             Reader::InPlace(Mutex::new(Box::new(Puller::new(P::into_pull(publisher), prefetch))))

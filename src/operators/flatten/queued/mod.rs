@@ -45,7 +45,7 @@ where
         }
     }
 
-    inherit_in_place!(ToTheEnd; upstream: P; Q);
+    inherit_in_place!(ToTheEnd paced; upstream: P; Q);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

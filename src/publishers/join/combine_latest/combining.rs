@@ -95,7 +95,8 @@ impl<M: Members<Value: Clone>> Combining<M> {
         // endless, and the next has yet to be heard.
         side.early += usize::from(!self.is_due);
         let demand = cx.demand();
-        let lead = if cx.internals().is_capped() { demand.max(Demand::max(TURN)) } else { demand };
+        let lead =
+            if cx.internals().would_take_all() { demand.max(Demand::max(TURN)) } else { demand };
         if !self.is_due && Demand::max(side.early) < lead {
             cx.request(side.input, quota(Pacing::Waits, demand));
         } else {

@@ -4,7 +4,7 @@ mod sweep;
 use self::combining::Combining;
 use self::sweep::Sweep;
 use super::members::{Members, pacing_of};
-use crate::machine::{self, Context};
+use crate::machine;
 use crate::protocol::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::synchronous::Synchronous;
@@ -66,7 +66,7 @@ impl<P: Publisher<Output: Clone>> Publisher for CombineLatestMany<P> {
     }
 
     fn in_place(this: &Self) -> InPlace {
-        InPlace::ToTheEnd.and(this.members.in_place())
+        InPlace::Unlimited.and(this.members.in_place())
     }
 
     #[inline]
@@ -90,7 +90,7 @@ where
     let is_in_place = members.in_place() != InPlace::No && !is_watched!(subscriber: S);
     machine::launch_as(site, subscriber, |cx| {
         let mut machine = Combining::new(members.slots());
-        if is_in_place && (cx.demand().is_unlimited() || cx.is_capped()) {
+        if is_in_place && cx.would_take_all() {
             machine.relay(Synchronous(pull(members)), cx);
         } else {
             machine.subscribe(members, cx);

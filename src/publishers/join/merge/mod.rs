@@ -57,10 +57,10 @@ impl<P: Publisher> Publisher for MergeMany<P> {
         subscribe(self.site, self.members, subscriber);
     }
 
-    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
+    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE.paced());
 
     fn in_place(this: &Self) -> InPlace {
-        InPlace::ToTheEnd.and(in_place_of(&this.members))
+        InPlace::ToTheEnd.and(in_place_of(&this.members).paced())
     }
 
     #[inline]

@@ -59,7 +59,7 @@ impl<P: Publisher> Publisher for ZipMany<P> {
     }
 
     fn in_place(this: &Self) -> InPlace {
-        this.members.in_place()
+        this.members.in_place().paced()
     }
 
     #[inline]

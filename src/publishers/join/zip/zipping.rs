@@ -54,7 +54,7 @@ fn quota(pacing: Pacing, demand: Demand, window: usize) -> Demand {
 impl<M: Members> Zipping<M> {
     pub(super) fn start(members: M, cx: &mut impl Context<Self>) -> Self {
         let (demand, window) = (cx.demand(), 1);
-        let inputs = members.subscribe(Role::Peer, cx, |pacing| quota(pacing, demand, window));
+        let inputs = members.subscribe(Role::Zipped, cx, |pacing| quota(pacing, demand, window));
         let side = |(input, pacing)| Side {
             input,
             pacing,
