@@ -6,7 +6,7 @@ mod allocator;
 use std::hint::black_box;
 
 use penstock::prelude::*;
-use penstock::publishers::{Future, Just};
+use penstock::publishers::{Empty, Future, Just};
 
 #[track_caller]
 fn assert_none_per_value(work: impl Fn(u32)) {
@@ -100,6 +100,51 @@ fn a_future_as_an_inner_takes_one_allocation() {
         let inner = |n| Future::lazy(move |promise| promise.succeed(n));
         drop((0..values).publisher().flat_map_max(Demand::max(8), inner).sink(consume));
     });
+}
+
+fn on_a_subject<Q>(values: u32, inner: fn(u32) -> Q)
+where
+    Q: Publisher<Output = u32, Failure = Never>,
+{
+    let subject = PassthroughSubject::<u32>::new();
+    let _handle = subject.publisher().flat_map_queued(Demand::max(2), inner).sink(consume);
+    (0..values).for_each(|n| subject.send(n));
+}
+
+#[test]
+fn an_inner_that_catches_with_an_empty() {
+    let inner = |n: u32| n.checked_div(n % 2).ok_or(()).publisher().catch(|()| Empty::new());
+    assert_none_per_value(|values| on_a_subject(values, inner));
+}
+
+#[test]
+fn an_erased_inner_takes_one_allocation_beside_its_own() {
+    assert_per_value(2, |values| on_a_subject(values, |n| (0..n % 3).publisher().boxed()));
+}
+
+#[test]
+fn a_stage_takes_one_allocation() {
+    assert_per_value(1, |stages| {
+        (0..stages).for_each(|n| (0..n % 3).publisher().subscribe(Everything));
+    });
+}
+
+struct Everything;
+
+impl Subscriber for Everything {
+    type Input = u32;
+    type Failure = Never;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        subscription.request(Demand::UNLIMITED);
+    }
+
+    fn receive(&mut self, value: u32) -> Demand {
+        consume(value);
+        Demand::NONE
+    }
+
+    fn receive_completion(self, _: Completion<Never>) {}
 }
 
 #[test]
