@@ -5,7 +5,7 @@ use penstock::publishers::Just;
 
 use crate::allocator::traffic;
 use crate::script::gather;
-use crate::{ALL, Flow, TURN, copies};
+use crate::{ALL, Flow, ONE, TURN, copies};
 
 /// Wants everything, and keeps nothing.
 struct Drain;
@@ -48,4 +48,33 @@ fn an_inner_that_has_its_value_at_hand_allocates_nothing() {
     subject.publisher().switch_map(inner).subscribe(Drain);
     subject.send(0);
     assert_eq!(traffic(|| subject.send(1)).allocations, 0);
+}
+
+/// Asks for each next value from inside the callback.
+struct OneByOne(AnySubscription);
+
+impl Subscriber for OneByOne {
+    type Input = u32;
+    type Failure = Never;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        subscription.request(ONE);
+        self.0 = subscription;
+    }
+
+    fn receive(&mut self, _: u32) -> Demand {
+        self.0.request(ONE);
+        Demand::NONE
+    }
+
+    fn receive_completion(self, _: Completion<Never>) {}
+}
+
+#[test]
+fn asking_from_the_callback_does_not_make_a_sequence_allocate() {
+    let (subject, inner) = (PassthroughSubject::<u32>::new(), |count| (0..count).publisher());
+    subject.publisher().switch_map(inner).subscribe(OneByOne(AnySubscription::empty()));
+    subject.publisher().flat_map(inner).subscribe(OneByOne(AnySubscription::empty()));
+    subject.send(5);
+    assert_eq!(traffic(|| subject.send(5)).allocations, 0);
 }

@@ -2,12 +2,12 @@
 
 use penstock::Pacing::{Drops, Unknown, Waits};
 use penstock::prelude::*;
-use penstock::publishers::merge_many;
+use penstock::publishers::{Fail, Just, merge_many};
 use penstock::testing::Call::*;
 
 use crate::script::{Event, ahead, gather, scripted};
 use crate::spy::late;
-use crate::support::Log;
+use crate::support::{Log, within_deadline};
 use crate::{ALL, NONE, ONE, Reader, Source, just, source};
 
 #[test]
@@ -85,4 +85,57 @@ fn hundreds_of_inputs_are_each_asked_and_cancelled() {
     reader.cancel();
     assert_eq!(reader.values(), [7]);
     assert!(sources.iter().skip(1).step_by(2).all(Source::is_cancelled));
+}
+
+#[test]
+fn any_one_of_hundreds_of_inputs_can_be_cancelled() {
+    let (sources, inputs): (Vec<_>, Vec<_>) = (0..300).map(|_| source(Waits)).unzip();
+    let machine = scripted(inputs.into_iter().map(|it| (it, ONE)).collect(), |event, cx| {
+        if let Event::Value(_, chosen) = event {
+            cx.cancel(chosen as usize);
+        }
+    });
+    let _reader = Reader::attach(machine, ALL);
+    sources[0].send(299);
+    sources[298].send(5);
+    let cancelled: Vec<_> = (0..300).filter(|index| sources[*index].is_cancelled()).collect();
+    assert_eq!(cancelled, [5, 299]);
+}
+
+#[test]
+fn an_outer_that_was_spared_a_large_request_gets_it_once_the_inner_has_returned() {
+    let ((outer, requests), (inner, first)) = (source(Unknown), source(Waits));
+    let mut inners = vec![first];
+    let _reader = Reader::new(ONE)
+        .on_value(|reader, _| reader.request(ALL))
+        .subscribe_to(requests.concat_map(move |_| inners.remove(0)).boxed());
+    outer.send(0);
+    inner.send(1);
+    assert_eq!(outer.demand(), ALL);
+}
+
+#[test]
+fn an_inner_that_recovers_with_a_publisher_that_takes_its_time_waits_for_it() {
+    within_deadline(|| {
+        let ((outer, requests), (fallback, _)) = (source(Waits), source(Waits));
+        let recovery = fallback.clone();
+        let inner = move |_| {
+            let recovery = recovery.clone();
+            Fail::<u32, _>::new("broken").catch(move |_| recovery.boxed())
+        };
+        let reader = Reader::attach(requests.switch_map(inner).boxed(), ALL);
+        outer.send(0);
+        fallback.send(7);
+        assert_eq!(reader.values(), [7]);
+    });
+}
+
+#[test]
+fn an_inner_that_drops_what_is_not_demanded_does_so_as_it_would_alone() {
+    let lossy = || (1..5).publisher().switch_map(Just::new).set_failure_type().boxed();
+    for pipeline in [lossy(), just(0).switch_map(move |_| lossy()).boxed()] {
+        let reader = Reader::attach(pipeline, ONE);
+        reader.request(ALL);
+        assert_eq!(reader.values(), [1, 4]);
+    }
 }

@@ -4,7 +4,7 @@ use penstock::Pacing::Waits;
 use penstock::diagnosis::State;
 use penstock::prelude::*;
 
-use crate::{ALL, Reader, source};
+use crate::{ALL, Reader, failing, flow, source};
 
 #[test]
 fn an_open_batch_is_shown_after_each_value_under_unlimited_demand() {
@@ -20,21 +20,19 @@ fn an_open_batch_is_shown_after_each_value_under_unlimited_demand() {
 #[test]
 fn an_inner_that_is_read_in_place_shows_how_it_stopped() {
     let cases = [
-        (vec![Ok(1), Ok(2)], State::Finished),
-        (vec![Ok(1), Err("broken")], State::Failed),
-        (vec![Ok(0), Ok(2)], State::Cancelled),
+        (flow(1..3), "Sequence", State::Finished),
+        (failing(), "Fail", State::Failed),
+        (flow(0..3), "Sequence", State::Cancelled),
     ];
-    for (items, state) in cases {
-        let (source, outer) = source(Waits);
-        let items = items.into_iter();
-        let inner = move |_| items.clone().try_publisher();
-        let (pipeline, diagnosis) = outer.switch_map(inner).diagnose();
+    for (inner, name, state) in cases {
+        let ((source, outer), mut inner) = (source(Waits), Some(inner));
+        let (pipeline, diagnosis) = outer.switch_map(move |_| inner.take().unwrap()).diagnose();
         let _reader = Reader::new(ALL)
             .on_value(|reader, value| _ = (value == 0).then(|| reader.cancel()))
             .subscribe_to(pipeline.boxed());
         source.send(0);
         let snapshot = diagnosis.snapshot();
-        let inners = snapshot.nodes().filter(|node| node.name() == "try_publisher");
+        let inners = snapshot.nodes().filter(|node| node.name() == name);
         assert_eq!(inners.map(|node| node.state()).collect::<Vec<_>>(), [state]);
     }
 }

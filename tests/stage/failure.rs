@@ -5,12 +5,14 @@ use std::iter::repeat;
 use penstock::Pacing::Waits;
 use penstock::machine::End;
 use penstock::prelude::*;
+use penstock::publishers::{Fail, Just};
 use penstock::testing::Signal::*;
 
 use crate::script::{Event, gather, scripted};
 use crate::spy::{Seen, named, read_to_end};
 use crate::support::{Log, within_deadline};
-use crate::{ALL, NONE, ONE, Reader, TURN, failing, flow, just, source};
+use crate::turns::flatten;
+use crate::{ALL, NONE, ONE, Reader, TURN, copies, failing, flow, just, source};
 
 #[test]
 fn a_machine_winds_down_only_if_something_may_be_held_back() {
@@ -101,4 +103,29 @@ fn a_failure_with_nothing_to_wait_for_comes_before_the_next_publisher_starts() {
     let mut order = log.take();
     order.retain(|(_, seen)| matches!(seen, Seen::Subscribe | Seen::Completion));
     assert_eq!(order[..2], [('a', Seen::Subscribe), ('a', Seen::Completion)]);
+}
+
+#[test]
+fn an_endless_inner_that_is_read_in_place_delays_a_failure_by_whole_turns() {
+    within_deadline(|| {
+        let reader = Reader::attach(flatten(2, vec![flow(repeat(0)), failing()]), ALL);
+        assert_eq!(reader.values().len(), 3 * TURN);
+        assert_eq!(reader.history().last(), Some(&Failure("broken")));
+    });
+}
+
+#[test]
+fn a_failure_in_a_sequence_waits_for_the_whole_of_the_inner_before_it() {
+    within_deadline(|| {
+        let outers = [
+            [Ok(0), Err("broken")].into_iter().try_publisher().boxed(),
+            Just::new(0).set_failure_type().append(Fail::new("broken")).boxed(),
+        ];
+        for outer in outers {
+            let all = outer.concat_map(|value| gather(ALL, vec![copies(value, 4 * TURN)]));
+            let reader = Reader::attach(all.boxed(), ALL);
+            assert_eq!(reader.values().len(), 4 * TURN);
+            assert_eq!(reader.history().last(), Some(&Failure("broken")));
+        }
+    });
 }

@@ -62,7 +62,7 @@ fn a_hint_that_says_nothing_new_does_not_run_the_machine() {
     assert_eq!(runs.take(), [false, true]);
 
     line.hint(Hint::READS_TO_END);
-    assert_eq!(runs.take(), []);
+    assert!(runs.take().is_empty());
 }
 
 #[test]

@@ -1,13 +1,14 @@
 //! Rule 16: the order in which a machine's inputs are cancelled and released.
 
 use penstock::Pacing::Waits;
+use penstock::machine::End;
 use penstock::prelude::*;
 use penstock::publishers::{Future, Promise};
 
 use crate::script::{Event, gather, scripted};
 use crate::spy::{Seen, named};
 use crate::support::Log;
-use crate::{ALL, Flow, ONE, Reader, flow, source};
+use crate::{ALL, Flow, ONE, Reader, flow, just, source};
 
 /// Logs its name when it is dropped.
 struct Resource(&'static str, Log<&'static str>);
@@ -21,7 +22,7 @@ impl Drop for Resource {
 /// Ties a resource to the subscription.
 fn holding(name: &'static str, log: &Log<&'static str>, flow: Flow) -> Flow {
     let resource = Resource(name, log.clone());
-    flow.inspect(move |_| _ = &resource).boxed()
+    flow.map(move |value| (value, &resource).0).boxed()
 }
 
 fn promised() -> (Flow, Log<Promise<u32, &'static str>>) {
@@ -39,6 +40,7 @@ fn an_inner_that_causes_its_own_replacement_is_released_before_the_next_is_read(
         .on_value(move |_, value| if value == 1 { again.send(0) } else { note("next") })
         .subscribe_to(requests.switch_map(move |_| inners.pop().unwrap()).boxed());
     outer.send(0);
+    assert!(log.take().is_empty());
     first.send(1);
     assert_eq!(log.take(), ["released", "next"]);
 }
@@ -105,5 +107,48 @@ fn cancelling_a_promise_stops_all_of_its_work_and_any_that_is_added_later() {
     add(3);
     assert_eq!(log.take(), [3]);
     promise.succeed(1);
-    assert_eq!(reader.values(), []);
+    assert!(reader.values().is_empty());
+}
+
+#[test]
+fn a_machine_that_ends_during_a_delivery_is_released_after_its_inputs_and_before_the_completion() {
+    let (log, (source, input)) = (Log::new(), source(Waits));
+    let (resource, note) = (Resource("machine", log.clone()), log.writer());
+    let input = holding("input", &log, gather(ONE, vec![input]));
+    let idle = holding("idle input", &log, scripted(vec![], |_, _| {}));
+    let machine = scripted(vec![(input, ONE), (idle, ONE)], move |event, cx| {
+        let _held = &resource;
+        if let Event::Value(..) = event {
+            cx.end(End::Finished);
+        }
+    });
+    let _reader = Reader::new(ALL).on_completion(move |_| note("completion")).subscribe_to(machine);
+    source.send(1);
+    assert_eq!(log.take(), ["input", "idle input", "machine", "completion"]);
+}
+
+#[test]
+fn nothing_that_a_machine_sends_follows_a_cancel_from_the_callback() {
+    let machine = scripted(vec![], |event, cx| {
+        if let Event::Start = event {
+            (1..=3).for_each(|value| cx.send(value));
+        }
+    });
+    let reader = Reader::new(ALL).on_value(|reader, _| reader.cancel()).subscribe_to(machine);
+    assert_eq!(reader.values(), [1]);
+}
+
+#[test]
+fn an_outer_that_only_skips_is_not_advanced_after_a_cancel() {
+    let (reader, read) = (Reader::new(ALL), Log::new());
+    let (handle, note) = (reader.clone(), read.writer());
+    let outer = (0..5000).publisher().set_failure_type().filter(move |value| {
+        note(*value);
+        if *value == 2 {
+            handle.cancel();
+        }
+        false
+    });
+    let _reader = reader.subscribe_to(outer.switch_map(just).boxed());
+    assert_eq!(read.take(), [0, 1, 2]);
 }

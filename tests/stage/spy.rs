@@ -23,11 +23,17 @@ pub struct Spy {
     note: Arc<dyn Fn(Seen) + Send + Sync>,
     upstream: Arc<Mutex<Option<AnySubscription>>>,
     first_hint: Option<Hint>,
+    returns_nothing: bool,
 }
 
 impl Spy {
     pub fn new(note: impl Fn(Seen) + Send + Sync + 'static) -> Self {
-        Self { note: Arc::new(note), upstream: Arc::default(), first_hint: None }
+        Self {
+            note: Arc::new(note),
+            upstream: Arc::default(),
+            first_hint: None,
+            returns_nothing: false,
+        }
     }
 
     pub fn on(&self, flow: Flow) -> Flow {
@@ -48,6 +54,11 @@ pub fn named(name: char, log: &Log<(char, Seen)>, flow: Flow) -> Flow {
 /// Has any subscriber of `flow` say that it reads to the end.
 pub fn read_to_end(flow: Flow) -> Flow {
     Spy { first_hint: Some(Hint::READS_TO_END), ..Spy::new(drop) }.on(flow)
+}
+
+/// Turns the demand that a subscriber of `flow` returns into requests from inside the callback.
+pub fn by_requests(flow: Flow) -> Flow {
+    Spy { returns_nothing: true, ..Spy::new(drop) }.on(flow)
 }
 
 impl Cancellable for Spy {
@@ -100,7 +111,12 @@ impl<S: Subscriber> Subscriber for Spied<S> {
     }
 
     fn receive(&mut self, input: S::Input) -> Demand {
-        self.1.receive(input)
+        let more = self.1.receive(input);
+        if self.0.returns_nothing {
+            self.0.request(more);
+            return Demand::NONE;
+        }
+        more
     }
 
     fn receive_completion(self, completion: Completion<S::Failure>) {

@@ -1,11 +1,15 @@
 //! Rule 15: the order and lengths of the turns that inputs get.
 
+use std::iter::repeat_n;
+use std::thread;
+
 use penstock::Pacing::{Drops, Waits};
 use penstock::prelude::*;
-use penstock::publishers::concat;
+use penstock::publishers::{concat, merge_many};
+use penstock::testing::{Signal::Finished, TestScheduler};
 
 use crate::script::{Event, chain, gather, scripted};
-use crate::spy::{Seen, named};
+use crate::spy::{Seen, by_requests, late, named};
 use crate::support::{Log, within_deadline};
 use crate::{ALL, Flow, ONE, Reader, TURN, copies, flow, just, source};
 
@@ -22,10 +26,16 @@ fn turns_of(busy: Flow) -> Vec<usize> {
     runs.into_iter().filter(|run| run.0 == 0).map(|run| run.1).collect()
 }
 
-fn flatten(limit: usize, inners: Vec<Flow>) -> Flow {
+pub fn flatten(limit: usize, inners: Vec<Flow>) -> Flow {
     let mut inners = inners.into_iter();
     let outer = flow(0..inners.len() as u32);
     outer.flat_map_max(Demand::max(limit), move |_| inners.next().unwrap()).boxed()
+}
+
+/// Two sequences of the same length, in a merge that reads them in place.
+fn merged(first: u32, second: u32, count: usize) -> Flow {
+    let member = |value| repeat_n(value, count).publisher();
+    member(first).merge(member(second)).set_failure_type().boxed()
 }
 
 /// The same values, from a publisher that has to be subscribed to.
@@ -38,9 +48,7 @@ fn sequences_that_run_at_once_alternate_in_whole_turns() {
     let expected = [(0, TURN), (1, TURN), (0, TURN), (1, TURN), (0, 52), (1, 52)];
     let pair = || vec![copies(0, 2100), copies(1, 2100)];
     for demand in [ALL, ONE] {
-        let zeros = std::iter::repeat_n(0, 2100).publisher();
-        let merged = zeros.merge(std::iter::repeat_n(1, 2100).publisher());
-        assert_eq!(runs(merged.set_failure_type().boxed(), demand), expected);
+        assert_eq!(runs(merged(0, 1, 2100), demand), expected);
         assert_eq!(runs(gather(demand, pair()), ALL), expected);
         assert_eq!(
             runs(gather(demand, pair().into_iter().map(subscribed).collect()), ALL),
@@ -117,11 +125,7 @@ fn a_feedback_loop_does_not_keep_a_new_input_from_starting() {
 
 #[test]
 fn a_merge_of_sequences_makes_way_for_a_peer() {
-    let zeros = || std::iter::repeat_n(0, 2 * TURN + 10).publisher();
-    assert_eq!(
-        turns_of(zeros().merge(zeros()).set_failure_type().boxed()),
-        [TURN, TURN, TURN, TURN, 20]
-    );
+    assert_eq!(turns_of(merged(0, 0, 2 * TURN + 10)), [TURN, TURN, TURN, TURN, 20]);
 }
 
 #[test]
@@ -132,4 +136,71 @@ fn a_sequence_is_interrupted_in_with_latest_from_only_if_its_length_is_unknown()
     let mut count = 0..3000;
     assert_eq!(latest(flow(0..3000)), [(2999, 1)]);
     assert_eq!(latest(flow(std::iter::from_fn(move || count.next()))), [(1023, 1)]);
+}
+
+#[test]
+fn a_cancel_between_turns_leaves_to_the_scheduler_what_a_group_still_needs() {
+    let (clock, member, counts) = (TestScheduler::new(), Reader::new(ALL), Log::new());
+    let (joining, watched, note) = (member.clone(), member.clone(), counts.writer());
+    let groups = flow(0..6000).group_by(|_| ()).map(move |((), group)| {
+        group.boxed().subscribe(joining.subscriber());
+        0
+    });
+    let outer = Reader::attach(subscribed(groups.boxed()).subscribe_on(clock.clone()).boxed(), ALL);
+    clock.schedule(move || {
+        outer.cancel();
+        note(watched.values().len());
+    });
+    clock.run();
+    assert!((1..=2 * TURN).contains(&counts.take()[0]));
+    assert_eq!((member.values().len(), member.history().last()), (6000, Some(&Finished)));
+}
+
+#[test]
+fn asking_from_the_callback_does_not_prolong_a_turn() {
+    let members = vec![by_requests(copies(0, 1500)), just(1)];
+    assert_eq!(runs(gather(ONE, members), ALL), [(0, TURN), (1, 1), (0, 1500 - TURN)]);
+}
+
+#[test]
+fn asking_for_everything_near_the_end_of_a_turn_does_not_prolong_it() {
+    let reader = Reader::attach(merged(0, 1, 1500), Demand::max(TURN - 4));
+    reader.request(ALL);
+    assert_eq!(reader.values().iter().position(|value| *value == 1), Some(TURN));
+}
+
+#[test]
+fn a_long_input_that_starts_late_runs_to_its_end() {
+    let waiting = Log::new();
+    let reader = Reader::attach(gather(ALL, vec![late(waiting.writer()), just(1)]), ALL);
+    waiting.take().remove(0)(copies(0, 3000));
+    assert_eq!((reader.values().len(), reader.history().last()), (3001, Some(&Finished)));
+}
+
+#[test]
+fn no_work_is_left_behind_a_publisher_that_may_block_after_its_end() {
+    let (reader, counts) = (Reader::new(ALL), Log::new());
+    let (watched, note) = (reader.clone(), counts.writer());
+    let unknown = late(move |connect| {
+        connect(copies(0, 1));
+        note(watched.values().len());
+    });
+    let _reader =
+        reader.subscribe_to(gather(ALL, vec![chain([unknown, copies(0, 3000)]), just(1)]));
+    assert_eq!(counts.take(), [3001]);
+}
+
+#[test]
+fn a_member_on_another_thread_is_not_stopped_while_a_merge_subscribes_to_the_rest() {
+    within_deadline(|| {
+        let ((member, first), reader, counts) = (source(Waits), Reader::new(ALL), Log::new());
+        let (watched, note) = (reader.clone(), counts.writer());
+        let slow = late(move |connect| {
+            thread::spawn(move || (0..1500).for_each(|_| member.send(0))).join().unwrap();
+            note(watched.values().len());
+            connect(just(1));
+        });
+        let _reader = reader.subscribe_to(merge_many(vec![first, slow]).boxed());
+        assert_eq!(counts.take(), [1500]);
+    });
 }
