@@ -1,0 +1,58 @@
+//! What the shared parts keep count of: memory, demand, hints, and the books of a diagnosis.
+
+mod forks;
+mod heap;
+mod hints;
+mod memory;
+mod snapshots;
+#[path = "../support/mod.rs"]
+mod support;
+mod wire;
+
+use std::time::Duration;
+
+use penstock::prelude::*;
+use penstock::testing::{TestPublisher, TestSubscriber};
+use penstock::{BoxPublisher, Pacing};
+
+type Error = &'static str;
+
+/// Erased, so that each operator is compiled once.
+type Flow = BoxPublisher<u64, Error>;
+
+type Operator = (&'static str, fn(Flow) -> Flow);
+type Subject = PassthroughSubject<u64, Error>;
+type Source = TestPublisher<u64, Error>;
+type Reader = TestSubscriber<u64, Error>;
+
+const ONE: Demand = Demand::max(1);
+const SECOND: Duration = Duration::from_secs(1);
+
+fn flow(values: std::ops::Range<u64>) -> Flow {
+    values.publisher().set_failure_type().boxed()
+}
+
+fn waiting_source() -> Source {
+    Source::with_pacing(Pacing::Waits)
+}
+
+/// Subscribes to `inner(n)` for each `n`.
+fn flatten(outer: Flow, inner: impl FnMut(u64) -> Flow + Send + 'static) -> Flow {
+    let inner: Box<dyn FnMut(u64) -> Flow + Send> = Box::new(inner);
+    outer.flat_map(inner).boxed()
+}
+
+/// The even values, and the odd.
+fn halves(input: Flow) -> (Flow, Flow) {
+    let (even, odd) = input.partition(|n| n % 2 == 0);
+    (even.boxed(), odd.boxed())
+}
+
+/// A group for each last digit.
+fn groups(input: Flow) -> BoxPublisher<Flow, Error> {
+    input.group_by(|n| n % 10).map(|(_, group)| group.boxed()).boxed()
+}
+
+fn ignore(input: Flow) -> AnyCancellable {
+    input.sink_with_completion(drop, drop)
+}
