@@ -2,7 +2,9 @@
 
 use std::hash::{Hash, Hasher};
 
+use penstock::Pacing;
 use penstock::prelude::*;
+use penstock::publishers::Deferred;
 use penstock::testing::{TestScheduler, TestSubscriber};
 
 use crate::support::{Census, Log, Token, panic_message};
@@ -90,7 +92,8 @@ fn group_by_goes_on_taking_turns_after_a_group_is_dropped() {
         kept.get_or_insert_with(|| ignore(group));
         0
     };
-    let _running = ignore(groups(input).map(keep_first).boxed().subscribe_on(clock.clone()).boxed());
+    let _running =
+        ignore(groups(input).map(keep_first).boxed().subscribe_on(clock.clone()).boxed());
     note_turns(clock.clone(), marks.clone(), 20);
     clock.run();
     let turns = Vec::from_iter(marks.take().split(|is_value| !is_value).map(<[bool]>::len));
@@ -132,4 +135,42 @@ fn group_by_drops_its_other_keys_when_the_destructor_of_one_panics() {
     fuse.push(());
     assert_eq!(panic_message(|| subject.send_completion(Completion::Finished)), "broken");
     assert_eq!(census.alive(), 0);
+}
+
+#[test]
+fn a_half_that_wanted_everything_and_left_before_the_start_lifts_no_limit() {
+    let source = Source::with_pacing(Pacing::Drops);
+    let (even, odd) = halves(source.clone().boxed());
+    let leave = |reader: &Reader| {
+        reader.request(Demand::UNLIMITED);
+        reader.cancel();
+    };
+    _ = Reader::new(ONE).on_subscription(leave).subscribe_to(even);
+    let _odd = Reader::attach(odd, ONE);
+    assert_eq!(source.demand(), ONE);
+}
+
+#[test]
+fn groups_that_have_no_subscriber_yet_hold_nothing_up() {
+    let (kept, read) = (Log::new(), Log::new());
+    let (keep, note) = (kept.writer(), read.writer());
+    let input = flow(0..3000).inspect(move |n| note(*n)).boxed();
+    let _running = groups(input).sink_with_completion(keep, drop);
+    assert_eq!(read.take().len(), 3000);
+    assert_eq!(Reader::attach(kept.take().remove(0), Demand::UNLIMITED).values().len(), 300);
+}
+
+#[test]
+fn a_half_that_is_cancelled_from_its_callback_is_released_before_its_successor_starts() {
+    let (subject, census, alive) = (Subject::new(), Census::default(), Log::new());
+    let (token, log) = (census.token(), alive.clone());
+    let (even, _odd) = halves(subject.publisher().boxed());
+    let holding = even.map(move |n| (&token, n).1).boxed();
+    let next = Deferred::new(move || {
+        log.push(census.alive());
+        flow(0..0)
+    });
+    let _running = ignore(holding.prefix(1).boxed().append(next.boxed()).boxed());
+    subject.send(0);
+    assert_eq!(alive.take(), [0]);
 }

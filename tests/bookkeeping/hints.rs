@@ -6,6 +6,7 @@ use penstock::subjects::ReplaySubject;
 use penstock::testing::Signal::{Failure, Subscribed, Value};
 use penstock::testing::TestScheduler;
 
+use crate::heap::allocations;
 use crate::support::{Census, Log};
 use crate::wire::{Said, Wire};
 use crate::{Flow, ONE, Operator, Reader, Subject, halves, waiting_source};
@@ -98,7 +99,10 @@ fn partition_promises_to_read_to_the_end_before_it_asks_and_takes_that_back_afte
     let even = Reader::attach(even, ONE);
     upstream.said.take();
     even.request(Demand::UNLIMITED);
-    assert_eq!(upstream.said.take()[..2], [Said::ReadsToEnd(true), Said::Request(Demand::max(1023))]);
+    assert_eq!(
+        upstream.said.take()[..2],
+        [Said::ReadsToEnd(true), Said::Request(Demand::max(1023))]
+    );
     let _odd = Reader::attach(odd, ONE);
     assert_eq!(upstream.said.take(), [Said::ReadsToEnd(false)]);
 }
@@ -126,13 +130,35 @@ fn a_request_that_can_start_no_source_takes_no_second_task_of_subscribe_on() {
 #[test]
 fn what_follows_a_shared_source_is_released_before_an_early_finish_is_reported() {
     let half: Operator = ("partition", |input| halves(input).0);
-    for (name, operator) in KEEPERS.into_iter().chain([half]) {
+    let watched: Operator = ("a diagnosed subject", |input| input.diagnose().0.boxed());
+    for (name, operator) in KEEPERS.into_iter().chain([half, watched]) {
         let (subject, census, alive) = (Subject::new(), Census::default(), Log::new());
         let (token, log) = (census.token(), alive.clone());
         let holding = operator(subject.publisher().boxed()).map(move |n| (&token, n).1).boxed();
-        let reader = Reader::new(ONE).on_completion(move |_| log.push(census.alive()));
-        let _reader = reader.subscribe_to(holding.prefix(1).boxed());
-        subject.send(0);
+        let reader =
+            Reader::new(Demand::UNLIMITED).on_completion(move |_| log.push(census.alive()));
+        let _reader = reader.subscribe_to(holding.prefix_while(|n| *n < 4).boxed());
+        (0..5).for_each(|n| subject.send(n));
         assert_eq!(alive.take(), [0], "{name}");
     }
+}
+
+#[test]
+fn a_callback_of_a_subject_that_keeps_nothing_requests_and_hints_without_allocating() {
+    let subject = Subject::new();
+    let (output, wire) = Wire::after(subject.publisher().boxed());
+    let (counts, withdrawal) = (Log::new(), withdrawal());
+    let log = counts.clone();
+    let reader = Reader::new(ONE).on_value(move |_, _| {
+        log.push(allocations(|| {
+            for _ in 0..50 {
+                wire.upstream().hint(Hint::READS_TO_END);
+                wire.upstream().request(ONE);
+                wire.upstream().hint(withdrawal);
+            }
+        }));
+    });
+    let _reader = reader.subscribe_to(output);
+    subject.send(0);
+    assert_eq!(counts.take(), [0]);
 }

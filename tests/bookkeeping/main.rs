@@ -3,17 +3,22 @@
 mod forks;
 mod heap;
 mod hints;
+mod keys;
 mod memory;
 mod snapshots;
 #[path = "../support/mod.rs"]
 mod support;
 mod wire;
 
+use std::sync::mpsc;
 use std::time::Duration;
 
+use penstock::machine::{self, Context, Input, Machine};
 use penstock::prelude::*;
-use penstock::testing::{TestPublisher, TestSubscriber};
+use penstock::testing::{TestPublisher, TestScheduler, TestSubscriber};
 use penstock::{BoxPublisher, Pacing};
+
+use crate::support::Log;
 
 type Error = &'static str;
 
@@ -27,6 +32,24 @@ type Reader = TestSubscriber<u64, Error>;
 
 const ONE: Demand = Demand::max(1);
 const SECOND: Duration = Duration::from_secs(1);
+
+/// Asks for nothing by itself, and keeps no values.
+struct Drain(mpsc::Sender<AnySubscription>);
+
+impl Subscriber for Drain {
+    type Input = u64;
+    type Failure = Error;
+
+    fn receive_subscription(&mut self, subscription: AnySubscription) {
+        self.0.send(subscription).unwrap();
+    }
+
+    fn receive(&mut self, _: u64) -> Demand {
+        Demand::NONE
+    }
+
+    fn receive_completion(self, _: Completion<Error>) {}
+}
 
 fn flow(values: std::ops::Range<u64>) -> Flow {
     values.publisher().set_failure_type().boxed()
@@ -55,4 +78,23 @@ fn groups(input: Flow) -> BoxPublisher<Flow, Error> {
 
 fn ignore(input: Flow) -> AnyCancellable {
     input.sink_with_completion(drop, drop)
+}
+
+/// A machine that sets ten timers, a second apart. The first is due at once.
+fn alarms(clock: TestScheduler, timers: Log<Input>) -> Flow {
+    struct Alarms;
+
+    impl Machine for Alarms {
+        type Output = u64;
+        type Failure = Error;
+        type Event = ();
+
+        fn handle(&mut self, (): (), _: &mut impl Context<Self>) {}
+    }
+
+    let alarms = machine::publisher(Pacing::Drops, move |cx| {
+        (0..10).for_each(|n| timers.push(cx.schedule(&clock, SECOND * n, ())));
+        Alarms
+    });
+    alarms.boxed()
 }

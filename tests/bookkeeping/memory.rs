@@ -1,6 +1,7 @@
 //! Memory follows what is held now, and is not given back so eagerly that it must be fetched again.
 
 use std::ops::Range;
+use std::sync::mpsc;
 
 use penstock::operators::{Limiter, Prefetch, WhenFull};
 use penstock::prelude::*;
@@ -8,7 +9,7 @@ use penstock::testing::{Signal, TestScheduler, TestSubscriber};
 
 use crate::heap::{allocations, growth, held};
 use crate::support::Log;
-use crate::{Error, Flow, ONE, Operator, Reader, SECOND, Subject, flatten, flow, groups, ignore};
+use crate::{Drain, Flow, ONE, Operator, Reader, SECOND, Subject, flatten, flow, groups, ignore};
 
 const KIB: isize = 1024;
 const BURST: u64 = 12_000;
@@ -17,24 +18,6 @@ const QUEUES: [Operator; 2] = [
     ("buffer", |input| input.buffer(usize::MAX, Prefetch::Unlimited, WhenFull::DropNewest).boxed()),
     ("conflate_by_key", |input| input.conflate_by_key(|n| *n).boxed()),
 ];
-
-/// Asks for nothing by itself, and keeps no values.
-struct Drain(std::sync::mpsc::Sender<AnySubscription>);
-
-impl Subscriber for Drain {
-    type Input = u64;
-    type Failure = Error;
-
-    fn receive_subscription(&mut self, subscription: AnySubscription) {
-        self.0.send(subscription).unwrap();
-    }
-
-    fn receive(&mut self, _: u64) -> Demand {
-        Demand::NONE
-    }
-
-    fn receive_completion(self, _: Completion<Error>) {}
-}
 
 /// An operator that is filled and emptied by hand, with values that all differ.
 struct Backlog {
@@ -45,7 +28,7 @@ struct Backlog {
 
 impl Backlog {
     fn new(operator: fn(Flow) -> Flow) -> Self {
-        let (input, (sender, output)) = (Subject::new(), std::sync::mpsc::channel());
+        let (input, (sender, output)) = (Subject::new(), mpsc::channel());
         operator(input.publisher().boxed()).subscribe(Drain(sender));
         Self { input, output: output.try_recv().unwrap(), waiting: 0..0 }
     }
