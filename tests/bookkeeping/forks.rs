@@ -138,15 +138,16 @@ fn group_by_drops_its_other_keys_when_the_destructor_of_one_panics() {
 }
 
 #[test]
-fn a_half_that_wanted_everything_and_left_before_the_start_lifts_no_limit() {
+fn a_half_that_asks_for_everything_and_leaves_in_one_callback_lifts_no_limit() {
     let source = Source::with_pacing(Pacing::Drops);
     let (even, odd) = halves(source.clone().boxed());
-    let leave = |reader: &Reader| {
+    let leave = |reader: &Reader, _| {
         reader.request(Demand::UNLIMITED);
         reader.cancel();
     };
-    _ = Reader::new(ONE).on_subscription(leave).subscribe_to(even);
+    let _even = Reader::new(ONE).on_value(leave).subscribe_to(even);
     let _odd = Reader::attach(odd, ONE);
+    source.send(0);
     assert_eq!(source.demand(), ONE);
 }
 

@@ -266,9 +266,8 @@ fn no_sink_is_inside_a_callback_once_another_thread_has_sent() {
 }
 
 #[test]
-fn a_diagnosed_sink_that_cancels_at_its_first_value_gets_no_other() {
+fn a_diagnosed_sink_that_cancels_just_after_another_has_joined_gets_no_more() {
     let (subject, seen, own) = (PassthroughSubject::new(), Log::new(), Arc::new(Mutex::new(None)));
-    let _other = listen(&subject, Box::new(drop));
     let (sender, log, handle) = (subject.clone(), seen.clone(), own.clone());
     let sink = move |n| {
         log.push(n);
@@ -278,8 +277,10 @@ fn a_diagnosed_sink_that_cancels_at_its_first_value_gets_no_other() {
         }
     };
     *own.lock().unwrap() = Some(listen(&subject, Box::new(sink)));
+    subject.send(9);
+    let _other = listen(&subject, Box::new(drop));
     subject.send(0);
-    assert_eq!(seen.take(), [0]);
+    assert_eq!(seen.take(), [9, 0]);
 }
 
 #[test]
@@ -309,4 +310,10 @@ fn a_group_is_shown_at_the_place_of_its_group_by() {
     let snapshot = diagnosed(all).0.snapshot();
     let place = |name| node(&snapshot, name).location().unwrap();
     assert_eq!(place("group_by group"), place("group_by"));
+}
+
+#[test]
+fn the_debug_form_of_a_snapshot_names_its_operators() {
+    let snapshot = diagnosed(Subject::new().boxed()).0.snapshot();
+    assert!(format!("{snapshot:?}").contains("PassthroughSubject"));
 }
