@@ -150,7 +150,7 @@ pub trait Context<M: Machine>: Internals<M> {
     fn end(&mut self, end: End<M::Failure>);
 
     /// Ends with the failure of one input, once the others have handed over what only pacing was
-    /// holding back: at most a turn of values each.
+    /// holding back: about a turn of values each.
     ///
     /// The machine runs on meanwhile, and should start no new work. Any end that it comes to is
     /// replaced with this one.

@@ -62,7 +62,7 @@ fn a_finish_waits_for_the_teardown_of_create_unless_it_goes_on_sending_for_a_tur
         let events = Log::new();
         let note = events.writer();
         let source = create(Overflow::Unbounded, move |emitter| {
-            (0..sends).for_each(|_| _ = emitter.send(0));
+            (0..sends).for_each(|_| emitter.send(0));
             move || note("teardown")
         });
         let _reader = finish_after_one(source.boxed(), ALL, &events);
