@@ -37,7 +37,7 @@ pub(crate) use self::site::{Flow, Kind};
 #[cfg(feature = "tracing")]
 pub(crate) use self::warning::FirstLoss;
 use crate::protocol::BoxSubscriber;
-use crate::sync::{Mutex, Ordering};
+use crate::sync::{Ordering, SpinLock};
 use crate::{Publisher, Subscriber};
 
 /// How many inputs a node may have before those that have ended are folded into its totals.
@@ -52,9 +52,9 @@ debug_fields!(Watch {});
 
 struct Node {
     counts: Counts,
-    identity: Mutex<Identity>,
+    identity: SpinLock<Identity>,
     /// Absent for most sources.
-    links: Mutex<Option<Box<Links>>>,
+    links: SpinLock<Option<Box<Links>>>,
 }
 
 struct Identity {
@@ -82,8 +82,8 @@ impl Clone for Watch {
 
 impl Watch {
     pub(crate) fn new(site: Site) -> Self {
-        let identity = Mutex::new(Identity { site, membership: None });
-        let node = Node { counts: Counts::default(), identity, links: Mutex::default() };
+        let identity = SpinLock::new(Identity { site, membership: None });
+        let node = Node { counts: Counts::default(), identity, links: SpinLock::default() };
         Self(AssertUnwindSafe(Arc::new(node)))
     }
 
@@ -227,6 +227,11 @@ impl Watch {
 
     pub(crate) fn note_dropped(&self, count: usize, loss: Loss) {
         self.counts().add_dropped(count, loss);
+    }
+
+    fn has_inputs(&self) -> bool {
+        let links = self.0.links.lock();
+        links.as_ref().is_some_and(|it| it.inputs.len() + it.totals.len() + it.junctions.len() > 0)
     }
 
     /// Whether no count of this node or its inputs can change any more.

@@ -171,6 +171,8 @@ impl Record {
         for loss in Loss::ALL {
             self.add_dropped(other.dropped[loss as usize], loss);
         }
-        Self::fold(&mut self.inputs, other.inputs);
+        if !other.inputs.is_empty() {
+            Self::fold(&mut self.inputs, other.inputs);
+        }
     }
 }

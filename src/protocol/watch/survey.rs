@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Weak;
 
+use super::counts::Progress;
 use super::{Flow, Record, Site, State, Wait, Watch};
 use crate::sync::{Ordering, wait_briefly};
 
@@ -39,19 +40,29 @@ impl Watch {
 
 /// The final books of a node that has ended. It runs no user code, so a lock may be held.
 pub(super) fn settle(watch: &Watch, junctions: &mut Vec<Watch>) -> Record {
-    Survey { set_aside: Some(junctions), ..Survey::default() }.read(watch, false)
+    if watch.has_inputs() {
+        return Survey { set_aside: Some(junctions), ..Survey::default() }.read(watch, false);
+    }
+    let (mut record, _) = read_counts(watch);
+    record.balance(matches!(record.state, State::Failed | State::Abandoned));
+    record
+}
+
+fn read_counts(watch: &Watch) -> (Record, Progress) {
+    let counts = watch.counts();
+    let (state, progress, dropped) = (counts.state(), watch.progress(), counts.dropped());
+    let delivered = progress.delivered;
+    let backlog = counts.promised.load(Ordering::Acquire).saturating_sub(delivered);
+    let held = counts.held.load(Ordering::Acquire).saturating_add(backlog);
+    (Record { delivered, dropped, held, ..Record::new(watch.site(), state) }, progress)
 }
 
 impl Survey<'_> {
     /// `is_after_failure` is whether a failure has ended the subscriber of this node.
     fn read(&mut self, watch: &Watch, is_after_failure: bool) -> Record {
-        let counts = watch.counts();
-        let (state, progress, dropped) = (counts.state(), watch.progress(), counts.dropped());
-        let delivered = progress.delivered;
-        let backlog = counts.promised.load(Ordering::Acquire).saturating_sub(delivered);
-        let held = counts.held.load(Ordering::Acquire).saturating_add(backlog);
-        let links = watch.copy_links();
-        let mut record = Record { delivered, dropped, held, ..Record::new(watch.site(), state) };
+        let (mut record, progress) = read_counts(watch);
+        let (counts, links) = (watch.counts(), watch.copy_links());
+        let Record { state, delivered, .. } = record;
 
         let has_gauge = links.gauges.iter().any(|gauge| gauge.strong_count() > 0);
         if state == State::Live && self.set_aside.is_none() {
