@@ -164,7 +164,8 @@ fn group_by_keeps_nothing_for_new_keys_once_nobody_takes_groups() {
 #[test]
 fn a_diagnosis_takes_no_more_memory_for_many_ended_inners_than_for_few() {
     let lasting = flow(0..1).single_use().share_replay(1);
-    let inners: [(&str, Box<dyn FnMut(u64) -> Flow + Send>); 4] = [
+    type MakeInner = Box<dyn FnMut(u64) -> Flow + Send>;
+    let inners: [(&str, MakeInner); 4] = [
         ("a source", Box::new(|_| flow(0..1))),
         ("nested", Box::new(|_| flatten(flow(0..1), |_| flow(0..1)))),
         ("shared", Box::new(|_| flow(0..1).single_use().share().boxed())),
