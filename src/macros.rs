@@ -42,24 +42,24 @@ macro_rules! inherit_pacing {
 
 /// Derives from a publisher's inputs for whom it can be read in place: at most the one named first.
 ///
-/// The inputs are listed as for `inherit_pacing!`. A `paced` after the first says that the fields are
-/// asked for only a few values at a time.
+/// The inputs are listed as for `inherit_pacing!`. A method of `InPlace` after the first, such as
+/// `paced`, says how the fields are read.
 macro_rules! inherit_in_place {
-    ($most:ident $($paced:ident)?; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
+    ($most:ident $($how:ident)?; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
         const IN_PLACE: $crate::protocol::InPlace = $crate::protocol::InPlace::$most
             $(.and(<$type as $crate::Publisher>::IN_PLACE))+
-            $(.$paced())?
+            $(.$how())?
             $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?;
 
         const MAY_BE_IN_PLACE: bool = true
             $(&& <$type as $crate::Publisher>::MAY_BE_IN_PLACE)+
-            $($(&& !matches!(<$later as $crate::Publisher>::IN_PLACE, $crate::protocol::InPlace::No))+)?;
+            $($(&& <$later as $crate::Publisher>::IN_PLACE.is_possible())+)?;
 
         #[inline]
         fn in_place(this: &Self) -> $crate::protocol::InPlace {
             $crate::protocol::InPlace::$most
                 $(.and(<$type as $crate::Publisher>::in_place(&this.$field)))+
-                $(.$paced())?
+                $(.$how())?
                 $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?
         }
     };

@@ -238,7 +238,7 @@ macro_rules! gate_operator {
             <$upstream>::subscribe_watched(this.upstream, gated, &own);
         }
 
-        inherit_in_place!(Always; upstream: $upstream);
+        inherit_in_place!(SINGLE; upstream: $upstream);
 
         #[inline]
         fn into_pull(

@@ -263,7 +263,7 @@ macro_rules! step_operator {
             <$upstream>::subscribe_for_handle(this.upstream, stepping)
         }
 
-        inherit_in_place!(Always; upstream: $upstream);
+        inherit_in_place!(SINGLE; upstream: $upstream);
 
         #[inline]
         fn starts_in_place(this: &Self) -> $crate::protocol::InPlace {

@@ -59,6 +59,8 @@ impl<T: Send, E: Send> Publisher for AnyPublisher<T, E> {
         self.pacing
     }
 
+    const MAY_BE_IN_PLACE: bool = true;
+
     #[inline]
     fn in_place(this: &Self) -> InPlace {
         this.in_place

@@ -55,6 +55,8 @@ impl<T: Send, E: Send> Publisher for BoxPublisher<T, E> {
         self.pacing
     }
 
+    const MAY_BE_IN_PLACE: bool = true;
+
     #[inline]
     fn in_place(this: &Self) -> InPlace {
         this.in_place

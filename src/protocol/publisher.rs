@@ -44,11 +44,11 @@ pub trait Publisher: Send + 'static {
 
     /// For whom every publisher of this type can be read in place.
     #[doc(hidden)]
-    const IN_PLACE: InPlace = InPlace::No;
+    const IN_PLACE: InPlace = InPlace::NO;
 
-    /// Whether any can, behind an erasure too. It is false of erased ones, which may nest to any depth.
+    /// Whether any can. Where none can, an erasure leaves the code for it out.
     #[doc(hidden)]
-    const MAY_BE_IN_PLACE: bool = !matches!(Self::IN_PLACE, InPlace::No);
+    const MAY_BE_IN_PLACE: bool = Self::IN_PLACE.is_possible();
 
     /// For whom this one can.
     #[doc(hidden)]
@@ -67,7 +67,7 @@ pub trait Publisher: Send + 'static {
     /// `in_place`, in the form that programs written against 0.1 may ask it.
     #[doc(hidden)]
     fn as_pull(this: &mut Self) -> Option<InPlace> {
-        Some(Self::in_place(this)).filter(|in_place| *in_place != InPlace::No)
+        Some(Self::in_place(this)).filter(|in_place| in_place.is_possible())
     }
 
     /// The fast path: the form in which it is read without a subscription. It runs no user code

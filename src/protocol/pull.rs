@@ -9,39 +9,7 @@
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
 
-use super::{Completion, Never, Pacing, Publisher, Subscriber};
-
-/// For whom a publisher's pull gives what a subscription would.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum InPlace {
-    /// It has none.
-    No,
-    /// For a reader that wants everything at once. With less demand, a subscription would give other
-    /// values.
-    Unlimited,
-    /// For a reader that goes on to the end. A subscription would work ahead of demand, as a reducer
-    /// does, and a pull does not.
-    ToTheEnd,
-    /// For any reader.
-    Always,
-}
-
-impl InPlace {
-    /// That of `publisher` once it is erased.
-    #[inline]
-    pub(super) fn erased<P: Publisher>(publisher: &P) -> Self {
-        if P::MAY_BE_IN_PLACE { P::in_place(publisher) } else { Self::No }
-    }
-
-    /// What is left of it for a reader that asks for a few values at a time.
-    pub(crate) const fn paced(self) -> Self {
-        if matches!(self, Self::Unlimited) { Self::No } else { self }
-    }
-
-    pub(crate) const fn and(self, other: Self) -> Self {
-        if (self as u8) < other as u8 { self } else { other }
-    }
-}
+use super::{Completion, Never, Pacing, Subscriber};
 
 /// A pipeline that has its next signal ready whenever it is asked.
 ///

@@ -47,7 +47,7 @@ impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Publisher for Concat<
         relay::launch(subscriber, |next| self.hand_over(End::Finished, next));
     }
 
-    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
+    const IN_PLACE: InPlace = InPlace::TO_THE_END.and(P::IN_PLACE);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

@@ -78,7 +78,7 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Empty<T, E> {
 
     #[inline]
     fn in_place(this: &Self) -> InPlace {
-        if this.finishes { InPlace::Always } else { InPlace::No }
+        if this.finishes { InPlace::SINGLE } else { InPlace::NO }
     }
 
     #[inline]

@@ -52,7 +52,7 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Fail<T, E> {
         }
     }
 
-    const IN_PLACE: InPlace = InPlace::Always;
+    const IN_PLACE: InPlace = InPlace::SINGLE;
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

@@ -43,7 +43,7 @@ impl<T: Send + 'static> Publisher for Just<T> {
     type Output = T;
     type Failure = Never;
 
-    synchronous_source!();
+    synchronous_source!(SINGLE);
 }
 
 impl<T: Send + 'static> Pull for One<T> {

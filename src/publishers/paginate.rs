@@ -84,7 +84,7 @@ where
         });
     }
 
-    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(Q::IN_PLACE);
+    const IN_PLACE: InPlace = InPlace::TO_THE_END.and(Q::IN_PLACE);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = T, Failure = Q::Failure> {

@@ -60,7 +60,7 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Record<T, E> {
     type Output = T;
     type Failure = E;
 
-    synchronous_source!();
+    synchronous_source!(ALWAYS);
 }
 
 impl<T: Send + 'static, E: Send + 'static> Pull for Playback<T, E> {

@@ -103,7 +103,7 @@ impl<I: Iterator<Item: Send + 'static> + Send + 'static> Publisher for Sequence<
     type Output = I::Item;
     type Failure = Never;
 
-    synchronous_source!();
+    synchronous_source!(ALWAYS);
 }
 
 impl<I: Iterator<Item: Send + 'static> + Send + 'static> Pull for Items<I> {
@@ -166,7 +166,7 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for ResultPublisher<T, E> {
     type Output = T;
     type Failure = E;
 
-    synchronous_source!();
+    synchronous_source!(SINGLE);
 }
 
 /// A value and a finish, a failure, or only a finish.
@@ -178,7 +178,7 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Ready<T, E> {
     type Failure = E;
 
     const PACING: Pacing = Pacing::Waits;
-    const IN_PLACE: InPlace = InPlace::Always;
+    const IN_PLACE: InPlace = InPlace::SINGLE;
 
     fn site_of(_this: &Self) -> Option<Site> {
         Some(site!("last value", Source).nowhere())

@@ -118,11 +118,12 @@ impl<V> Drop for Loan<'_, V> {
     }
 }
 
-/// Implements the items of `Publisher` for a struct with the fields `site` and `source`, its `Pull`.
+/// Implements the items of `Publisher` for a struct with the fields `site` and `source`, its `Pull`,
+/// given its `InPlace`.
 ///
 /// The site stays out of the pull, whose size decides whether it is kept in registers.
 macro_rules! synchronous_source {
-    () => {
+    ($in_place:ident) => {
         const PACING: $crate::Pacing = $crate::Pacing::Waits;
 
         located!();
@@ -135,7 +136,7 @@ macro_rules! synchronous_source {
             $crate::publishers::synchronous::subscribe(self.source, subscriber);
         }
 
-        const IN_PLACE: $crate::protocol::InPlace = $crate::protocol::InPlace::Always;
+        const IN_PLACE: $crate::protocol::InPlace = $crate::protocol::InPlace::$in_place;
 
         #[inline]
         fn into_pull(

@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use crate::primitives::Link;
 use crate::primitives::unwind::shielded;
-use crate::protocol::{InPlace, Pull};
+use crate::protocol::Pull;
 use crate::{
     AnyCancellable, AnySubscription, Completion, Demand, Publisher, Subscriber, Subscription,
 };
@@ -27,7 +27,7 @@ pub(super) fn subscribe<P: Publisher>(
     on_value: impl FnMut(P::Output) + Send + 'static,
     on_completion: impl FnOnce(Completion<P::Failure>) + Send + 'static,
 ) -> AnyCancellable {
-    if P::in_place(&publisher) != InPlace::No {
+    if P::in_place(&publisher).is_possible() {
         shielded(|shield| shield.attempt(|| run_in_place(publisher, on_value, on_completion)));
         return AnyCancellable::spent();
     }

@@ -6,6 +6,7 @@ mod fast_path;
 mod inspector;
 mod lasting;
 mod model;
+mod paths;
 mod pipeline;
 mod script;
 mod strategy;

@@ -44,7 +44,7 @@ where
         coding::apply(upstream, decoding(self.decoder)).subscribe(subscriber);
     }
 
-    inherit_in_place!(Always; upstream: P);
+    inherit_in_place!(SINGLE; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

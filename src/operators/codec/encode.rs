@@ -41,7 +41,7 @@ where
         coding::apply(upstream, encoding(self.encoder)).subscribe(subscriber);
     }
 
-    inherit_in_place!(Always; upstream: P);
+    inherit_in_place!(SINGLE; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

@@ -34,7 +34,7 @@ where
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
-        if const { matches!(Self::IN_PLACE, InPlace::Always) } && !is_watched!(subscriber: S) {
+        if const { Self::IN_PLACE.suits(InPlace::ALWAYS) } && !is_watched!(subscriber: S) {
             synchronous::subscribe(Self::into_pull(self), subscriber);
         } else {
             let stack = vec![BoxPublisher::new(self.second), BoxPublisher::new(self.first)];
@@ -42,7 +42,7 @@ where
         }
     }
 
-    inherit_in_place!(Always; first: P, second: Q);
+    inherit_in_place!(ALWAYS; first: P, second: Q);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

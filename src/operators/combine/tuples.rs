@@ -52,30 +52,30 @@ macro_rules! tuple_join {
 
 tuple_join! {
     /// The publisher of [`zip`](super::CombineExt::zip).
-    Zip in zip(Always paced) { first: A, second: B } where Output: Send
+    Zip in zip(ALWAYS paced) { first: A, second: B } where Output: Send
 }
 
 tuple_join! {
     /// The publisher of [`zip3`](super::CombineExt::zip3).
-    Zip3 in zip(Always paced) { first: A, second: B, third: C } where Output: Send
+    Zip3 in zip(ALWAYS paced) { first: A, second: B, third: C } where Output: Send
 }
 
 tuple_join! {
     /// The publisher of [`zip4`](super::CombineExt::zip4).
-    Zip4 in zip(Always paced) { first: A, second: B, third: C, fourth: D } where Output: Send
+    Zip4 in zip(ALWAYS paced) { first: A, second: B, third: C, fourth: D } where Output: Send
 }
 
 tuple_join! {
     /// The publisher of [`combine_latest`](super::CombineExt::combine_latest).
-    CombineLatest in combine_latest(Unlimited) { first: A, second: B } where Output: Clone
+    CombineLatest in combine_latest(UNLIMITED) { first: A, second: B } where Output: Clone
 }
 
 tuple_join! {
     /// The publisher of [`combine_latest3`](super::CombineExt::combine_latest3).
-    CombineLatest3 in combine_latest(Unlimited) { first: A, second: B, third: C } where Output: Clone
+    CombineLatest3 in combine_latest(UNLIMITED) { first: A, second: B, third: C } where Output: Clone
 }
 
 tuple_join! {
     /// The publisher of [`combine_latest4`](super::CombineExt::combine_latest4).
-    CombineLatest4 in combine_latest(Unlimited) { first: A, second: B, third: C, fourth: D } where Output: Clone
+    CombineLatest4 in combine_latest(UNLIMITED) { first: A, second: B, third: C, fourth: D } where Output: Clone
 }

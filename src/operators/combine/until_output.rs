@@ -1,6 +1,6 @@
 use std::marker::PhantomData;
 
-use super::beside::{Event, steered};
+use super::beside::{Event, steered, steered_in_place};
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::{Demand, Publisher, Subscriber};
 
@@ -29,6 +29,8 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for DropUntilOu
             Valve::start(self.upstream, self.other, false, cx)
         });
     }
+
+    steered_in_place!(|upstream, trigger| trigger.map(drop).and(Some(upstream)));
 }
 
 impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for PrefixUntilOutput<P, Q> {
@@ -44,6 +46,8 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for PrefixUntil
             Valve::start(self.upstream, self.other, true, cx)
         });
     }
+
+    steered_in_place!(|upstream, trigger| trigger.map(drop).is_none().then_some(upstream));
 }
 
 /// Passes values while it is open. The trigger's one value opens it, or shuts it for good.

@@ -1,7 +1,8 @@
 use std::marker::PhantomData;
 
-use super::beside::{Event, steered};
+use super::beside::{Event, steered, steered_in_place};
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal};
+use crate::operators::FilterExt;
 use crate::{Demand, Publisher, Subscriber};
 
 steered! {
@@ -30,6 +31,10 @@ where
             Pairing { upstream, latest: None, signals: PhantomData }
         });
     }
+
+    steered_in_place!(|upstream, latest| {
+        Some(upstream.compact_map(move |value| Some((value, latest.clone()?))))
+    });
 }
 
 struct Pairing<T, U, E> {

@@ -40,7 +40,7 @@ impl<P: Publisher> Publisher for DropFirst<P> {
         trail.subscribe(self.upstream, dropping);
     }
 
-    inherit_in_place!(Always; upstream: P);
+    inherit_in_place!(SINGLE; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

@@ -48,7 +48,9 @@ where
         return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max_publishers, mut transform, site } = self;
         machine::launch_as(site, subscriber, |cx| {
-            let outer = Reader::of(cx).paced().prepare_outer(upstream);
+            let reader = Reader::of(cx);
+            let reader = if max_publishers.is_unlimited() { reader } else { reader.paced() };
+            let outer = reader.prepare_outer(upstream);
             let mut machine = Flattening {
                 transform: move |value, reader: Reader| reader.prepare(transform(value)),
                 max_publishers,
@@ -63,12 +65,7 @@ where
         });
     }
 
-    inherit_in_place!(ToTheEnd paced; upstream: P; Q);
-
-    #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        in_place::pull(this.upstream, this.max_publishers, this.transform)
-    }
+    in_place::merges_in_place!(max_publishers);
 }
 
 struct Flattening<P, Q: Prepared, F> {

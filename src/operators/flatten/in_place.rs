@@ -19,6 +19,26 @@ pub(super) fn pull<P: Publisher, Q: Publisher<Failure = P::Failure>>(
     Interleave::new(P::into_pull(outer), max_inners, move |value| Q::into_pull(transform(value)))
 }
 
+/// Implements the items of `Publisher` for reading a `flat_map` in place, given its field for the limit.
+macro_rules! merges_in_place {
+    ($max:ident) => {
+        // The type does not tell the limit, and this one allows least.
+        const IN_PLACE: $crate::protocol::InPlace = P::IN_PLACE.merging(Q::IN_PLACE, Demand::max(2));
+        const MAY_BE_IN_PLACE: bool = P::MAY_BE_IN_PLACE && Q::IN_PLACE.is_possible();
+
+        #[inline]
+        fn in_place(this: &Self) -> $crate::protocol::InPlace {
+            P::in_place(&this.upstream).merging(Q::IN_PLACE, this.$max)
+        }
+
+        #[inline]
+        fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+            in_place::pull(this.upstream, this.$max, this.transform)
+        }
+    };
+}
+pub(super) use merges_in_place;
+
 /// A machine that runs an inner publisher for each value of `P`.
 pub(super) trait Flattener<P: Prepared>: Machine<Failure = P::Failure> {
     /// What the outer is asked for as it is subscribed to.

@@ -68,12 +68,11 @@ impl Reader {
 
     #[inline]
     fn suits(self, in_place: InPlace) -> bool {
-        match in_place {
-            InPlace::No => false,
-            InPlace::Unlimited => self.is_unlimited,
-            InPlace::ToTheEnd => self.is_unlimited || self.reads_to_end,
-            InPlace::Always => true,
-        }
+        in_place.suits(match self {
+            Self { is_unlimited: true, .. } => InPlace::UNLIMITED,
+            Self { reads_to_end: true, .. } => InPlace::TO_THE_END,
+            _ => InPlace::ALWAYS,
+        })
     }
 }
 

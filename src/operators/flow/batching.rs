@@ -63,7 +63,7 @@ where
     P: Publisher,
     S: Subscriber<Input = Vec<P::Output>, Failure = P::Failure>,
 {
-    if const { matches!(P::IN_PLACE, InPlace::Always) } && !is_watched!(subscriber: S) {
+    if const { P::IN_PLACE.suits(InPlace::ALWAYS) } && !is_watched!(subscriber: S) {
         return synchronous::subscribe(pull(upstream, batcher), subscriber);
     }
     machine::launch(subscriber, |cx| Batching {

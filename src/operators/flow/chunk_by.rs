@@ -31,7 +31,7 @@ where
         batching::subscribe(self.upstream, Chunk { key: self.key, open: None }, subscriber);
     }
 
-    inherit_in_place!(Always; upstream: P);
+    inherit_in_place!(ALWAYS; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

@@ -2,7 +2,9 @@ use std::convert::identity;
 use std::marker::PhantomData;
 
 use crate::machine::{self, Context, Input, Machine, Signal};
+use crate::operators::TransformExt;
 use crate::primitives::Queue;
+use crate::protocol::Pull;
 use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
@@ -32,6 +34,13 @@ impl<P: Publisher> Publisher for CollectReady<P> {
             gathered: Queue::new(),
             failure: PhantomData,
         });
+    }
+
+    inherit_in_place!(UNLIMITED paced; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Publisher::into_pull(this.upstream.map(|value| vec![value]))
     }
 }
 

@@ -3,8 +3,10 @@ use std::hash::Hash;
 use std::marker::PhantomData;
 
 use crate::machine::{self, Context, Input, Machine, Signal};
+use crate::operators::DebugExt;
 use crate::primitives::Queue;
 use crate::primitives::key_map::{Handle, KeyMap};
+use crate::protocol::Pull;
 use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
@@ -30,6 +32,13 @@ impl<P: Publisher> Publisher for Conflate<P> {
             cx.subscribe(self.upstream, Demand::UNLIMITED, identity);
             Newest(PhantomData)
         });
+    }
+
+    inherit_in_place!(UNLIMITED; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        P::into_pull(this.upstream)
     }
 }
 
@@ -96,6 +105,17 @@ where
             let (newest, order) = (KeyMap::new(), Queue::new());
             NewestOfEach { key: self.key, newest, order, failure: PhantomData }
         });
+    }
+
+    inherit_in_place!(UNLIMITED; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        // No value waits, so none needs a key. The closure is only kept until the end (rule 7).
+        let Self { upstream, key, .. } = this;
+        Publisher::into_pull(upstream.inspect(move |_| {
+            let _kept = &key;
+        }))
     }
 }
 

@@ -37,7 +37,7 @@ impl<P: Publisher> Publisher for LimitRate<P> {
         });
     }
 
-    inherit_in_place!(Always paced; upstream: P);
+    inherit_in_place!(ALWAYS paced; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

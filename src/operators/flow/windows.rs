@@ -30,7 +30,7 @@ impl<P: Publisher> Publisher for CollectCount<P> {
         batching::subscribe(self.upstream, window, subscriber);
     }
 
-    inherit_in_place!(Always; upstream: P);
+    inherit_in_place!(ALWAYS; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
@@ -61,7 +61,7 @@ impl<P: Publisher<Output: Clone>> Publisher for Sliding<P> {
         batching::subscribe(self.upstream, window, subscriber);
     }
 
-    inherit_in_place!(Always; upstream: P);
+    inherit_in_place!(ALWAYS; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

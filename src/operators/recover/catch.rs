@@ -30,7 +30,7 @@ where
     type Output = P::Output;
     type Failure = Q::Failure;
 
-    sequel_operator!(|this| this.upstream, OnFailure(infallible(this.handler)); Q);
+    sequel_operator!(SINGLE; |this| this.upstream, OnFailure(infallible(this.handler)); Q);
 }
 
 fn infallible<E, Q, X>(handler: impl FnOnce(E) -> Q) -> impl FnOnce(E) -> Result<Q, X> {
@@ -65,7 +65,7 @@ where
     type Output = P::Output;
     type Failure = Q::Failure;
 
-    sequel_operator!(|this| this.upstream, OnFailure(this.handler); Q);
+    sequel_operator!(SINGLE; |this| this.upstream, OnFailure(this.handler); Q);
 }
 
 struct OnFailure<F>(F);

@@ -4,6 +4,8 @@ use std::sync::{Arc, Weak};
 
 use crate::primitives::{Claim, ReadingOn};
 use crate::protocol::watch::{Site, Trail, Watch};
+use crate::protocol::{InPlace, Pull};
+use crate::publishers::relay;
 use crate::{AnySubscription, Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`delay_failure`](super::RecoverExt::delay_failure).
@@ -36,10 +38,51 @@ where
 
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, downstream: S) {
         return_if_diagnosed!(self, downstream: S);
+        let (pipeline, slot) = self.build();
+        Trail::of(&downstream).subscribe(pipeline, Restoring { slot, downstream });
+    }
+
+    const IN_PLACE: InPlace = InPlace::TO_THE_END.and(Q::IN_PLACE);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        relay::lazily(|| {
+            let (pipeline, slot) = this.build();
+            relay::map_end(Q::into_pull(pipeline), |end| restore(end, slot))
+        })
+    }
+}
+
+impl<P: Publisher, F: FnOnce(FailureDelayed<P>) -> Q, Q> DelayFailure<P, F> {
+    fn build(self) -> (Q, Arc<Claim<P::Failure>>) {
         let slot = Arc::new(Claim::empty());
         let upstream = FailureDelayed { upstream: self.upstream, slot: Arc::downgrade(&slot) };
-        Trail::of(&downstream).subscribe((self.pipeline)(upstream), Restoring { slot, downstream });
+        ((self.pipeline)(upstream), slot)
     }
+}
+
+/// Puts a failure in the slot, and finishes.
+fn divert<E>(completion: Completion<E>, slot: &Weak<Claim<E>>) -> Completion<E> {
+    match (completion, slot.upgrade()) {
+        (Completion::Failure(failure), Some(slot)) => {
+            slot.offer(failure);
+            Completion::Finished
+        }
+        // With no slot, this subscriber has outlived the pipeline, and nobody else would tell.
+        (completion, _) => completion,
+    }
+}
+
+/// Replaces a finish with the failure in the slot.
+fn restore<E>(mut completion: Completion<E>, slot: Arc<Claim<E>>) -> Completion<E> {
+    if matches!(completion, Completion::Finished)
+        && let Some(failure) = slot.take()
+    {
+        completion = Completion::Failure(failure);
+    }
+    // First: Rust leaks a return value if a local's destructor panics after it is made.
+    drop(slot);
+    completion
 }
 
 /// The upstream as the closure of [`delay_failure`](super::RecoverExt::delay_failure) sees it: it
@@ -73,6 +116,13 @@ impl<P: Publisher> Publisher for FailureDelayed<P> {
         self.upstream.subscribe(Diverting { slot: self.slot, downstream });
     }
 
+    inherit_in_place!(ALWAYS; upstream: P);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        relay::map_end(P::into_pull(this.upstream), move |end| divert(end, &this.slot))
+    }
+
     fn site_of(_this: &Self) -> Option<Site> {
         None
     }
@@ -86,7 +136,6 @@ impl<P: Publisher> Publisher for FailureDelayed<P> {
     }
 }
 
-/// Puts a failure in the slot, and finishes.
 struct Diverting<S: Subscriber> {
     slot: Weak<Claim<S::Failure>>,
     downstream: S,
@@ -108,19 +157,10 @@ impl<S: Subscriber<Failure: Send>> Subscriber for Diverting<S> {
     }
 
     fn receive_completion(self, completion: Completion<S::Failure>) {
-        let completion = match (completion, self.slot.upgrade()) {
-            (Completion::Failure(failure), Some(slot)) => {
-                slot.offer(failure);
-                Completion::Finished
-            }
-            // With no slot, this subscriber has outlived the pipeline, and nobody else would tell.
-            (completion, _) => completion,
-        };
-        self.downstream.receive_completion(completion);
+        self.downstream.receive_completion(divert(completion, &self.slot));
     }
 }
 
-/// Replaces a finish with the failure in the slot.
 struct Restoring<S: Subscriber> {
     slot: Arc<Claim<S::Failure>>,
     downstream: S,
@@ -141,13 +181,7 @@ impl<S: Subscriber<Failure: Send>> Subscriber for Restoring<S> {
         self.downstream.receive(input)
     }
 
-    fn receive_completion(self, mut completion: Completion<S::Failure>) {
-        if matches!(completion, Completion::Finished)
-            && let Some(failure) = self.slot.take()
-        {
-            completion = Completion::Failure(failure);
-        }
-        drop(self.slot);
-        self.downstream.receive_completion(completion);
+    fn receive_completion(self, completion: Completion<S::Failure>) {
+        self.downstream.receive_completion(restore(completion, self.slot));
     }
 }

@@ -27,7 +27,7 @@ impl<P: Publisher, F: FnOnce() -> P::Failure + Send + 'static> Publisher for Fai
     type Output = P::Output;
     type Failure = P::Failure;
 
-    sequel_operator!(|this| this.upstream, this.sequel);
+    sequel_operator!(SINGLE; |this| this.upstream, this.sequel);
 }
 
 /// The publisher of [`fail_if_abandoned`](super::RecoverExt::fail_if_abandoned).
@@ -56,7 +56,7 @@ impl<P: Publisher, F: FnOnce() -> P::Failure + Send + 'static> Publisher for Fai
     type Output = P::Output;
     type Failure = P::Failure;
 
-    sequel_operator!(|this| this.upstream, this.sequel);
+    sequel_operator!(SINGLE; |this| this.upstream, this.sequel);
 }
 
 #[derive(Clone)]

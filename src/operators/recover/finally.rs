@@ -35,7 +35,7 @@ impl<P: Publisher, F: FnOnce() + Send + 'static> Publisher for Finally<P, F> {
         using(|| AnyCancellable::new(action), |_| upstream).subscribe(subscriber);
     }
 
-    inherit_in_place!(Always; upstream: P);
+    inherit_in_place!(SINGLE; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

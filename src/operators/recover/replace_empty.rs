@@ -24,7 +24,7 @@ impl<P: Publisher<Output = T>, T: Send + 'static> Publisher for ReplaceEmpty<P, 
     type Output = T;
     type Failure = P::Failure;
 
-    sequel_operator!(|this| this.upstream, Substitute(this.substitute));
+    sequel_operator!(SINGLE; |this| this.upstream, Substitute(this.substitute));
 }
 
 struct Substitute<T>(T);

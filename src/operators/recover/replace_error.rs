@@ -32,7 +32,7 @@ impl<P: Publisher<Output = T>, T: Send + 'static> Publisher for ReplaceError<P, 
         Catch::new(self.upstream, just(self.substitute)).subscribe(subscriber);
     }
 
-    inherit_in_place!(Always; upstream: P);
+    inherit_in_place!(SINGLE; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

@@ -34,7 +34,7 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for Then<P, Q> 
         relay::launch(subscriber, |next| next.drain(self.first, OnFinish(self.next)));
     }
 
-    inherit_in_place!(ToTheEnd; first: P, next: Q);
+    inherit_in_place!(TO_THE_END; first: P, next: Q);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

@@ -8,7 +8,7 @@ use crate::primitives::fairness::{self, TURN};
 use crate::primitives::oneshot::{self, Resolver};
 use crate::primitives::unwind::shielded;
 use crate::protocol::watch::Trail;
-use crate::protocol::{InPlace, Intent, Pull, Scope};
+use crate::protocol::{Intent, Pull, Scope};
 use crate::publishers::Promise;
 use crate::publishers::synchronous::Synchronous;
 use crate::{
@@ -48,7 +48,7 @@ where
     let (trail, is_watched) = (Trail::of(&subscriber), is_watched!(subscriber: S));
     let Some(oneshot) = oneshot::launch(subscriber) else { return };
     let scope = oneshot.scope();
-    if P::in_place(&upstream) == InPlace::No || is_watched {
+    if !P::in_place(&upstream).is_possible() || is_watched {
         return follow(trail.to(upstream), reducer, Promise::new(oneshot), scope);
     }
     let turn = if scope.is_some() { TURN } else { usize::MAX };
@@ -203,7 +203,7 @@ macro_rules! reducing_operator {
     (|$this:ident| $reducer:expr) => {
         located!();
         inherit_pacing!(upstream: P);
-        inherit_in_place!(ToTheEnd; upstream: P);
+        inherit_in_place!(ALWAYS reduced; upstream: P);
 
         fn subscribe<S>(self, subscriber: S)
         where

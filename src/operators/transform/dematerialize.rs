@@ -46,7 +46,7 @@ where
         });
     }
 
-    inherit_in_place!(ToTheEnd; upstream: P);
+    inherit_in_place!(TO_THE_END; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

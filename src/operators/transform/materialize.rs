@@ -25,7 +25,7 @@ impl<P: Publisher> Publisher for Materialize<P> {
     type Failure = Never;
 
     sequel_operator!(
-        |this| this.upstream.map(Event::Value),
+        ALWAYS; |this| this.upstream.map(Event::Value),
         LastWord(|end: Completion<_>| Some(end.into()))
     );
 }
@@ -50,7 +50,7 @@ impl<P: Publisher> Publisher for Results<P> {
     type Failure = Never;
 
     sequel_operator!(
-        |this| this.upstream.map(Ok),
+        SINGLE; |this| this.upstream.map(Ok),
         LastWord(|end: Completion<_>| end.into_result().err().map(Err))
     );
 }

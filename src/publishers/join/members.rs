@@ -63,7 +63,7 @@ pub(crate) struct Heard<V, E>(pub(super) usize, pub(super) Signal<V, E>);
 
 /// For whom all of `members` can be read in place.
 pub(super) fn in_place_of<P: Publisher>(members: &[P]) -> InPlace {
-    members.iter().map(P::in_place).fold(InPlace::Always, InPlace::and)
+    members.iter().map(P::in_place).fold(InPlace::ALWAYS, InPlace::and)
 }
 
 /// The pacing of a join of `members`.
@@ -127,7 +127,7 @@ impl<P: Publisher> Members for Vec<P> {
     }
 
     fn in_place(&self) -> InPlace {
-        if self.is_empty() { InPlace::No } else { in_place_of(self) }
+        if self.is_empty() { InPlace::NO } else { in_place_of(self) }
     }
 
     fn into_pulls(
@@ -203,7 +203,7 @@ macro_rules! tuple_members {
 
             #[inline]
             fn in_place(&self) -> InPlace {
-                InPlace::Always$(.and($member::in_place(&self.$index)))+
+                InPlace::ALWAYS$(.and($member::in_place(&self.$index)))+
             }
 
             #[inline]

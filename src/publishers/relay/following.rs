@@ -14,7 +14,7 @@ where
     K: Sequel<P::Output, P::Failure>,
     S: Subscriber<Input = P::Output, Failure = <K::Publisher as Publisher>::Failure>,
 {
-    if const { matches!(P::IN_PLACE.and(K::Publisher::IN_PLACE), InPlace::Always) }
+    if const { P::IN_PLACE.and(K::Publisher::IN_PLACE).suits(InPlace::ALWAYS) }
         && !is_watched!(subscriber: S)
     {
         synchronous::subscribe(pull_with(upstream, sequel), subscriber);
@@ -57,7 +57,7 @@ where
     G: Fn(K::Publisher) -> W,
 {
     const MAY_SUSPEND: bool =
-        !K::IS_MADE_BEFOREHAND && matches!(K::Publisher::IN_PLACE, InPlace::No);
+        !K::IS_MADE_BEFOREHAND && !K::Publisher::IN_PLACE.is_possible();
 
     /// Returns the end, if nothing follows.
     #[inline]
@@ -67,7 +67,7 @@ where
             unreachable!("only the first leg hands over")
         };
         drop(source);
-        let can_read = |next: &K::Publisher| Publisher::in_place(next) >= InPlace::ToTheEnd;
+        let can_read = |next: &K::Publisher| Publisher::in_place(next).suits(InPlace::TO_THE_END);
         self.leg = match sequel.follow(end.into(), has_sent) {
             Ok(next) if Self::MAY_SUSPEND && !can_read(&next) => Leg::Suspended(next),
             Ok(next) => Leg::Second((self.into_pull)(next)),

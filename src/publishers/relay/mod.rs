@@ -13,7 +13,7 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 pub(crate) use self::following::{pull_with, subscribe_with};
-pub(crate) use self::pull::{Chain, Legs, lazily};
+pub(crate) use self::pull::{Chain, Legs, lazily, map_end};
 pub(crate) use self::sequel::{Next, NoSequel, Sequel, end_without, sequel_operator};
 use crate::machine::{self, Context, End, Input, Machine, Signal, StageContext};
 use crate::protocol::Scheduler;

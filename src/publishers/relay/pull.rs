@@ -80,6 +80,18 @@ pub(crate) fn lazily<W: Pull>(
     Chain::new(Ready::<W::Output, Never>(None), |_, _| Ok(make()))
 }
 
+/// Reads `source`, and ends with what `change` makes of its end.
+#[inline]
+pub(crate) fn map_end<V: Pull>(
+    source: V,
+    change: impl FnOnce(Completion<V::Failure>) -> Completion<V::Failure> + Send + 'static,
+) -> impl Pull<Output = V::Output, Failure = V::Failure> {
+    Chain::new(source, |source, end| {
+        drop(source);
+        Err::<Ready<_, _>, _>(change(end))
+    })
+}
+
 /// Reads any number of pulls. `next` is told how the last one ended, which at first is a finish, and
 /// makes another or the end of all.
 pub(crate) struct Legs<V, G> {

@@ -47,18 +47,19 @@ impl<T, E, K: Sequel<T, E>> Route<T, E> for Once<K> {
 }
 
 /// Implements the items of `Publisher` for a struct with the fields `upstream: P` and `site`, given
-/// what runs first and its sequel. A type after the `;` is the sequel's publisher, if a
-/// closure makes that.
+/// its `InPlace` at most, what runs first, and its sequel. A type after that is the sequel's publisher,
+/// if a closure makes it.
 macro_rules! sequel_operator {
-    (|$this:ident| $first:expr, $sequel:expr $(; $later:ty)?) => {
+    ($most:ident; |$this:ident| $first:expr, $sequel:expr $(; $later:ty)?) => {
         located!();
         inherit_pacing!(upstream: P $(; $later)?);
-        inherit_in_place!(Always; upstream: P $(; $later)?);
+        inherit_in_place!($most; upstream: P $(; $later)?);
 
         #[inline]
         fn starts_in_place(this: &Self) -> $crate::protocol::InPlace {
-            let first = $crate::protocol::InPlace::ToTheEnd.and(P::in_place(&this.upstream));
-            first.max(Self::in_place(this))
+            let first = $crate::protocol::InPlace::TO_THE_END.and(P::in_place(&this.upstream));
+            let whole = Self::in_place(this);
+            if whole.suits(first) { whole } else { first }
         }
 
         fn subscribe<S>(self, subscriber: S)

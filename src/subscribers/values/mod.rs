@@ -48,8 +48,8 @@ impl<T: Send + 'static, E: Send + 'static> Values<T, E> {
         publisher: P,
         prefetch: Demand,
     ) -> Self {
-        let least = if prefetch.is_unlimited() { InPlace::Unlimited } else { InPlace::ToTheEnd };
-        let reader = if P::in_place(&publisher) < least {
+        let least = if prefetch.is_unlimited() { InPlace::UNLIMITED } else { InPlace::TO_THE_END };
+        let reader = if !P::in_place(&publisher).suits(least) {
             Reader::Subscribed(Subscribed::new(publisher, prefetch))
         } else {
             Reader::InPlace(Mutex::new(Box::new(Puller::new(P::into_pull(publisher), prefetch))))

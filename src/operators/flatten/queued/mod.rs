@@ -45,12 +45,7 @@ where
         }
     }
 
-    inherit_in_place!(ToTheEnd paced; upstream: P; Q);
-
-    #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        in_place::pull(this.upstream, this.max, this.transform)
-    }
+    in_place::merges_in_place!(max);
 }
 
 /// The publisher of [`flat_map_keyed`](super::FlattenExt::flat_map_keyed).

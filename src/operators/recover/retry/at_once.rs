@@ -1,7 +1,7 @@
 use std::{iter, mem};
 
 use crate::protocol::watch::Site;
-use crate::protocol::{End, InPlace, Pull};
+use crate::protocol::{End, Pull};
 use crate::publishers::relay::{self, Continuation, Legs, Route};
 use crate::{Completion, Publisher, Subscriber};
 
@@ -43,7 +43,7 @@ impl<P: Publisher + Clone> Publisher for Retry<P> {
         relay::launch(subscriber, |next| self.attempt(next));
     }
 
-    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
+    inherit_in_place!(TO_THE_END; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

@@ -1,7 +1,7 @@
 use std::{iter, mem};
 
 use crate::protocol::watch::Site;
-use crate::protocol::{InPlace, Pull};
+use crate::protocol::{Pull};
 use crate::publishers::concat;
 use crate::{Publisher, Subscriber};
 
@@ -33,7 +33,7 @@ impl<P: Publisher + Clone> Publisher for Repeat<P> {
         concat(iter::repeat_n(self.upstream, self.times)).subscribe(subscriber);
     }
 
-    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
+    inherit_in_place!(TO_THE_END; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
@@ -71,7 +71,7 @@ impl<P: Publisher + Clone, F: FnMut() -> bool + Send + 'static> Publisher for Re
         concat(runs(self.upstream, self.again)).subscribe(subscriber);
     }
 
-    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE);
+    inherit_in_place!(TO_THE_END; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

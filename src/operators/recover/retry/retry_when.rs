@@ -1,8 +1,8 @@
 use crate::operators::{FilterExt, RecoverExt};
-use crate::protocol::End;
 use crate::protocol::watch::Site;
-use crate::publishers::relay::{self, Continuation, Route};
-use crate::{Publisher, Subscriber};
+use crate::protocol::{End, Pull};
+use crate::publishers::relay::{self, Continuation, Legs, Route};
+use crate::{Completion, Either, Publisher, Subscriber};
 
 /// The publisher of [`retry_when`](super::RetryExt::retry_when).
 #[derive(Clone)]
@@ -36,9 +36,18 @@ where
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
-        let Self { upstream, trigger, .. } = self;
-        let route = Triggered { upstream, trigger, failures: 0, is_waiting: false };
-        relay::launch(subscriber, |next| next.run(route.upstream.clone(), route));
+        relay::launch(subscriber, |next| Triggered::new(self).hand_over(End::Finished, next));
+    }
+
+    inherit_in_place!(TO_THE_END; upstream: P; Q);
+
+    #[inline]
+    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        let mut route = Triggered::new(this);
+        Legs::new(move |end| match route.next(end)? {
+            Either::Left(attempt) => Ok(Either::Left(P::into_pull(attempt))),
+            Either::Right(wait) => Ok(Either::Right(Publisher::into_pull(wait.compact_map(|_| None)))),
+        })
     }
 }
 
@@ -46,8 +55,39 @@ struct Triggered<P, F> {
     upstream: P,
     trigger: F,
     failures: usize,
+    /// Whether no attempt is running.
     is_waiting: bool,
 }
+
+impl<P, F, Q> Triggered<P, F>
+where
+    P: Publisher + Clone,
+    F: FnMut(&P::Failure, usize) -> Q,
+    Q: Publisher<Failure = P::Failure>,
+{
+    fn new(RetryWhen { upstream, trigger, .. }: RetryWhen<P, F>) -> Self {
+        Self { upstream, trigger, failures: 0, is_waiting: true }
+    }
+
+    /// An attempt, or a wait that finishes at the trigger's first value and fails if there is none.
+    fn next(
+        &mut self,
+        end: Completion<P::Failure>,
+    ) -> Next<P, impl Publisher<Failure = P::Failure> + use<P, F, Q>> {
+        self.is_waiting = !self.is_waiting;
+        match end {
+            Completion::Failure(failure) if self.is_waiting => {
+                self.failures = self.failures.saturating_add(1);
+                let trigger = (self.trigger)(&failure, self.failures);
+                Ok(Either::Right(trigger.prefix(1).fail_if_empty(|| failure)))
+            }
+            Completion::Finished if !self.is_waiting => Ok(Either::Left(self.upstream.clone())),
+            end => Err(end),
+        }
+    }
+}
+
+type Next<P, W> = Result<Either<P, W>, Completion<<P as Publisher>::Failure>>;
 
 impl<P, F, Q> Route<P::Output, P::Failure> for Triggered<P, F>
 where
@@ -62,23 +102,15 @@ where
         end: End<P::Failure>,
         next: impl Continuation<P::Output, P::Failure, Self>,
     ) {
-        match end {
-            End::Failure(failure) if !self.is_waiting => {
-                self.is_waiting = true;
-                self.failures = self.failures.saturating_add(1);
-                let trigger = (self.trigger)(&failure, self.failures);
-                next.drain(go_ahead(trigger, failure), self);
-            }
-            End::Finished if self.is_waiting => {
-                self.is_waiting = false;
-                next.run(self.upstream.clone(), self);
-            }
-            end => next.end(end),
+        let end = match end {
+            End::Finished => Completion::Finished,
+            End::Failure(failure) => Completion::Failure(failure),
+            End::Abandoned => return next.end(end),
+        };
+        match self.next(end) {
+            Ok(Either::Left(attempt)) => next.run(attempt, self),
+            Ok(Either::Right(wait)) => next.drain(wait, self),
+            Err(end) => next.end(end.into()),
         }
     }
-}
-
-/// Finishes at the trigger's first value, and fails if there is none.
-fn go_ahead<Q: Publisher>(trigger: Q, failure: Q::Failure) -> impl Publisher<Failure = Q::Failure> {
-    trigger.prefix(1).fail_if_empty(|| failure)
 }

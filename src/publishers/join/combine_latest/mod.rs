@@ -65,8 +65,10 @@ impl<P: Publisher<Output: Clone>> Publisher for CombineLatestMany<P> {
         subscribe(self.site, self.members, subscriber);
     }
 
+    const MAY_BE_IN_PLACE: bool = P::MAY_BE_IN_PLACE;
+
     fn in_place(this: &Self) -> InPlace {
-        InPlace::Unlimited.and(this.members.in_place())
+        InPlace::UNLIMITED.and(this.members.in_place())
     }
 
     #[inline]
@@ -87,7 +89,7 @@ where
     M: Members<Value: Clone>,
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
 {
-    let is_in_place = members.in_place() != InPlace::No && !is_watched!(subscriber: S);
+    let is_in_place = members.in_place().is_possible() && !is_watched!(subscriber: S);
     machine::launch_as(site, subscriber, |cx| {
         let mut machine = Combining::new(members.slots());
         if is_in_place && cx.would_take_all() {

@@ -57,10 +57,12 @@ impl<P: Publisher> Publisher for MergeMany<P> {
         subscribe(self.site, self.members, subscriber);
     }
 
-    const IN_PLACE: InPlace = InPlace::ToTheEnd.and(P::IN_PLACE.paced());
+    const IN_PLACE: InPlace = InPlace::TO_THE_END.and(P::IN_PLACE.paced());
+
+    const MAY_BE_IN_PLACE: bool = P::MAY_BE_IN_PLACE;
 
     fn in_place(this: &Self) -> InPlace {
-        InPlace::ToTheEnd.and(in_place_of(&this.members).paced())
+        InPlace::TO_THE_END.and(in_place_of(&this.members).paced())
     }
 
     #[inline]
@@ -101,7 +103,7 @@ pub(crate) fn subscribe<P, S>(
     P: Publisher,
     S: Subscriber<Input = P::Output, Failure = P::Failure>,
 {
-    if in_place_of(members.as_ref()) == InPlace::Always && !is_watched!(subscriber: S) {
+    if in_place_of(members.as_ref()).suits(InPlace::ALWAYS) && !is_watched!(subscriber: S) {
         machine::launch_as(site, subscriber, |cx| {
             Reading::start(members.into_iter().map(P::into_pull), cx)
         });

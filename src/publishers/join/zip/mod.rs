@@ -58,6 +58,8 @@ impl<P: Publisher> Publisher for ZipMany<P> {
         subscribe(self.site, self.members, subscriber);
     }
 
+    const MAY_BE_IN_PLACE: bool = P::MAY_BE_IN_PLACE;
+
     fn in_place(this: &Self) -> InPlace {
         this.members.in_place().paced()
     }
@@ -78,7 +80,7 @@ where
     M: Members,
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
 {
-    if members.in_place() == InPlace::Always && !is_watched!(subscriber: S) {
+    if members.in_place().suits(InPlace::ALWAYS) && !is_watched!(subscriber: S) {
         synchronous::subscribe(pull(members), subscriber);
     } else {
         machine::launch_as(site, subscriber, |cx| Zipping::start(members, cx));

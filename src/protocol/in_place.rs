@@ -1,0 +1,97 @@
+//! Whether a publisher can be read in place, and by whom.
+
+use super::{Demand, Publisher};
+
+/// How deeply erased publishers may nest in a pull, for each level takes stack (rule 8).
+const MAX_ERASURES: u8 = 16;
+
+/// For whom a publisher's pull gives what a subscription would. Each constant includes those before it.
+///
+/// It is `pub` because hidden items of `Publisher` name it. No path exports it.
+#[derive(Clone, Copy, Debug)]
+pub struct InPlace {
+    rank: u8,
+    /// Whether it sends one value and finishes, or else sends none.
+    is_single: bool,
+    erasures: u8,
+}
+
+impl InPlace {
+    /// It has none.
+    pub(crate) const NO: Self = Self { rank: 0, is_single: false, erasures: 0 };
+
+    /// For a reader that wants everything at once. With less demand, a subscription would give other
+    /// values, or another order.
+    pub(crate) const UNLIMITED: Self = Self { rank: 1, ..Self::NO };
+
+    /// For a reader that goes on to the end. A subscription would work ahead of demand, as a reducer
+    /// does, and a pull does not.
+    pub(crate) const TO_THE_END: Self = Self { rank: 2, ..Self::NO };
+
+    /// For any reader.
+    pub(crate) const ALWAYS: Self = Self { rank: 3, ..Self::NO };
+
+    /// The same, for one result, or for an operator that makes no more than one of it.
+    pub(crate) const SINGLE: Self = Self { is_single: true, ..Self::ALWAYS };
+
+    /// That of `publisher` once it is erased.
+    #[inline]
+    pub(super) fn erased<P: Publisher>(publisher: &P) -> Self {
+        let inside = P::in_place(publisher);
+        let fits = P::MAY_BE_IN_PLACE && inside.erasures < MAX_ERASURES;
+        if fits { Self { erasures: inside.erasures + 1, ..inside } } else { Self::NO }
+    }
+
+    #[inline]
+    pub(crate) const fn suits(self, reader: Self) -> bool {
+        self.rank >= reader.rank
+    }
+
+    #[inline]
+    pub(crate) const fn is_possible(self) -> bool {
+        self.suits(Self::UNLIMITED)
+    }
+
+    #[inline]
+    pub(crate) const fn and(self, other: Self) -> Self {
+        Self {
+            rank: if self.rank < other.rank { self.rank } else { other.rank },
+            is_single: self.is_single && other.is_single,
+            erasures: if self.erasures > other.erasures { self.erasures } else { other.erasures },
+        }
+    }
+
+    /// What is left of it for a reader that asks for a few values at a time.
+    #[inline]
+    pub(crate) const fn paced(self) -> Self {
+        if self.suits(Self::TO_THE_END) { self } else { Self::NO }
+    }
+
+    /// What is left of it for a reader that cannot give it turns, and so needs a result at hand.
+    #[inline]
+    pub(crate) const fn at_hand(self) -> Self {
+        if self.is_single && self.suits(Self::ALWAYS) { self } else { Self::NO }
+    }
+
+    /// That of a reducer after it, which asks for everything whatever its own reader does.
+    #[inline]
+    pub(crate) const fn reduced(self) -> Self {
+        if self.is_possible() {
+            Self { rank: Self::TO_THE_END.rank, is_single: true, ..self }
+        } else {
+            self
+        }
+    }
+
+    /// That of a `flat_map` after it, with up to `max` of `inner` at once.
+    ///
+    /// Under limited demand the inners send a value each in turn. That is another order than the pull's,
+    /// unless there is only one inner at a time, or one value in each.
+    #[inline]
+    pub(crate) const fn merging(self, inner: Self, max: Demand) -> Self {
+        let keeps_order = max.count() == 1 || self.is_single || inner.is_single;
+        let most = if keeps_order { Self::TO_THE_END } else { Self::UNLIMITED };
+        let outer = if max.is_unlimited() { self } else { self.paced() };
+        Self { is_single: true, ..most }.and(outer).and(inner)
+    }
+}
