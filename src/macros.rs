@@ -45,10 +45,10 @@ macro_rules! inherit_pacing {
 /// The inputs are listed as for `inherit_pacing!`. A method of `InPlace` after the first, such as
 /// `paced`, says how the fields are read.
 macro_rules! inherit_in_place {
-    ($most:ident $($how:ident)?; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
+    ($most:ident $($how:ident $(::<$failure:ty>)?)?; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
         const IN_PLACE: $crate::protocol::InPlace = $crate::protocol::InPlace::$most
             $(.and(<$type as $crate::Publisher>::IN_PLACE))+
-            $(.$how())?
+            $(.$how$(::<$failure>)?())?
             $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?;
 
         const MAY_BE_IN_PLACE: bool = true
@@ -59,7 +59,7 @@ macro_rules! inherit_in_place {
         fn in_place(this: &Self) -> $crate::protocol::InPlace {
             $crate::protocol::InPlace::$most
                 $(.and(<$type as $crate::Publisher>::in_place(&this.$field)))+
-                $(.$how())?
+                $(.$how$(::<$failure>)?())?
                 $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?
         }
     };

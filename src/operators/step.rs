@@ -185,8 +185,8 @@ where
         Some(self.source.known_end()?.map_failure(|failure| self.step.failure(failure)))
     }
 
-    fn max_len(&self) -> Option<usize> {
-        self.source.max_len()
+    fn knows_length(&self) -> bool {
+        self.source.knows_length()
     }
 
     #[inline]

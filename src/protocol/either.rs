@@ -133,10 +133,10 @@ impl<L: Pull, R: Pull<Output = L::Output, Failure = L::Failure>> Pull for Either
         }
     }
 
-    fn max_len(&self) -> Option<usize> {
+    fn knows_length(&self) -> bool {
         match self {
-            Self::Left(left) => left.max_len(),
-            Self::Right(right) => right.max_len(),
+            Self::Left(left) => left.knows_length(),
+            Self::Right(right) => right.knows_length(),
         }
     }
 

@@ -67,6 +67,31 @@ impl InPlace {
         if self.suits(Self::TO_THE_END) { self } else { Self::NO }
     }
 
+    /// What is left of it beside other inputs, whose values and ends compete with its failure `E`.
+    ///
+    /// A subscription that works ahead finds that sooner than the pull does.
+    #[inline]
+    pub(crate) const fn abreast<E>(self) -> Self {
+        if self.suits(Self::ALWAYS) || !can_fail::<E>() { self } else { self.and(Self::UNLIMITED) }
+    }
+
+    /// That of a `zip` of such members.
+    #[inline]
+    pub(crate) const fn zipped<E>(self) -> Self {
+        self.abreast::<E>().paced().and(Self::of_join::<E>())
+    }
+
+    /// That of a `merge` of such members.
+    #[inline]
+    pub(crate) const fn merged<E>(self) -> Self {
+        self.paced().and(Self::TO_THE_END).and(Self::of_join::<E>())
+    }
+
+    /// Demand decides which member of a join ends first, which matters if one can fail.
+    const fn of_join<E>() -> Self {
+        if can_fail::<E>() { Self::UNLIMITED } else { Self::ALWAYS }
+    }
+
     /// What is left of it for a reader that cannot give it turns, and so needs a result at hand.
     #[inline]
     pub(crate) const fn at_hand(self) -> Self {
@@ -88,10 +113,15 @@ impl InPlace {
     /// Under limited demand the inners send a value each in turn. That is another order than the pull's,
     /// unless there is only one inner at a time, or one value in each.
     #[inline]
-    pub(crate) const fn merging(self, inner: Self, max: Demand) -> Self {
+    pub(crate) const fn flat_mapped(self, inner: Self, max: Demand) -> Self {
         let keeps_order = max.count() == 1 || self.is_single || inner.is_single;
         let most = if keeps_order { Self::TO_THE_END } else { Self::UNLIMITED };
         let outer = if max.is_unlimited() { self } else { self.paced() };
         Self { is_single: true, ..most }.and(outer).and(inner)
     }
+}
+
+/// It is false of `Never`, of which an `Option` has only one value.
+const fn can_fail<E>() -> bool {
+    size_of::<Option<E>>() > 0
 }

@@ -66,9 +66,9 @@ pub trait Pull: Send + 'static {
     /// The completion, if it is known to come next without reading ahead.
     fn known_end(&mut self) -> Option<Completion<Self::Failure>>;
 
-    /// The most values that can come before the end, if it is known that the end comes.
-    fn max_len(&self) -> Option<usize> {
-        None
+    /// Whether the source that it is reading just now is known to end.
+    fn knows_length(&self) -> bool {
+        self.ends_within(FINITE)
     }
 
     /// Whether it ends within `steps`, so that its reader need not count them.
@@ -90,10 +90,8 @@ pub trait Pull: Send + 'static {
     }
 }
 
-/// Whether a [`Pull::max_len`] is an end, and not that of a range which stands in for an endless one.
-pub(crate) fn is_finite(max_len: Option<usize>) -> bool {
-    max_len.is_some_and(|len| len < u32::MAX as usize)
-}
+/// The greatest length that is not that of a range which stands in for an endless one.
+pub(crate) const FINITE: usize = u32::MAX as usize - 1;
 
 #[derive(Debug)]
 pub enum Pulled<T, E> {
@@ -123,7 +121,7 @@ impl<T, E> Pulled<T, E> {
 pub(super) trait DynPull<T, E>: Send {
     fn step(&mut self) -> Pulled<T, E>;
     fn end_if_known(&mut self) -> Option<Completion<E>>;
-    fn most_values(&self) -> Option<usize>;
+    fn is_finite(&self) -> bool;
     fn is_within(&self, steps: usize) -> bool;
 }
 
@@ -136,8 +134,8 @@ impl<V: Pull> DynPull<V::Output, V::Failure> for V {
         self.known_end()
     }
 
-    fn most_values(&self) -> Option<usize> {
-        self.max_len()
+    fn is_finite(&self) -> bool {
+        self.knows_length()
     }
 
     fn is_within(&self, steps: usize) -> bool {
@@ -160,8 +158,8 @@ impl<T: Send + 'static, E: Send + 'static> Pull for BoxPull<T, E> {
         self.0.end_if_known()
     }
 
-    fn max_len(&self) -> Option<usize> {
-        self.0.most_values()
+    fn knows_length(&self) -> bool {
+        self.0.is_finite()
     }
 
     fn ends_within(&self, steps: usize) -> bool {

@@ -63,10 +63,6 @@ impl<T: Send + 'static> Pull for One<T> {
         self.0.is_none().then_some(Completion::Finished)
     }
 
-    fn max_len(&self) -> Option<usize> {
-        Some(1)
-    }
-
     #[inline]
     fn ends_within(&self, steps: usize) -> bool {
         steps > 0

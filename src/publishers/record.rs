@@ -76,10 +76,6 @@ impl<T: Send + 'static, E: Send + 'static> Pull for Playback<T, E> {
         self.values.as_slice().is_empty().then(|| self.take_completion())
     }
 
-    fn max_len(&self) -> Option<usize> {
-        Some(self.values.len())
-    }
-
     #[inline]
     fn ends_within(&self, steps: usize) -> bool {
         self.values.len() <= steps

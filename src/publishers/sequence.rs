@@ -138,13 +138,9 @@ impl<I: Iterator<Item: Send + 'static> + Send + 'static> Pull for Items<I> {
         self.early.0.is_none().then_some(Completion::Finished)
     }
 
-    fn max_len(&self) -> Option<usize> {
-        self.items.size_hint().1
-    }
-
     #[inline]
     fn ends_within(&self, steps: usize) -> bool {
-        self.max_len().is_some_and(|len| len <= steps)
+        self.items.size_hint().1.is_some_and(|len| len <= steps)
     }
 }
 
@@ -215,10 +211,6 @@ impl<T: Send + 'static, E: Send + 'static> Pull for Ready<T, E> {
             Some(Err(failure)) => Some(Completion::Failure(failure)),
             _ => self.0.is_none().then_some(Completion::Finished),
         }
-    }
-
-    fn max_len(&self) -> Option<usize> {
-        Some(1)
     }
 
     #[inline]

@@ -25,9 +25,33 @@ const SOURCES: &[Source] = {
 const UNARY: &[Unary] = {
     use Unary::*;
     &[
-        Map, TryMap, Scan, Filter, Prefix, PrefixWhile, DropFirst, OutputIn, Reduce, First, Last,
-        ReplaceError, ReplaceEmpty, FailIfEmpty, Retry, RetryWhen, Repeat, Materialize, Results,
-        CollectCount, Sliding, Buffer, LimitRate, Finally, FlatMapOfJust, ChunkBy, ConflateByKey,
+        Map,
+        TryMap,
+        Scan,
+        Filter,
+        Prefix,
+        PrefixWhile,
+        DropFirst,
+        OutputIn,
+        Reduce,
+        First,
+        Last,
+        ReplaceError,
+        ReplaceEmpty,
+        FailIfEmpty,
+        Retry,
+        RetryWhen,
+        Repeat,
+        Materialize,
+        Results,
+        CollectCount,
+        Sliding,
+        Buffer,
+        LimitRate,
+        Finally,
+        FlatMapOfJust,
+        ChunkBy,
+        ConflateByKey,
     ]
 };
 
@@ -72,6 +96,7 @@ const PAIRS: &[(&str, Pair)] = named![
     |a, b| a.merge(b).erase(),
     |a, b| a.combine_latest(b).map(|(a, b)| mix(a, b)).erase(),
     |a, b| a.prefix(3).flat_map(move |_| b.clone()).erase(),
+    |a, b| a.prefix(4).flat_map_max(Demand::max(2), move |_| b.clone()).erase(),
     |a, b| a.prefix(3).concat_map(move |_| b.clone()).erase(),
     |a, b| a.prefix(3).switch_map(move |_| b.clone()).erase(),
 ];

@@ -5,7 +5,7 @@ use std::hint;
 use super::outlet::{Controls, Outlet};
 use super::{Downstream, Machine, StageContext};
 use crate::primitives::fairness::{self, Meter, TURN};
-use crate::protocol::{Pull, Pulled, TurnLength, is_finite};
+use crate::protocol::{FINITE, Pull, Pulled, TurnLength};
 use crate::{Completion, Demand, Subscriber};
 
 /// Why reading in place stopped.
@@ -43,7 +43,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     #[inline]
     pub(crate) fn must_take_turns(&self, source: &impl Pull) -> bool {
         self.stage.scope.get().is_some_and(|scope| {
-            scope.turn_length() != TurnLength::WholeIfFinite || !is_finite(source.max_len())
+            scope.turn_length() != TurnLength::WholeIfFinite || !source.ends_within(FINITE)
         })
     }
 
@@ -54,12 +54,14 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
         source: &mut impl Pull<Output = M::Output, Failure = M::Failure>,
     ) -> Stop<M::Failure> {
         let (outlet, stage) = (&mut *self.outlet, self.stage);
-        let mut meter = Meter::start(stage.scope.get());
+        let scope = stage.scope.get();
+        let mut meter = Meter::start(scope);
+        let may_run_whole = scope.is_some_and(|it| it.turn_length() == TurnLength::WholeIfFinite);
         while !outlet.demand.is_none() || !outlet.demand(stage).is_none() {
             if stage.is_cancelled() {
                 return Stop::Interrupted;
             }
-            if !meter.take() {
+            if !(meter.take() || may_run_whole && source.knows_length()) {
                 return source.known_end().map_or(Stop::TurnOver, Stop::Ended);
             }
             match outlet.pull_one(source, stage) {

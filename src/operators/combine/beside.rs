@@ -59,10 +59,15 @@ pub(super) fn after<Q: Publisher, R: Publisher<Failure = Q::Failure>>(
     other: Q,
     then: impl FnOnce(Option<Q::Output>) -> Option<R> + Send + 'static,
 ) -> impl Pull<Output = R::Output, Failure = Q::Failure> {
-    let kept = StepPull { source: Q::into_pull(other), step: Keep::<_, R::Output>(None, PhantomData) };
+    let kept =
+        StepPull { source: Q::into_pull(other), step: Keep::<_, R::Output>(None, PhantomData) };
     Chain::new(kept, |StepPull { source, step: Keep(value, _) }, end| {
         drop(source);
-        if let Completion::Finished = end { then(value).map(R::into_pull).ok_or(end) } else { Err(end) }
+        if let Completion::Finished = end {
+            then(value).map(R::into_pull).ok_or(end)
+        } else {
+            Err(end)
+        }
     })
 }
 

@@ -29,7 +29,7 @@ where
         merge::subscribe(self.site, members, subscriber);
     }
 
-    inherit_in_place!(TO_THE_END paced; first: A, second: B);
+    inherit_in_place!(ALWAYS merged::<A::Failure>; first: A, second: B);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

@@ -10,7 +10,7 @@ use crate::publishers::join::{combine_latest, zip};
 macro_rules! tuple_join {
     (
         $(#[$attribute:meta])*
-        $name:ident in $core:ident($($most:ident)+) { first: A, $($field:ident: $member:ident),+ } where Output: $bound:path
+        $name:ident in $core:ident($($most:tt)+) { first: A, $($field:ident: $member:ident),+ } where Output: $bound:path
     ) => {
         $(#[$attribute])*
         #[derive(Clone, Debug)]
@@ -52,17 +52,17 @@ macro_rules! tuple_join {
 
 tuple_join! {
     /// The publisher of [`zip`](super::CombineExt::zip).
-    Zip in zip(ALWAYS paced) { first: A, second: B } where Output: Send
+    Zip in zip(ALWAYS zipped::<A::Failure>) { first: A, second: B } where Output: Send
 }
 
 tuple_join! {
     /// The publisher of [`zip3`](super::CombineExt::zip3).
-    Zip3 in zip(ALWAYS paced) { first: A, second: B, third: C } where Output: Send
+    Zip3 in zip(ALWAYS zipped::<A::Failure>) { first: A, second: B, third: C } where Output: Send
 }
 
 tuple_join! {
     /// The publisher of [`zip4`](super::CombineExt::zip4).
-    Zip4 in zip(ALWAYS paced) { first: A, second: B, third: C, fourth: D } where Output: Send
+    Zip4 in zip(ALWAYS zipped::<A::Failure>) { first: A, second: B, third: C, fourth: D } where Output: Send
 }
 
 tuple_join! {

@@ -23,12 +23,13 @@ pub(super) fn pull<P: Publisher, Q: Publisher<Failure = P::Failure>>(
 macro_rules! merges_in_place {
     ($max:ident) => {
         // The type does not tell the limit, and this one allows least.
-        const IN_PLACE: $crate::protocol::InPlace = P::IN_PLACE.merging(Q::IN_PLACE, Demand::max(2));
+        const IN_PLACE: $crate::protocol::InPlace =
+            P::IN_PLACE.flat_mapped(Q::IN_PLACE, Demand::max(2));
         const MAY_BE_IN_PLACE: bool = P::MAY_BE_IN_PLACE && Q::IN_PLACE.is_possible();
 
         #[inline]
         fn in_place(this: &Self) -> $crate::protocol::InPlace {
-            P::in_place(&this.upstream).merging(Q::IN_PLACE, this.$max)
+            P::in_place(&this.upstream).flat_mapped(Q::IN_PLACE, this.$max)
         }
 
         #[inline]

@@ -47,7 +47,7 @@ impl Reader {
         self,
         outer: P,
     ) -> impl Prepared<Output = P::Output, Failure = P::Failure> {
-        choose(!self.is_watched && self.can_read(&outer), outer, None)
+        choose(!self.is_watched && self.suits(P::in_place(&outer).abreast::<P::Failure>()), outer, None)
     }
 
     /// So is an inner, unless it is a lone source, for which one count tells all.
@@ -57,7 +57,7 @@ impl Reader {
         inner: P,
     ) -> impl Prepared<Output = P::Output, Failure = P::Failure> {
         let site = if self.is_watched { P::sole_site(&inner) } else { None };
-        let can_read = self.suits(P::starts_in_place(&inner));
+        let can_read = self.suits(P::starts_in_place(&inner).abreast::<P::Failure>());
         choose(can_read && (site.is_some() || !self.is_watched), inner, site)
     }
 

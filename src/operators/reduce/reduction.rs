@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::reducer::Reducer;
 use crate::Completion;
-use crate::protocol::{Pull, is_finite};
+use crate::protocol::Pull;
 
 /// Empty once the result is known.
 pub(super) struct Reduction<V, R>(Option<(V, R)>);
@@ -64,8 +64,8 @@ where
         self.0.is_none().then_some(Completion::Finished)
     }
 
-    fn max_len(&self) -> Option<usize> {
-        self.0.as_ref().map_or(Some(0), |(source, _)| is_finite(source.max_len()).then_some(1))
+    fn knows_length(&self) -> bool {
+        self.0.as_ref().is_none_or(|(source, _)| source.knows_length())
     }
 
     #[inline]

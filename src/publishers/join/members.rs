@@ -55,7 +55,9 @@ pub(crate) trait Pulls: Members {
 
     fn known_end(&mut self, index: usize) -> Option<Completion<Self::Failure>>;
 
-    fn max_len(&self, index: usize) -> Option<usize>;
+    fn knows_length(&self, index: usize) -> bool;
+
+    fn ends_within(&self, index: usize, steps: usize) -> bool;
 }
 
 /// A signal, and the index of the member that sent it.
@@ -149,8 +151,12 @@ impl<V: Pull> Pulls for Vec<Synchronous<V>> {
         self[index].0.known_end()
     }
 
-    fn max_len(&self, index: usize) -> Option<usize> {
-        self[index].0.max_len()
+    fn knows_length(&self, index: usize) -> bool {
+        self[index].0.knows_length()
+    }
+
+    fn ends_within(&self, index: usize, steps: usize) -> bool {
+        self[index].0.ends_within(steps)
     }
 }
 
@@ -235,8 +241,12 @@ macro_rules! tuple_members {
                 }
             }
 
-            fn max_len(&self, index: usize) -> Option<usize> {
-                [$(self.$index.0.max_len()),+][index]
+            fn knows_length(&self, index: usize) -> bool {
+                [$(self.$index.0.knows_length()),+][index]
+            }
+
+            fn ends_within(&self, index: usize, steps: usize) -> bool {
+                [$(self.$index.0.ends_within(steps)),+][index]
             }
         }
     };

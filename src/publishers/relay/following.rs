@@ -56,8 +56,7 @@ where
     K::Publisher: Publisher<Failure = W::Failure>,
     G: Fn(K::Publisher) -> W,
 {
-    const MAY_SUSPEND: bool =
-        !K::IS_MADE_BEFOREHAND && !K::Publisher::IN_PLACE.is_possible();
+    const MAY_SUSPEND: bool = !K::IS_MADE_BEFOREHAND && !K::Publisher::IN_PLACE.is_possible();
 
     /// Returns the end, if nothing follows.
     #[inline]
@@ -122,8 +121,12 @@ where
         if let Leg::Second(second) = &mut self.leg { second.known_end() } else { None }
     }
 
-    fn max_len(&self) -> Option<usize> {
-        if let Leg::Second(second) = &self.leg { second.max_len() } else { None }
+    fn knows_length(&self) -> bool {
+        match &self.leg {
+            Leg::First { source, .. } => source.knows_length(),
+            Leg::Second(second) => second.knows_length(),
+            _ => false,
+        }
     }
 
     #[inline]

@@ -67,8 +67,12 @@ where
         if let Self::Second(second) = self { second.known_end() } else { None }
     }
 
-    fn max_len(&self) -> Option<usize> {
-        if let Self::Second(second) = self { second.max_len() } else { None }
+    fn knows_length(&self) -> bool {
+        match self {
+            Self::First { source, .. } => source.knows_length(),
+            Self::Second(second) => second.knows_length(),
+            Self::Ended => false,
+        }
     }
 }
 

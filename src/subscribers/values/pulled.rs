@@ -27,16 +27,19 @@ pub(super) struct Puller<V: Pull> {
 impl<V: Pull> Puller<V> {
     pub(super) fn new(source: V, prefetch: Demand) -> Self {
         let mut this = Self { source: Some(source), unread: Unread::new() };
-        while Demand::max(this.unread.values.len()) < prefetch
-            && let Some(value) = this.pull()
+        let mut demand = prefetch;
+        while !demand.is_none()
+            && let Some(value) = this.pull(demand == Demand::ONE)
         {
             this.unread.values.push_back(value);
+            demand -= 1;
         }
         this
     }
 
+    /// Like a subscription, it looks for the end only after the last value that is demanded.
     #[inline]
-    fn pull(&mut self) -> Option<V::Output> {
+    fn pull(&mut self, is_last: bool) -> Option<V::Output> {
         let source = self.source.as_mut()?;
         let mut next = None;
         let read = || {
@@ -44,7 +47,7 @@ impl<V: Pull> Puller<V> {
                 next = value;
                 next.is_none()
             });
-            end.or_else(|| source.known_end())
+            if is_last { end.or_else(|| source.known_end()) } else { end }
         };
         if let Some(outcome) = panic::catch_unwind(AssertUnwindSafe(read)).transpose() {
             self.release(outcome);
@@ -73,7 +76,7 @@ impl<V: Pull> Puller<V> {
 
 impl<V: Pull> Pulled<V::Output, V::Failure> for Puller<V> {
     fn next(&mut self) -> Option<V::Output> {
-        self.unread.values.pop_front().or_else(|| self.pull())
+        self.unread.values.pop_front().or_else(|| self.pull(true))
     }
 
     fn end(&mut self) -> Read<V::Output, V::Failure> {

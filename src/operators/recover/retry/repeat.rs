@@ -1,7 +1,7 @@
 use std::{iter, mem};
 
+use crate::protocol::Pull;
 use crate::protocol::watch::Site;
-use crate::protocol::{Pull};
 use crate::publishers::concat;
 use crate::{Publisher, Subscriber};
 

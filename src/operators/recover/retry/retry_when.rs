@@ -46,7 +46,9 @@ where
         let mut route = Triggered::new(this);
         Legs::new(move |end| match route.next(end)? {
             Either::Left(attempt) => Ok(Either::Left(P::into_pull(attempt))),
-            Either::Right(wait) => Ok(Either::Right(Publisher::into_pull(wait.compact_map(|_| None)))),
+            Either::Right(wait) => {
+                Ok(Either::Right(Publisher::into_pull(wait.compact_map(|_| None))))
+            }
         })
     }
 }

@@ -4,7 +4,7 @@ mod sweep;
 use self::combining::Combining;
 use self::sweep::Sweep;
 use super::members::{Members, pacing_of};
-use crate::machine;
+use crate::machine::{self, Context};
 use crate::protocol::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::synchronous::Synchronous;
@@ -89,10 +89,12 @@ where
     M: Members<Value: Clone>,
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
 {
-    let is_in_place = members.in_place().is_possible() && !is_watched!(subscriber: S);
+    let in_place = if is_watched!(subscriber: S) { InPlace::NO } else { members.in_place() };
     machine::launch_as(site, subscriber, |cx| {
         let mut machine = Combining::new(members.slots());
-        if is_in_place && cx.would_take_all() {
+        let is_capped = !cx.demand().is_unlimited();
+        let in_place = if is_capped { in_place.abreast::<M::Failure>().paced() } else { in_place };
+        if in_place.is_possible() && cx.would_take_all() {
             machine.relay(Synchronous(pull(members)), cx);
         } else {
             machine.subscribe(members, cx);

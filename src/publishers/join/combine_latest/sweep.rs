@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 
 use crate::Completion;
 use crate::primitives::fairness::TURN;
-use crate::protocol::{Pull, Pulled, is_finite};
+use crate::protocol::{FINITE, Pull, Pulled};
 use crate::publishers::join::members::Pulls;
 
 pub(super) struct Sweep<M: Pulls> {
@@ -74,7 +74,7 @@ impl<M: Pulls<Value: Clone>> Sweep<M> {
     fn pull_any(&mut self) -> Pulled<M::Row, M::Failure> {
         if self.steps == TURN {
             self.steps = 0;
-            if !is_finite(self.members.max_len(self.current)) {
+            if !self.members.knows_length(self.current) {
                 self.paused = with(mem::take(&mut self.paused), self.current);
                 self.start_next();
             }
@@ -124,7 +124,7 @@ impl<M: Pulls<Value: Clone>> Pull for Sweep<M> {
     ) -> Option<Completion<M::Failure>> {
         // What `pull_any` would do, in a loop for each member that unrolling makes a tight one.
         for index in 0..self.members.len() - 1 {
-            if self.started != index + 1 || !is_finite(self.members.max_len(index)) {
+            if self.started != index + 1 || !self.members.ends_within(index, FINITE) {
                 continue;
             }
             let mut newest = None;

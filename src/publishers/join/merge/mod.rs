@@ -57,12 +57,12 @@ impl<P: Publisher> Publisher for MergeMany<P> {
         subscribe(self.site, self.members, subscriber);
     }
 
-    const IN_PLACE: InPlace = InPlace::TO_THE_END.and(P::IN_PLACE.paced());
+    const IN_PLACE: InPlace = P::IN_PLACE.merged::<P::Failure>();
 
     const MAY_BE_IN_PLACE: bool = P::MAY_BE_IN_PLACE;
 
     fn in_place(this: &Self) -> InPlace {
-        InPlace::TO_THE_END.and(in_place_of(&this.members).paced())
+        in_place_of(&this.members).merged::<P::Failure>()
     }
 
     #[inline]

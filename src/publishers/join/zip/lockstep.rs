@@ -90,7 +90,7 @@ impl<M: Pulls> Pull for Lockstep<M> {
         }
     }
 
-    fn max_len(&self) -> Option<usize> {
-        (0..self.members.len()).map(|index| self.members.max_len(index)).min()?
+    fn knows_length(&self) -> bool {
+        (0..self.members.len()).all(|index| self.members.knows_length(index))
     }
 }

@@ -61,7 +61,7 @@ impl<P: Publisher> Publisher for ZipMany<P> {
     const MAY_BE_IN_PLACE: bool = P::MAY_BE_IN_PLACE;
 
     fn in_place(this: &Self) -> InPlace {
-        this.members.in_place().paced()
+        this.members.in_place().zipped::<P::Failure>()
     }
 
     #[inline]
