@@ -68,6 +68,7 @@
 #[macro_use]
 mod macros;
 
+mod collections;
 mod primitives;
 mod protocol;
 mod sync;

@@ -118,6 +118,24 @@ fn an_inner_that_catches_with_an_empty() {
 }
 
 #[test]
+fn inners_that_conflate_retry_or_are_steered_by_a_result() {
+    let inner = |n: u32| {
+        let steered = (0..n % 3).publisher().with_latest_from(Just::new(n)).map(|(a, b)| a + b);
+        steered.drop_until_output(Just::new(())).retry_when(|_, _| Just::new(())).conflate()
+    };
+    assert_none_per_value(|values| on_a_subject(values, inner));
+}
+
+#[test]
+fn erasure_at_every_step() {
+    assert_none_per_value(|values| {
+        let inner = |n| Just::new(n).append(Just::new(n));
+        let erased = chain(values).boxed().flat_map(inner).boxed().conflate().boxed();
+        assert_eq!(erased.count().first_value().wait(), Ok(Some(values as usize)));
+    });
+}
+
+#[test]
 fn an_erased_inner_takes_one_allocation_beside_its_own() {
     assert_per_value(2, |values| on_a_subject(values, |n| (0..n % 3).publisher().boxed()));
 }

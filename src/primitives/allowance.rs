@@ -8,9 +8,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::deferred;
 use super::unwind::shielded;
-use super::{Queue, deferred};
 use crate::AnyCancellable;
+use crate::collections::Queue;
 use crate::protocol::Scheduler;
 use crate::sync::{Mutex, MutexGuard};
 

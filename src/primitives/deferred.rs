@@ -16,8 +16,8 @@ use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
 
 use super::input::Input;
-use super::table::Key;
 use super::unwind::Shield;
+use crate::collections::table::Key;
 use crate::sync::per_thread;
 use crate::{AnySubscription, Demand, Subscription};
 

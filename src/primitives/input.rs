@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use super::table::Key;
+use crate::collections::table::Key;
 
 /// Names a publisher that a machine has subscribed to, or a timer that it has set.
 ///

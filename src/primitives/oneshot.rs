@@ -40,8 +40,11 @@ where
     S: Subscriber<Input: Send, Failure: Send>,
 {
     let oneshot = Arc::<Oneshot<S>>::default();
-    S::watch_of(&subscriber).inspect(|watch| watch.add_gauge(&oneshot));
     let demand = S::subscribed(&mut subscriber, AnySubscription::shared(oneshot.clone()));
+    // A result that is wanted is never held.
+    if demand.is_none() {
+        S::watch_of(&subscriber).inspect(|watch| watch.add_gauge(&oneshot));
+    }
     let mut state = oneshot.state.lock();
     if oneshot.is_cancelled() {
         return None;

@@ -34,6 +34,13 @@ impl<E> End<E> {
         }
     }
 
+    /// Whether it goes before values that are held: only a finish, or any end to a subscriber that
+    /// `reads_on`, waits behind them (rules 3 and 14).
+    #[inline]
+    pub(crate) fn overtakes(&self, reads_on: bool) -> bool {
+        !reads_on && !matches!(self, Self::Finished)
+    }
+
     /// Changes the failure, if it is one.
     ///
     /// ```

@@ -34,6 +34,7 @@ mod future;
 pub(crate) mod interleave;
 pub(crate) mod join;
 mod just;
+mod local;
 mod paginate;
 pub(crate) mod polled;
 mod promise;
@@ -58,6 +59,7 @@ pub use join::merge::{MergeMany, merge_many};
 pub use join::race::{RaceMany, race_many};
 pub use join::zip::{ZipMany, zip_many};
 pub use just::Just;
+pub use local::LocalFuture;
 pub use paginate::{Paginate, paginate};
 pub use polled::{
     FromFuture, FromStream, TryFromFuture, TryFromStream, from_future, from_stream,

@@ -23,6 +23,7 @@ pub use crate::protocol::Scheduler;
 #[cfg(any(doc, all(feature = "web", target_family = "wasm", target_os = "unknown")))]
 pub use browser::Browser;
 pub use immediate::ImmediateScheduler;
-pub use run_loop::{LocalFuture, RunLoop, RunLoopScheduler};
+pub(crate) use run_loop::Local;
+pub use run_loop::{RunLoop, RunLoopScheduler};
 pub use serial_queue::SerialQueue;
 pub use thread_pool::ThreadPool;

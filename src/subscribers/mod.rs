@@ -21,6 +21,7 @@ mod bridge;
 mod eventual;
 mod lost;
 pub(crate) mod mailbox;
+mod run_loop;
 pub(crate) mod send_to;
 mod sink;
 mod values;

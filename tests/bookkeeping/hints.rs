@@ -6,7 +6,7 @@ use penstock::subjects::ReplaySubject;
 use penstock::testing::Signal::{Failure, Subscribed, Value};
 use penstock::testing::TestScheduler;
 
-use crate::heap::allocations;
+use crate::allocator::allocations;
 use crate::support::{Census, Log};
 use crate::wire::{Said, Wire};
 use crate::{Flow, ONE, Operator, Reader, Subject, halves, waiting_source};

@@ -1,7 +1,8 @@
 //! What the shared parts keep count of: memory, demand, hints, and the books of a diagnosis.
 
+#[path = "../support/allocator.rs"]
+mod allocator;
 mod forks;
-mod heap;
 mod hints;
 mod keys;
 mod memory;

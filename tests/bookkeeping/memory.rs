@@ -7,7 +7,7 @@ use penstock::operators::{Limiter, Prefetch, WhenFull};
 use penstock::prelude::*;
 use penstock::testing::{Signal, TestScheduler, TestSubscriber};
 
-use crate::heap::{allocations, growth, held};
+use crate::allocator::{allocations, growth, held};
 use crate::support::Log;
 use crate::{Drain, Flow, ONE, Operator, Reader, SECOND, Subject, flatten, flow, groups, ignore};
 

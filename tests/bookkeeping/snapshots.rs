@@ -7,7 +7,7 @@ use penstock::prelude::*;
 use penstock::publishers::Just;
 use penstock::testing::TestScheduler;
 
-use crate::heap::allocations;
+use crate::allocator::allocations;
 use crate::support::{Log, panic_message, within_deadline};
 use crate::wire::Wire;
 use crate::{Drain, Error, Flow, ONE, Reader, SECOND, Subject};

@@ -140,3 +140,34 @@ fn a_cancel_stops_an_input_whose_values_are_all_filtered_out() {
     run(|keep| endless().zip(endless().filter(keep)));
     run(|keep| endless().filter(keep).combine_latest(endless()));
 }
+
+#[test]
+fn long_sequences_that_are_appended_run_to_their_end_in_combine_latest() {
+    let long = || (0..2_000).publisher().append((2_000..4_000).publisher());
+    let other = || [7, 8].publisher();
+    assert_eq!(
+        long().combine_latest(other()).all_values().wait(),
+        Ok(vec![(3_999, 7), (3_999, 8)])
+    );
+    assert_eq!(
+        other().with_latest_from(long()).all_values().wait(),
+        Ok(vec![(7, 3_999), (8, 3_999)])
+    );
+}
+
+#[test]
+fn an_endless_sequence_takes_turns_in_combine_latest_after_one_that_ends() {
+    crate::support::within_deadline(|| {
+        let endless = (0..2_000_u64).publisher().append((0..).publisher());
+        let rows = endless.combine_latest(['a'].publisher()).map(|(_, letter)| letter);
+        assert_eq!(rows.first_value().wait(), Ok(Some('a')));
+    });
+}
+
+#[test]
+fn a_failure_that_follows_an_unpaired_value_is_not_taken_for_a_finish() {
+    let longer =
+        || penstock::publishers::concat([Ok(1), Ok(2), Err("lost")].map(Result::publisher));
+    let shorter = || [7].publisher().set_failure_type();
+    assert_eq!(longer().zip(shorter()).all_values().wait(), Err("lost"));
+}

@@ -206,3 +206,12 @@ fn the_fast_path_reads_and_delivers_as_the_general_one_does() {
         }
     }
 }
+
+#[test]
+fn sequences_send_a_value_each_in_turn_to_any_reader_that_limits_its_demand() {
+    let merged = || [10, 20, 30].publisher().flat_map(|n| (n..n + 3).publisher());
+    let zipped = merged().zip((0..).publisher()).map(|(value, _)| value).all_values().wait();
+    let streamed: Result<Vec<_>, _> = merged().values(Demand::max(1)).blocking_iter().collect();
+    assert_eq!(zipped, Ok(vec![10, 11, 20, 30, 12, 21, 31, 22, 32]));
+    assert_eq!(streamed, zipped);
+}

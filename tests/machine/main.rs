@@ -1,6 +1,7 @@
 //! Operators that are written as a user would write them.
 
 mod batcher;
+mod flat_map;
 mod latest;
 mod misbehaving;
 #[path = "../support/mod.rs"]
@@ -10,11 +11,12 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use batcher::batch_until_quiet;
+use flat_map::flat_map;
 use latest::with_latest;
 use penstock::Pacing;
-use penstock::machine::{self, Context, Machine, Signal as Heard};
+use penstock::machine::{self, Context, Input, Machine, Signal as Heard};
 use penstock::prelude::*;
-use penstock::publishers::{Empty, channel};
+use penstock::publishers::{Empty, Just, channel};
 use penstock::testing::{Signal::*, *};
 
 use crate::support::within_deadline;
@@ -22,9 +24,10 @@ use crate::support::within_deadline;
 const QUIET: Duration = Duration::from_millis(10);
 
 #[test]
-fn both_keep_the_rules() {
+fn they_keep_the_rules() {
     check_timed_operator(|upstream, clock| batch_until_quiet(upstream, QUIET, clock));
     check_operator(|upstream| with_latest(upstream, Ok(0).publisher()));
+    check_operator(|upstream| flat_map(upstream, Demand::max(2), |v| Ok(v).publisher()));
 }
 
 #[test]
@@ -48,6 +51,62 @@ fn endless_inputs_take_turns() {
         assert_eq!(pairs.len(), 5_000);
         assert!(pairs[4_999].1 > pairs[0].1);
     });
+}
+
+#[test]
+fn endless_inners_take_turns_and_short_ones_keep_their_order() {
+    within_deadline(|| {
+        let endless = |n| std::iter::repeat(n).publisher();
+        let merged =
+            flat_map((0..3).publisher(), Demand::max(3), endless).prefix_through(|n| *n == 2);
+        assert_eq!(merged.distinct().all_values().wait(), Ok(vec![0, 1, 2]));
+
+        let short = flat_map([10, 20].publisher(), Demand::max(2), |n| (n..n + 2).publisher());
+        assert_eq!(short.all_values().wait(), Ok(vec![10, 11, 20, 21]));
+    });
+}
+
+#[test]
+fn any_number_of_inners_run_in_constant_stack() {
+    let all =
+        || flat_map((0..100_000).publisher(), Demand::max(1), Just::new).count().first_value();
+    assert_eq!(support::on_small_stack(move || all().wait()), Ok(Some(100_000)));
+}
+
+#[test]
+fn a_window_over_a_subject_is_refilled_as_soon_as_a_value_is_read() {
+    let subject = PassthroughSubject::<u8>::new();
+    let upstream = subject.publisher();
+    let window = machine::publisher(Pacing::Waits, |cx| {
+        Window(cx.subscribe(upstream, Demand::NONE, |signal| signal))
+    });
+    let mut values = window.values(Demand::max(1)).blocking_iter();
+    for value in 0..3 {
+        subject.send(value);
+        assert_eq!(subject.dropped_count(), 0);
+        assert_eq!(values.next(), Some(Ok(value)));
+    }
+}
+
+/// Asks for what is demanded.
+struct Window(Input);
+
+impl Machine for Window {
+    type Output = u8;
+    type Failure = Never;
+    type Event = Heard<u8, Never>;
+
+    fn handle(&mut self, event: Self::Event, cx: &mut impl Context<Self>) {
+        match event {
+            Heard::Value(value) => cx.send(value),
+            Heard::End(end) => cx.end(end),
+        }
+    }
+
+    fn advance(&mut self, cx: &mut impl Context<Self>) {
+        let demand = cx.demand();
+        cx.prefetch(self.0, demand, 0);
+    }
 }
 
 #[test]

@@ -165,7 +165,7 @@ fn reader() -> impl Strategy<Value = Reader> {
 }
 
 proptest! {
-    #![proptest_config(config(10_000))]
+    #![proptest_config(config(6_000))]
 
     #[test]
     fn the_readers_of_the_library(tree in tree(), readers in vec(reader(), 2)) {

@@ -14,7 +14,7 @@ use penstock::operators::{Group, Limiter, Monitor, RetryPolicy, SingleFlight};
 use penstock::prelude::*;
 use penstock::publishers::{Emitter, Future, Just, Promise, Sender};
 use penstock::schedulers::{
-    ImmediateScheduler, LocalFuture, RunLoop, RunLoopScheduler, SerialQueue, ThreadPool,
+    ImmediateScheduler, RunLoop, RunLoopScheduler, SerialQueue, ThreadPool,
 };
 use penstock::subjects::{ObservableObject, Published, ReplaySubject, SubjectPublisher};
 use penstock::subscribers::{BlockingIter, Eventual, Values};
@@ -55,7 +55,7 @@ const _: () = {
     shared_handle::<Snapshot>();
     shared_handle::<Node<'static>>();
     shared_handle::<Stall>();
-    shared_handle::<LocalFuture<Value, Value, u8>>();
+    shared_handle::<penstock::publishers::LocalFuture<Value, Value, u8>>();
     shared_handle::<ThreadPool>();
     shared_handle::<SerialQueue>();
     shared_handle::<ImmediateScheduler>();

@@ -9,6 +9,7 @@ mod failure;
 mod hints;
 mod release;
 mod script;
+#[path = "../support/spy.rs"]
 mod spy;
 #[path = "../support/mod.rs"]
 mod support;

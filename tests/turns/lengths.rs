@@ -6,8 +6,9 @@ use penstock::prelude::*;
 use penstock::publishers::{Just, concat};
 
 use crate::allocator::traffic;
+use crate::spy::deaf;
 use crate::support::{Census, Log};
-use crate::tools::{Stepper, copies, deaf, flat_map, flow, just, merge, opaque, read, runs};
+use crate::tools::{Stepper, copies, flat_map, flow, just, merge, opaque, read, runs};
 use crate::{ALL, Flow, Reader, TURN};
 
 #[test]

@@ -10,6 +10,8 @@ mod lengths;
 mod nesting;
 mod release;
 mod senders;
+#[path = "../support/spy.rs"]
+mod spy;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;

@@ -3,8 +3,9 @@
 use penstock::prelude::*;
 use penstock::publishers::concat;
 
+use crate::spy::deaf;
 use crate::support::Log;
-use crate::tools::{deaf, flat_map, flow, just, logged, merge, nesting, opaque, read};
+use crate::tools::{flat_map, flow, just, logged, merge, nesting, opaque, read};
 use crate::{ALL, Flow};
 
 /// Sends `value`, and notes how many subscriptions are under way when it does.

@@ -5,10 +5,11 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use penstock::Pacing;
 use penstock::prelude::*;
 use penstock::publishers::{Just, channel};
-use penstock::{Hint, Pacing};
 
+use crate::spy::{Seen, Spy};
 use crate::support::Log;
 use crate::{ALL, Flow, Reader};
 
@@ -105,12 +106,13 @@ pub enum Told {
 
 /// Notes the requests and hints that reach `source`.
 pub fn spied(source: Flow, log: &Log<Told>) -> Flow {
-    Wrapped(source, Tap { log: log.clone(), passes_hints: true }).boxed()
-}
-
-/// Passes no hints on, so `source` keeps its thread.
-pub fn deaf(source: Flow) -> Flow {
-    Wrapped(source, Tap { log: Log::new(), passes_hints: false }).boxed()
+    let log = log.clone();
+    let spy = Spy::new(move |seen| match seen {
+        Seen::Request(demand) => log.push(Told::Request(demand.limit().unwrap_or(usize::MAX))),
+        Seen::ReadsToEnd(reads_to_end) => log.push(Told::ReadsToEnd(reads_to_end)),
+        _ => {}
+    });
+    spy.on(source)
 }
 
 /// Also returns a way to call the subscription that `source` hands out.
@@ -118,67 +120,6 @@ pub fn with_subscription(source: Flow, demand: Demand) -> (Reader, AnySubscripti
     let (reader, kept) = (Reader::new(demand), Log::new());
     source.subscribe(Keeping(reader.subscriber(), kept.clone()));
     (reader, kept.take().remove(0))
-}
-
-#[derive(Clone)]
-struct Tap {
-    log: Log<Told>,
-    passes_hints: bool,
-}
-
-/// A publisher, subscriber or subscription.
-struct Wrapped<T>(T, Tap);
-
-impl Publisher for Wrapped<Flow> {
-    type Output = u32;
-    type Failure = &'static str;
-
-    fn pacing(&self) -> Pacing {
-        self.0.pacing()
-    }
-
-    fn subscribe<S: Subscriber<Input = u32, Failure = &'static str>>(self, subscriber: S) {
-        self.0.subscribe(Wrapped(subscriber, self.1));
-    }
-}
-
-impl<S: Subscriber> Subscriber for Wrapped<S> {
-    type Input = S::Input;
-    type Failure = S::Failure;
-
-    fn receive_subscription(&mut self, subscription: AnySubscription) {
-        self.0.receive_subscription(AnySubscription::new(Wrapped(subscription, self.1.clone())));
-    }
-
-    fn receive(&mut self, input: S::Input) -> Demand {
-        self.0.receive(input)
-    }
-
-    fn receive_completion(self, completion: Completion<S::Failure>) {
-        self.0.receive_completion(completion);
-    }
-}
-
-impl Cancellable for Wrapped<AnySubscription> {
-    fn cancel(&self) {
-        self.0.cancel();
-    }
-}
-
-impl Subscription for Wrapped<AnySubscription> {
-    fn request(&self, demand: Demand) {
-        self.1.log.push(Told::Request(demand.limit().unwrap_or(usize::MAX)));
-        self.0.request(demand);
-    }
-
-    fn hint(&self, hint: Hint) {
-        if let Some(reads_to_end) = hint.reads_to_end() {
-            self.1.log.push(Told::ReadsToEnd(reads_to_end));
-        }
-        if self.1.passes_hints {
-            self.0.hint(hint);
-        }
-    }
 }
 
 struct Keeping<S>(S, Log<AnySubscription>);

@@ -125,7 +125,11 @@ fn latest_rx_rust<C: Consumer>(size: u64) -> Duration {
     timed(|| half().combine_latest(half()).map(mix).subscribe_with_callback(C::take, drop))
 }
 
-fn alternate(size: u64, mut left: impl FnMut(u64), mut right: impl FnMut(u64)) -> Duration {
+pub(super) fn alternate(
+    size: u64,
+    mut left: impl FnMut(u64),
+    mut right: impl FnMut(u64),
+) -> Duration {
     timed(|| {
         for n in range(size / 2) {
             left(n);

@@ -5,7 +5,10 @@ use std::time::Duration;
 use penstock::prelude::*;
 use penstock::publishers::{Future, Just};
 
-use super::{mix, range, timed};
+use super::combine::alternate;
+use super::flatten::switch_and_send;
+use super::threads::send_from_threads;
+use super::{is_even, mix, range, timed, triple};
 use crate::consumer::Consumer;
 use crate::row::{Order, Row, side};
 
@@ -29,8 +32,17 @@ pub fn rows() -> Vec<Row> {
         diagnosed!("subject_16_diagnosed", "subject, 16 sinks", 100_000, sinks, 16),
         diagnosed!("subject_10000_diagnosed", "subject, 10,000 sinks", 200, sinks, 10_000),
         diagnosed!("zip_diagnosed", "`zip` of two subjects", 200_000, zipped),
+        diagnosed!("merge_diagnosed", "`merge` of two subjects", 200_000, merged),
+        diagnosed!("latest_diagnosed", "`combine_latest` of two subjects", 200_000, combined),
+        diagnosed!("switch_diagnosed", "`switch_map` between subjects", 100_000, switched),
+        Row {
+            order: Order::Any,
+            ..diagnosed!("senders_diagnosed", "four threads, one subject", 400_000, contended)
+        },
         diagnosed!("inners_diagnosed", "subject, `flat_map` of `Just`", 200_000, flattened),
         diagnosed!("promises_diagnosed", "subject, `flat_map` of `Future::lazy`", 50_000, promised),
+        diagnosed!("catches_diagnosed", "subject, `flat_map` of a `catch`", 20_000, caught),
+        diagnosed!("cancels_diagnosed", "build, subscribe, send, cancel", 20_000, cancelled),
     ]
 }
 
@@ -59,6 +71,32 @@ fn zipped<C: Consumer>(size: u64, is_diagnosed: bool) -> Duration {
     timed(|| range(size).for_each(|n| subjects[n as usize % 2].send(n)))
 }
 
+fn merged<C: Consumer>(size: u64, is_diagnosed: bool) -> Duration {
+    let [left, right] = [(); 2].map(|()| PassthroughSubject::<u64>::new());
+    let _handle = listen::<C>(left.publisher().merge(right.publisher()), is_diagnosed);
+    alternate(size, |n| left.send(n), |n| right.send(n))
+}
+
+fn combined<C: Consumer>(size: u64, is_diagnosed: bool) -> Duration {
+    let [left, right] = [(); 2].map(|()| PassthroughSubject::<u64>::new());
+    let pairs = left.publisher().combine_latest(right.publisher());
+    let _handle = listen::<C>(pairs.map(mix), is_diagnosed);
+    alternate(size, |n| left.send(n), |n| right.send(n))
+}
+
+fn switched<C: Consumer>(size: u64, is_diagnosed: bool) -> Duration {
+    let [outer, inner] = [(); 2].map(|()| PassthroughSubject::<u64>::new());
+    let view = inner.publisher();
+    let _handle = listen::<C>(outer.publisher().switch_map(move |_| view.clone()), is_diagnosed);
+    switch_and_send(size, |n| outer.send(n), |n| inner.send(n))
+}
+
+fn contended<C: Consumer>(size: u64, is_diagnosed: bool) -> Duration {
+    let subject = PassthroughSubject::<u64>::new();
+    let _handle = listen::<C>(subject.publisher(), is_diagnosed);
+    send_from_threads(size, || |n| subject.send(n))
+}
+
 fn flattened<C: Consumer>(size: u64, is_diagnosed: bool) -> Duration {
     let subject = PassthroughSubject::<u64>::new();
     let _handle = listen::<C>(subject.publisher().flat_map(Just::new), is_diagnosed);
@@ -70,4 +108,22 @@ fn promised<C: Consumer>(size: u64, is_diagnosed: bool) -> Duration {
     let inner = |n| Future::lazy(move |promise| promise.succeed(n));
     let _handle = listen::<C>(subject.publisher().flat_map(inner), is_diagnosed);
     timed(|| range(size).for_each(|n| subject.send(n)))
+}
+
+fn caught<C: Consumer>(size: u64, is_diagnosed: bool) -> Duration {
+    let subject = PassthroughSubject::<u64>::new();
+    let inner = |n| Some(n).filter(is_even).ok_or(()).publisher().catch(|()| Just::new(0));
+    let _handle = listen::<C>(subject.publisher().flat_map(inner), is_diagnosed);
+    timed(|| range(size).for_each(|n| subject.send(n)))
+}
+
+fn cancelled<C: Consumer>(size: u64, is_diagnosed: bool) -> Duration {
+    let subject = PassthroughSubject::<u64>::new();
+    timed(|| {
+        for n in range(size) {
+            let _handle =
+                listen::<C>(subject.publisher().map(triple).filter(is_even), is_diagnosed);
+            subject.send(n);
+        }
+    })
 }

@@ -134,7 +134,11 @@ fn switch_rx_rust<C: Consumer>(size: u64) -> Duration {
     })
 }
 
-fn switch_and_send(size: u64, mut switch: impl FnMut(u64), mut send: impl FnMut(u64)) -> Duration {
+pub(super) fn switch_and_send(
+    size: u64,
+    mut switch: impl FnMut(u64),
+    mut send: impl FnMut(u64),
+) -> Duration {
     timed(|| {
         for round in range(size / SHORT) {
             switch(round);

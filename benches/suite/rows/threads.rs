@@ -59,7 +59,10 @@ fn hop_crossbeam<C: Consumer>(size: u64) -> Duration {
     })
 }
 
-fn send_from_threads<S: FnMut(u64) + Send>(size: u64, sender: impl Fn() -> S) -> Duration {
+pub(super) fn send_from_threads<S: FnMut(u64) + Send>(
+    size: u64,
+    sender: impl Fn() -> S,
+) -> Duration {
     let share = size / SENDERS;
     timed(|| {
         thread::scope(|scope| {

@@ -1,7 +1,7 @@
 //! The one implementation of [`Context`].
 
-use std::fmt;
 use std::time::Duration;
+use std::{fmt, mem};
 
 use super::calls::AnyStage;
 use super::driver::{Dispatch, Stage};
@@ -147,6 +147,12 @@ impl<M: Machine, S: Downstream<M>> Context<M> for StageContext<'_, M, S> {
 
     #[inline]
     fn prefetch(&mut self, input: Input, size: Demand, taken: usize) {
+        if let Some(record) = self.inputs.record(input)
+            && !mem::replace(&mut record.is_paced, true)
+            && record.kind != Kind::Pulled
+        {
+            self.stage.upstreams.note_lossy_window();
+        }
         let target = size.min(self.share_cap_with(input)) - taken;
         self.request_up_to(input, target);
     }

@@ -27,7 +27,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
         if !self.is_capped() {
             return Demand::UNLIMITED;
         }
-        self.announce_cap_if(input, true, |_| true);
+        self.announce_cap_if(input, |_| true);
         self.demand()
     }
 
@@ -133,16 +133,11 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     #[cold]
     pub(super) fn pass_cap_on(&mut self, input: Input) {
         let demand = self.demand();
-        self.announce_cap_if(input, false, |outstanding| outstanding >= demand.max(Demand::ONE));
+        self.announce_cap_if(input, |outstanding| outstanding >= demand.max(Demand::ONE));
     }
 
     #[cold]
-    fn announce_cap_if(
-        &mut self,
-        input: Input,
-        is_paced: bool,
-        is_due: impl FnOnce(Demand) -> bool,
-    ) {
+    fn announce_cap_if(&mut self, input: Input, is_due: impl FnOnce(Demand) -> bool) {
         self.sync_intent();
         if self.inputs.are_read_on
             && let Some(record) = self.inputs.record(input)
@@ -151,7 +146,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
             && is_due(record.outstanding)
         {
             record.is_capped = true;
-            let cap = if is_paced || record.is_paced { Intent::Exact } else { self.outlet.intent };
+            let cap = if record.is_paced { Intent::Exact } else { self.outlet.intent };
             self.stage.upstreams.announce_cap(input, cap);
         }
     }

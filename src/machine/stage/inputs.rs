@@ -2,7 +2,7 @@
 
 use super::Input;
 use crate::Demand;
-use crate::primitives::table::Table;
+use crate::collections::table::Table;
 
 pub(super) struct Inputs<V> {
     records: Table<Record<V>>,

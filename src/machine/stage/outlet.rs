@@ -1,6 +1,6 @@
 //! A stage's downstream side: the subscriber, its demand, and what waits for that demand.
 
-use crate::primitives::Queue;
+use crate::collections::Queue;
 use crate::protocol::{End, Intent};
 use crate::{Demand, Subscriber};
 
@@ -133,15 +133,12 @@ impl<S: Subscriber> Outlet<S> {
         }
     }
 
-    /// Whether it has an end to deliver now. A failure waits for held values only if the subscriber
-    /// reads on (rules 3 and 14).
+    /// Whether it has an end to deliver now.
     #[inline]
     pub(super) fn is_done(&self) -> bool {
-        match self.ending {
-            None => false,
-            Some(End::Finished) => self.held.is_empty(),
-            Some(_) => self.held.is_empty() || !self.reads_on(),
-        }
+        self.ending
+            .as_ref()
+            .is_some_and(|end| self.held.is_empty() || end.overtakes(self.reads_on()))
     }
 
     /// Drops what is held, then ends the subscriber, or just drops it after a cancel.

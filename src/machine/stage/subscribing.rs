@@ -76,11 +76,6 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
         }
     }
 
-    /// For an operator that says it `Waits` when an input does not.
-    pub(crate) fn note_hidden_losses(&mut self) {
-        self.stage.upstreams.note_hidden_losses();
-    }
-
     /// Like `subscribe`, for one of several inputs that are each asked for a value at a time, or for
     /// everything if the subscriber wants everything.
     ///

@@ -11,9 +11,9 @@ use std::mem;
 use smallvec::SmallVec;
 
 use super::Input;
+use crate::collections::table::DENSE;
 use crate::primitives::hints::{self, SharedIntent};
 use crate::primitives::link::Line;
-use crate::primitives::table::DENSE;
 use crate::protocol::{Intent, RequestTiming, Scope};
 use crate::sync::{AtomicBool, AtomicUsize, Ordering, SpinGuard, SpinLock};
 use crate::{AnySubscription, Cancellable, Demand, Hint, Subscription};
@@ -46,8 +46,8 @@ struct Table {
     /// How many inputs have entered, wrapping.
     entered: usize,
     is_closed: bool,
-    /// Whether the stage says that it waits, though an input does not.
-    hides_losses: bool,
+    /// Whether an input that cannot wait is kept within a window, whatever the stage's pacing says.
+    has_lossy_window: bool,
 }
 
 #[derive(Default)]
@@ -308,17 +308,18 @@ impl Upstreams {
         self.all_are(AnySubscription::is_pushed, &|| true)
     }
 
-    pub(super) fn note_hidden_losses(&self) {
-        self.table.lock().hides_losses = true;
+    pub(super) fn note_lossy_window(&self) {
+        self.table.lock().has_lossy_window = true;
     }
 
-    /// Whether values are lost without demand, here or further up, and the pacing does not say so.
+    /// Whether values are lost without demand, here or further up.
     pub(super) fn lose_values(&self) -> bool {
         let table = self.table.lock();
         let subscriptions = table.subscriptions();
-        let hides_losses = table.hides_losses;
+        let has_lossy_window = table.has_lossy_window;
         drop(table);
-        hides_losses || subscriptions.iter().any(|it| it.request_timing() == RequestTiming::Early)
+        has_lossy_window
+            || subscriptions.iter().any(|it| it.request_timing() == RequestTiming::Early)
     }
 
     /// Whether there are inputs, all of them need the calling thread, and then `is_idle`.

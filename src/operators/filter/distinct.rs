@@ -2,8 +2,8 @@ use std::collections::HashSet;
 use std::hash::Hash;
 
 use crate::Publisher;
+use crate::collections::DropEach;
 use crate::operators::step::{Step, step_operator};
-use crate::primitives::DropEach;
 use crate::protocol::watch::Site;
 
 /// The publisher of [`distinct`](super::FilterExt::distinct).

@@ -62,6 +62,11 @@ impl<T, E> Step<T, E> for Skip {
         None
     }
 
+    #[inline]
+    fn drops_next(&self) -> bool {
+        self.0 > 0
+    }
+
     fn failure(&mut self, failure: E) -> E {
         failure
     }

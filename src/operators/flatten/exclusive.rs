@@ -25,7 +25,7 @@ where
     S: Subscriber<Input = Q::Output, Failure = P::Failure>,
 {
     machine::launch(subscriber, |cx| {
-        let outer = Reader::of(cx).unlimited().prepare_outer(outer);
+        let outer = Reader::of(cx).unlimited().prepare_outer(outer, Demand::UNLIMITED);
         let transform = move |value, reader: Reader| reader.prepare(transform(value));
         let mut machine = Exclusive {
             transform,
@@ -86,14 +86,10 @@ where
         cx: &mut impl Context<Self>,
     ) -> Option<usize> {
         let mut inner = (self.transform)(value, reader);
-        let stop = match inner.unread() {
-            Some(unread) if cx.held() == 0 && cx.internals().has_released() => {
-                let count = cx.internals().start_count(unread.site);
-                let stop = cx.internals().forward(&mut unread.pull);
-                cx.internals().end_count(count, &stop);
-                stop
-            }
-            _ => Stop::Interrupted,
+        let stop = if cx.held() == 0 && cx.internals().has_released() {
+            in_place::read_inner(&mut inner, None, cx)
+        } else {
+            Stop::Interrupted
         };
         match stop {
             Stop::Ended(Completion::Finished) => return Some(0),

@@ -1,7 +1,7 @@
 use super::full_slots;
+use crate::collections::Queue;
+use crate::collections::table::{Key, Table};
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal};
-use crate::primitives::Queue;
-use crate::primitives::table::{Key, Table};
 use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};
 

@@ -2,10 +2,10 @@ use super::full_slots;
 use super::in_place::{self, Flattener, Outer};
 use super::inners::Inners;
 use super::prepared::{Prepared, Reader};
+use crate::collections::Queue;
+use crate::collections::table::Key;
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
-use crate::primitives::Queue;
 use crate::primitives::fairness;
-use crate::primitives::table::Key;
 use crate::protocol::Pull;
 use crate::protocol::watch::Site;
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
@@ -48,9 +48,7 @@ where
         return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max_publishers, mut transform, site } = self;
         machine::launch_as(site, subscriber, |cx| {
-            let reader = Reader::of(cx);
-            let reader = if max_publishers.is_unlimited() { reader } else { reader.paced() };
-            let outer = reader.prepare_outer(upstream);
+            let outer = Reader::of(cx).prepare_outer(upstream, max_publishers);
             let mut machine = Flattening {
                 transform: move |value, reader: Reader| reader.prepare(transform(value)),
                 max_publishers,
@@ -100,7 +98,7 @@ where
     fn run(&mut self, mut inner: Q, cx: &mut impl Context<Self>) -> Option<usize> {
         let mut pulls = 0;
         let stop = if self.inners.is_empty() {
-            in_place::read_inner(&mut inner, &mut pulls, cx)
+            in_place::read_inner(&mut inner, Some(&mut pulls), cx)
         } else {
             Stop::Interrupted
         };

@@ -157,7 +157,9 @@ fn pull_outer<P: Prepared, M: Flattener<P>>(
 ) -> Stop<P::Failure> {
     let mut pulls = 0;
     let stop = loop {
-        if cx.internals().is_interrupted() {
+        // A subscriber that can use no more is not read ahead for (rule 14).
+        let is_sated = cx.internals().is_capped() && cx.demand().is_none();
+        if is_sated || cx.internals().is_interrupted() {
             break Stop::Interrupted;
         }
         match source.pull() {
@@ -178,21 +180,28 @@ fn pull_outer<P: Prepared, M: Flattener<P>>(
     stop
 }
 
-/// Reads `inner` for a turn, with nothing held. Sets `pulls` to about how many values that was.
+/// Reads `inner` with nothing held: for a turn, if there are `pulls` to set to about how many values that
+/// was, and otherwise for as long as there is demand.
 #[inline(always)]
 pub(super) fn read_inner<Q, M>(
     inner: &mut Q,
-    pulls: &mut usize,
+    pulls: Option<&mut usize>,
     cx: &mut impl Context<M>,
 ) -> Stop<Q::Failure>
 where
     Q: Prepared,
     M: Machine<Output = Q::Output, Failure = Q::Failure>,
 {
-    *pulls = 0;
     let Some(Unread { pull, site }) = inner.unread() else { return Stop::Interrupted };
-    let count = cx.internals().start_count(*site);
-    let stop = cx.internals().forward_turn(pull, pulls);
-    cx.internals().end_count(count, &stop);
+    let mut cx = cx.internals();
+    let count = cx.start_count(*site);
+    let stop = match pulls {
+        Some(pulls) => {
+            *pulls = 0;
+            cx.forward_turn(pull, pulls)
+        }
+        None => cx.forward(pull),
+    };
+    cx.end_count(count, &stop);
     stop
 }

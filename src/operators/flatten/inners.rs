@@ -1,8 +1,8 @@
 //! The inners that are subscribed to and run at once, merged in the order that their values come.
 
+use crate::collections::Queue;
+use crate::collections::table::{Key, Table};
 use crate::machine::{Context, Input, Machine, Signal};
-use crate::primitives::Queue;
-use crate::primitives::table::{Key, Table};
 use crate::{Demand, Publisher};
 
 /// Each inner keeps its slot, and its lease `L`, until its values have been delivered.

@@ -1,8 +1,8 @@
 use super::full_slots;
 use super::in_place::{self, Flattener, Outer};
 use super::prepared::{Prepared, Reader};
+use crate::collections::Queue;
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
-use crate::primitives::Queue;
 use crate::primitives::fairness::TURN;
 use crate::protocol::Pull;
 use crate::protocol::watch::{Loss, Site};
@@ -49,8 +49,8 @@ where
         return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max_publishers, mut transform, site } = self;
         machine::launch_as(site, subscriber, |cx| {
-            let outer_is_sequence = Reader::of(cx).paced().can_read(&upstream);
-            let outer = Reader::of(cx).paced().prepare_outer(upstream);
+            let outer_is_sequence = P::in_place(&upstream).is_possible();
+            let outer = Reader::of(cx).prepare_outer(upstream, Demand::ONE);
             let mut machine = Sequencing {
                 transform: move |value, reader: Reader| reader.prepare(transform(value)),
                 max_publishers,
@@ -256,7 +256,7 @@ where
             if !self.is_idle() {
                 break Stop::Interrupted;
             }
-            let stop = in_place::read_inner(&mut inner, &mut pulls, cx);
+            let stop = in_place::read_inner(&mut inner, Some(&mut pulls), cx);
             if !matches!(stop, Stop::TurnOver) || cx.internals().shares_thread() {
                 break stop;
             }

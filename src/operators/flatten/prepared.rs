@@ -4,13 +4,13 @@ use crate::machine::{Context, Machine};
 use crate::protocol::watch::Site;
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::synchronous;
-use crate::{Either, Pacing, Publisher, Subscriber};
+use crate::{Demand, Either, Pacing, Publisher, Subscriber};
 
 /// What the choice depends on.
 #[derive(Clone, Copy)]
 pub(super) struct Reader {
-    reads_to_end: bool,
-    is_unlimited: bool,
+    /// The least that a publisher has to allow.
+    needs: InPlace,
     is_watched: bool,
 }
 
@@ -18,21 +18,17 @@ impl Reader {
     #[inline]
     pub(super) fn of<M: Machine>(cx: &mut impl Context<M>) -> Self {
         let cx = cx.internals();
-        Self {
-            reads_to_end: cx.reads_to_end(),
-            is_unlimited: cx.is_unlimited(),
-            is_watched: cx.is_watched(),
-        }
+        let needs = match (cx.is_unlimited(), cx.reads_to_end()) {
+            (true, _) => InPlace::UNLIMITED,
+            (_, true) => InPlace::TO_THE_END,
+            _ => InPlace::ALWAYS,
+        };
+        Self { needs, is_watched: cx.is_watched() }
     }
 
     /// The same, for an input that is asked for everything.
     pub(super) fn unlimited(self) -> Self {
-        Self { is_unlimited: true, ..self }
-    }
-
-    /// The same, for one that is asked for a few values at a time.
-    pub(super) fn paced(self) -> Self {
-        Self { is_unlimited: false, ..self }
+        Self { needs: InPlace::UNLIMITED, ..self }
     }
 
     /// The same, where it is known that there is no diagnosis.
@@ -46,8 +42,11 @@ impl Reader {
     pub(super) fn prepare_outer<P: Publisher>(
         self,
         outer: P,
+        max_inners: Demand,
     ) -> impl Prepared<Output = P::Output, Failure = P::Failure> {
-        choose(!self.is_watched && self.suits(P::in_place(&outer).abreast::<P::Failure>()), outer, None)
+        let in_place = P::in_place(&outer);
+        let in_place = if max_inners.is_unlimited() { in_place } else { in_place.paced() };
+        choose(!self.is_watched && self.can_read::<P>(in_place), outer, None)
     }
 
     /// So is an inner, unless it is a lone source, for which one count tells all.
@@ -57,22 +56,13 @@ impl Reader {
         inner: P,
     ) -> impl Prepared<Output = P::Output, Failure = P::Failure> {
         let site = if self.is_watched { P::sole_site(&inner) } else { None };
-        let can_read = self.suits(P::starts_in_place(&inner).abreast::<P::Failure>());
+        let can_read = self.can_read::<P>(P::starts_in_place(&inner));
         choose(can_read && (site.is_some() || !self.is_watched), inner, site)
     }
 
     #[inline]
-    pub(super) fn can_read<P: Publisher>(self, publisher: &P) -> bool {
-        self.suits(P::in_place(publisher))
-    }
-
-    #[inline]
-    fn suits(self, in_place: InPlace) -> bool {
-        in_place.suits(match self {
-            Self { is_unlimited: true, .. } => InPlace::UNLIMITED,
-            Self { reads_to_end: true, .. } => InPlace::TO_THE_END,
-            _ => InPlace::ALWAYS,
-        })
+    fn can_read<P: Publisher>(self, in_place: InPlace) -> bool {
+        in_place.abreast::<P::Failure>().suits(self.needs)
     }
 }
 

@@ -1,9 +1,9 @@
 use std::convert::identity;
 use std::marker::PhantomData;
 
+use crate::collections::Queue;
 use crate::machine::{self, Context, Input, Machine, Signal};
 use crate::operators::TransformExt;
-use crate::primitives::Queue;
 use crate::protocol::Pull;
 use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};

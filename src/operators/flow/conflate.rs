@@ -2,10 +2,10 @@ use std::convert::identity;
 use std::hash::Hash;
 use std::marker::PhantomData;
 
+use crate::collections::Queue;
+use crate::collections::key_map::{Handle, KeyMap};
 use crate::machine::{self, Context, Input, Machine, Signal};
 use crate::operators::DebugExt;
-use crate::primitives::Queue;
-use crate::primitives::key_map::{Handle, KeyMap};
 use crate::protocol::Pull;
 use crate::protocol::watch::Site;
 use crate::{Demand, Pacing, Publisher, Subscriber};

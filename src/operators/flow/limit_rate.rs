@@ -25,15 +25,10 @@ impl<P: Publisher> Publisher for LimitRate<P> {
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
-        machine::launch_as(self.site, subscriber, |cx| {
-            if self.upstream.pacing() != Pacing::Waits {
-                cx.note_hidden_losses();
-            }
-            Limiting {
-                upstream: cx.subscribe(self.upstream, Demand::NONE, identity),
-                limit: Demand::max(self.limit),
-                signals: PhantomData,
-            }
+        machine::launch_as(self.site, subscriber, |cx| Limiting {
+            upstream: cx.subscribe(self.upstream, Demand::NONE, identity),
+            limit: Demand::max(self.limit),
+            signals: PhantomData,
         });
     }
 

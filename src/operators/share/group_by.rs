@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use crate::primitives::DropEach;
+use crate::collections::DropEach;
 use crate::primitives::fork::{Branch, Fork, Lane, Lanes, Role};
 use crate::protocol::watch::{Site, Trail};
 use crate::{Never, Pacing, Publisher, Subscriber};

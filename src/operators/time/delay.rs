@@ -1,8 +1,8 @@
 use std::time::Duration;
 
 use super::alarm::{Alarm, Event};
+use crate::collections::Queue;
 use crate::machine::{self, Context, End, Input, Machine, Signal};
-use crate::primitives::Queue;
 use crate::primitives::hop::{self, Window};
 use crate::protocol::Scheduler;
 use crate::protocol::watch::Site;

@@ -1,7 +1,7 @@
 use super::Limiter;
 use super::pending_end::PendingEnd;
+use crate::collections::Queue;
 use crate::machine::{self, Context, End, Input, Machine, Signal};
-use crate::primitives::Queue;
 use crate::primitives::allowance::Permit;
 use crate::primitives::fairness::TURN;
 use crate::protocol::watch::{Internal, Site};

@@ -2,8 +2,9 @@ use std::time::Duration;
 
 use super::alarm::{self, Alarm, Event};
 use super::intake::{self, Intake};
+use crate::collections::Queue;
 use crate::machine::{self, Context, End, Machine, Signal};
-use crate::primitives::{Queue, hop};
+use crate::primitives::hop;
 use crate::protocol::Scheduler;
 use crate::protocol::watch::Site;
 use crate::{Publisher, Subscriber};

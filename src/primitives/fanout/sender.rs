@@ -4,8 +4,8 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::{Fanout, Memory, Origin};
+use crate::collections::table::Key;
 use crate::primitives::link::answer;
-use crate::primitives::table::Key;
 use crate::primitives::unwind::{is_panicking, postponing};
 use crate::protocol::End;
 use crate::protocol::watch::Site;

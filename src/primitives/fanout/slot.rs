@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::subscription::SlotSubscription;
-use crate::primitives::Queue;
+use crate::collections::Queue;
 use crate::primitives::unwind::Shield;
 use crate::protocol::watch::{Broadcasts, Loss, Watch};
 use crate::protocol::{BoxSubscriber, End};
@@ -264,8 +264,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
                 self.deliver(value);
                 continue;
             }
-            let is_due =
-                |end: &mut End<E>| values.is_empty() || !(reads_on || matches!(end, End::Finished));
+            let is_due = |end: &mut End<E>| values.is_empty() || end.overtakes(reads_on);
             let Some(end) = end.take_if(is_due) else { return };
             if self.subscription.close()
                 && let Some(subscriber) = self.vacate()

@@ -6,7 +6,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::slot::Pending;
 use crate::AnySubscription;
-use crate::primitives::table::Table;
+use crate::collections::table::Table;
 use crate::protocol::End;
 use crate::sync::{AtomicUsize, Mutex, MutexGuard, Ordering, ThreadToken};
 

@@ -9,9 +9,10 @@ use std::sync::Arc;
 use std::{mem, ptr};
 
 use super::{Counts, Fork, Grant, WINDOW};
+use crate::collections::Queue;
 use crate::primitives::serializer::wait_graph;
 use crate::primitives::unwind::{Shield, postponing, shielded};
-use crate::primitives::{Queue, closing, fairness};
+use crate::primitives::{closing, fairness};
 use crate::protocol::watch::{Gauge, Reading, Wait};
 use crate::protocol::{BoxSubscriber, End, Intent};
 use crate::sync::{Condvar, Mutex, MutexGuard, SpinGuard, ThreadToken};
@@ -69,7 +70,7 @@ impl<T, E> Open<T, E> {
     /// The end, unless it waits for queued values (rules 3 and 14).
     fn due_end(&mut self) -> Option<End<E>> {
         let reads_on = self.reads_on();
-        self.end.take_if(|end| self.queue.is_empty() || !(reads_on || matches!(end, End::Finished)))
+        self.end.take_if(|end| self.queue.is_empty() || end.overtakes(reads_on))
     }
 
     #[inline]

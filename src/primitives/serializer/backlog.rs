@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::mem;
 
-use crate::primitives::Queue;
+use crate::collections::Queue;
 use crate::primitives::receipt::Receipt;
 use crate::sync::ThreadToken;
 

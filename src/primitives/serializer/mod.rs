@@ -28,7 +28,7 @@ pub(crate) mod wait_graph;
 use std::marker::PhantomData;
 
 use self::backlog::{Backlog, Refill};
-use super::Queue;
+use crate::collections::Queue;
 use crate::sync::{AtomicUsize, Condvar, Mutex, Ordering, ThreadToken, UnsafeCell, spin_briefly};
 
 const CLOSED: usize = 1;

@@ -44,8 +44,14 @@ pub(super) fn settle(watch: &Watch, junctions: &mut Vec<Watch>) -> Record {
         return Survey { set_aside: Some(junctions), ..Survey::default() }.read(watch, false);
     }
     let (mut record, _) = read_counts(watch);
-    record.balance(matches!(record.state, State::Failed | State::Abandoned));
+    record.balance(has_failed(record.state, false));
     record
+}
+
+/// `is_after_failure` is whether a failure has ended the subscriber of the node.
+fn has_failed(state: State, is_after_failure: bool) -> bool {
+    matches!(state, State::Failed | State::Abandoned)
+        || state == State::Cancelled && is_after_failure
 }
 
 fn read_counts(watch: &Watch) -> (Record, Progress) {
@@ -58,7 +64,6 @@ fn read_counts(watch: &Watch) -> (Record, Progress) {
 }
 
 impl Survey<'_> {
-    /// `is_after_failure` is whether a failure has ended the subscriber of this node.
     fn read(&mut self, watch: &Watch, is_after_failure: bool) -> Record {
         let (mut record, progress) = read_counts(watch);
         let (counts, links) = (watch.counts(), watch.copy_links());
@@ -79,11 +84,7 @@ impl Survey<'_> {
             }
         }
 
-        let has_failed = match state {
-            State::Failed | State::Abandoned => true,
-            State::Cancelled => is_after_failure,
-            _ => false,
-        };
+        let has_failed = has_failed(state, is_after_failure);
         let inputs = Vec::from_iter(links.inputs.iter().map(|input| self.read(input, has_failed)));
         let parts = inputs.iter().filter(|input| input.flow() == Flow::Internal);
         record.wait = parts.map(|part| part.wait).fold(record.wait, Ord::max);

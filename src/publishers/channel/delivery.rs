@@ -47,10 +47,8 @@ impl<T, E> State<T, E> {
     /// A failure waits behind values only for a subscriber that will ask for them (rules 3 and 14).
     fn is_end_due(&self) -> bool {
         let Outlet { demand, hint, .. } = &self.outlet;
-        let wants_nothing = || demand.is_none() && !hint.intent.is_some_and(Intent::reads_on);
-        self.end.as_ref().is_some_and(|end| {
-            self.values.is_empty() || !matches!(end, End::Finished) && wants_nothing()
-        })
+        let will_take = || !demand.is_none() || hint.intent.is_some_and(Intent::reads_on);
+        self.end.as_ref().is_some_and(|end| self.values.is_empty() || end.overtakes(will_take()))
     }
 }
 

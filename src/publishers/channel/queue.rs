@@ -11,8 +11,9 @@ use crossbeam::utils::CachePadded;
 
 use super::delivery::Outlet;
 use super::{SendError, TrySendError};
+use crate::collections;
+use crate::primitives::fairness;
 use crate::primitives::unwind::shielded;
-use crate::primitives::{self, fairness};
 use crate::protocol::End;
 use crate::sync::{
     AtomicBool, AtomicUsize, EventCount, Ordering, SpinGuard, SpinLock, ThreadToken, yield_briefly,
@@ -44,7 +45,7 @@ pub(super) struct Progress {
 }
 
 pub(super) struct State<T, E> {
-    pub(super) values: primitives::Queue<T>,
+    pub(super) values: collections::Queue<T>,
     /// No less than [`Progress::left`]. Those values still take up room.
     pub(super) lent: usize,
     pub(super) end: Option<End<E>>,
@@ -70,7 +71,7 @@ pub(super) type Guard<'a, T, E> = SpinGuard<'a, State<T, E>>;
 impl<T, E> Queue<T, E> {
     pub(super) fn new(capacity: usize) -> Arc<Self> {
         let state = State {
-            values: primitives::Queue::new(),
+            values: collections::Queue::new(),
             end: None,
             is_closed: false,
             senders: 1,

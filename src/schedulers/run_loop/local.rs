@@ -11,6 +11,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::RunLoopScheduler;
 use super::inbox::Inbox;
 use crate::sync::per_thread;
 
@@ -48,14 +49,15 @@ pub(super) fn release_all(owner: &Arc<Inbox>) {
 }
 
 /// Owns a `T` that is kept on a loop's thread. It may be dropped anywhere, but used only there.
-pub(super) struct Local<T> {
+pub(crate) struct Local<T> {
     owner: Arc<Inbox>,
     key: u64,
     value: PhantomData<fn() -> T>,
 }
 
 impl<T: 'static> Local<T> {
-    pub(super) fn new(owner: &Arc<Inbox>, value: T) -> Self {
+    pub(crate) fn new(scheduler: &RunLoopScheduler, value: T) -> Self {
+        let owner = &scheduler.inbox;
         debug_assert!(owner.belongs_to_current_thread());
         let entry = Entry { owner: Arc::clone(owner), value: Rc::new(RefCell::new(value)) };
         let key = with_table(|table| {
@@ -69,7 +71,7 @@ impl<T: 'static> Local<T> {
     }
 
     /// Calls `access`, unless the loop is gone.
-    pub(super) fn with<R>(&self, access: impl FnOnce(&mut T) -> R) -> Option<R> {
+    pub(crate) fn with<R>(&self, access: impl FnOnce(&mut T) -> R) -> Option<R> {
         assert!(self.owner.belongs_to_current_thread(), "keys mean nothing on another thread");
         let value = with_table(|table| Some(Rc::clone(&table.entries.get(&self.key)?.value)));
         let value = value.flatten()?;

@@ -1,13 +1,10 @@
 //! The main queue: a scheduler whose thread belongs to the program.
 
-mod future;
 mod inbox;
 mod local;
 #[cfg(all(feature = "web", target_family = "wasm", target_os = "unknown"))]
 mod page;
 mod scheduler;
-mod sink;
-mod source;
 
 use std::marker::PhantomData;
 use std::panic::{self, AssertUnwindSafe};
@@ -18,7 +15,7 @@ use super::clock;
 use crate::primitives::unwind::shielded;
 use inbox::Inbox;
 
-pub use future::LocalFuture;
+pub(crate) use local::Local;
 pub use scheduler::RunLoopScheduler;
 
 /// The main queue: runs work on the thread that made it, when that thread pumps it.

@@ -1,5 +1,5 @@
 use crate::Completion;
-use crate::primitives::Queue;
+use crate::collections::Queue;
 use crate::subscribers::lost::Abandonment;
 use crate::subscribers::mailbox::Contents;
 

@@ -5,7 +5,7 @@ use std::task::{Context, Poll, ready};
 use std::{iter, mem};
 
 use super::read::{Read, Unread};
-use crate::primitives::Queue;
+use crate::collections::Queue;
 use crate::protocol::RequestTiming;
 use crate::subscribers::lost::Abandonment;
 use crate::subscribers::mailbox::{Contents, Mailbox};

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::hash::Hash;
 
-use crate::primitives::Queue;
-use crate::primitives::key_map::{Handle, KeyMap};
+use crate::collections::Queue;
+use crate::collections::key_map::{Handle, KeyMap};
 
 pub(super) trait Backlog<T>: Send + 'static {
     /// What a running value keeps others from having.

@@ -3,11 +3,11 @@
 use std::marker::PhantomData;
 
 use super::backlog::Backlog;
+use crate::collections::table::Key;
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
 use crate::operators::flatten::inners::Inners;
 use crate::operators::flatten::prepared::Reader;
 use crate::operators::flatten::{full_slots, in_place};
-use crate::primitives::table::Key;
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// An outer that can wait does so while this many values wait, or this many results.
@@ -70,7 +70,7 @@ where
         cx.internals().prolong_wind_down();
         let (mut inner, mut pulls) = (Reader::of(cx).prepare((self.transform)(value)), 0);
         let stop = match self.inners.is_empty() {
-            true => in_place::read_inner(&mut inner, &mut pulls, cx),
+            true => in_place::read_inner(&mut inner, Some(&mut pulls), cx),
             false => Stop::Interrupted,
         };
         cx.internals().spend(pulls);

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use self::batch::Outcome;
 use super::pending_end::PendingEnd;
+use crate::collections::Queue;
 use crate::machine::{self, Context, End, Input, Machine, Signal};
-use crate::primitives::Queue;
 use crate::protocol::Scheduler;
 use crate::protocol::watch::{Internal, Site};
 use crate::{Demand, Never, Pacing, Publisher, Subscriber};

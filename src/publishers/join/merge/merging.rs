@@ -8,8 +8,8 @@
 use std::collections::VecDeque;
 use std::marker::PhantomData;
 
+use crate::collections::Queue;
 use crate::machine::{Context, End, Input, Machine, Role, Signal};
-use crate::primitives::Queue;
 use crate::primitives::fairness::TURN;
 use crate::{Demand, Pacing, Publisher};
 

@@ -1,7 +1,7 @@
 //! The general path of a zip: a queue for each member.
 
+use crate::collections::Queue;
 use crate::machine::{Context, End, Input, Machine, Role, Signal};
-use crate::primitives::Queue;
 use crate::publishers::join::members::{Heard, Members};
 use crate::{Demand, Pacing};
 

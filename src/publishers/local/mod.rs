@@ -1,28 +1,29 @@
-//! Futures that stay on the loop's thread.
+//! Futures that stay on a run loop's thread.
 //!
 //! The pipeline polls a proxy, which is `Send` and holds only a key to the real future. So demand,
 //! wakes, cancels and panics are dealt with as they are for any `from_future`.
+
+mod source;
 
 use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 
-use super::RunLoopScheduler;
-use super::local::Local;
+use super::try_from_future;
 use crate::protocol::watch::Site;
-use crate::publishers::try_from_future;
+use crate::schedulers::{Local, RunLoopScheduler};
 use crate::{Never, Pacing, Publisher, Subscriber};
 
 type BoxFuture<T, E> = Pin<Box<dyn Future<Output = Result<T, E>>>>;
 
 /// Makes the future, on the loop's thread. It leaves all user code to the first poll, by which
 /// time the loop owns the future.
-pub(super) type Start<T, E, A> = Arc<dyn Fn(A) -> BoxFuture<T, E> + Send + Sync>;
+type Start<T, E, A> = Arc<dyn Fn(A) -> BoxFuture<T, E> + Send + Sync>;
 
 /// Sends the output of a future that is not `Send`, and finishes.
 ///
-/// Made by [`RunLoop::source`](super::RunLoop::source), [`RunLoopScheduler::local_future`] and
+/// Made by [`RunLoop::source`](crate::schedulers::RunLoop::source), [`RunLoopScheduler::local_future`] and
 /// their `try_` forms. `A` is what the future will be made from, and this publisher is `Clone` if
 /// that is, so it can be retried.
 ///
@@ -38,10 +39,10 @@ pub(super) type Start<T, E, A> = Arc<dyn Fn(A) -> BoxFuture<T, E> + Send + Sync>
 /// needs none.
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct LocalFuture<T, E, A> {
-    pub(super) scheduler: RunLoopScheduler,
-    pub(super) start: Start<T, E, A>,
-    pub(super) argument: A,
-    pub(super) site: Site,
+    scheduler: RunLoopScheduler,
+    start: Start<T, E, A>,
+    argument: A,
+    site: Site,
 }
 
 debug_fields!(LocalFuture < T, E, A > {});
@@ -57,7 +58,7 @@ impl RunLoopScheduler {
     /// A publisher that calls `make` on the loop, and sends the output of the future it returns.
     ///
     /// The closure travels with the pipeline, so it is `Send`. The future need not be. For a
-    /// closure that is not `Send` either, use [`RunLoop::source`](super::RunLoop::source).
+    /// closure that is not `Send` either, use [`RunLoop::source`](crate::schedulers::RunLoop::source).
     ///
     /// ```
     /// use std::{rc::Rc, time::Duration};
@@ -152,7 +153,7 @@ impl<T: Send + 'static, E: Send + 'static, A: Send + 'static> Publisher for Loca
 impl<T: 'static, E: 'static, A> LocalFuture<T, E, A> {
     async fn into_proxy(self) -> Result<T, E> {
         let Self { scheduler, start, argument, .. } = self;
-        let resident = Local::new(&scheduler.inbox, Resident::new(start(argument)));
+        let resident = Local::new(&scheduler, Resident::new(start(argument)));
         drop(start);
         poll_fn(move |cx| {
             resident.with(|resident| resident.poll(cx)).expect("the loop's thread is ending")

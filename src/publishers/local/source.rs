@@ -1,12 +1,11 @@
-//! Sources whose closures stay on the loop's thread.
+//! Sources whose closures stay on a run loop's thread.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::future::Start;
-use super::local::Local;
-use super::{LocalFuture, RunLoop};
+use super::{LocalFuture, Start};
 use crate::Never;
+use crate::schedulers::{Local, RunLoop};
 
 impl RunLoop {
     /// Turns an async function that is not `Send` into one that is, and that returns a publisher.
@@ -92,13 +91,13 @@ impl RunLoop {
         T: Send + 'static,
         E: Send + 'static,
     {
-        let make = Local::new(&self.inbox, Rc::new(make));
+        let scheduler = self.scheduler();
+        let make = Local::new(&scheduler, Rc::new(make));
         let start: Start<T, E, A> = Arc::new(move |argument| {
             // The future may borrow from the closure, so it has a share in it.
             let make = make.with(|make| Rc::clone(make)).expect("the loop's thread is ending");
             Box::pin(async move { make(argument).await })
         });
-        let scheduler = self.scheduler();
         let site = site!("RunLoop::source", Source);
         move |argument| LocalFuture {
             scheduler: scheduler.clone(),

@@ -1,13 +1,12 @@
-//! Sinks whose closures stay on the loop's thread.
+//! Sinks whose closures stay on a run loop's thread.
 
 use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::RunLoop;
-use super::local::Local;
+use super::SubscribeExt;
 use crate::operators::TimeExt;
-use crate::subscribers::SubscribeExt;
+use crate::schedulers::{Local, RunLoop};
 use crate::{AnyCancellable, CannotFail, Completion, Publisher};
 
 impl RunLoop {
@@ -60,10 +59,11 @@ impl RunLoop {
         // A second handle lives beside the closures. When the loop drops those, the source is
         // cancelled at once and not at its next value, which may never come.
         let tether = Rc::new(Cell::new(None));
-        let on_value = Local::new(&self.inbox, on_value);
-        let ending = Local::new(&self.inbox, (Some(on_completion), Rc::clone(&tether)));
+        let scheduler = self.scheduler();
+        let on_value = Local::new(&scheduler, on_value);
+        let ending = Local::new(&scheduler, (Some(on_completion), Rc::clone(&tether)));
 
-        let sink = Arc::new(publisher.receive_on(self.scheduler()).sink_with_completion(
+        let sink = Arc::new(publisher.receive_on(scheduler).sink_with_completion(
             move |value| _ = on_value.with(|on_value| on_value(value)),
             move |completion| {
                 ending.with(|(on_completion, _)| {

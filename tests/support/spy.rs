@@ -1,5 +1,7 @@
 //! Publishers that show what the test kit does not: hints, and the order of calls among inputs.
 
+#![allow(dead_code, reason = "each test crate uses a part")]
+
 use std::sync::{Arc, Mutex};
 
 use penstock::prelude::*;
@@ -24,6 +26,7 @@ pub struct Spy {
     upstream: Arc<Mutex<Option<AnySubscription>>>,
     first_hint: Option<Hint>,
     returns_nothing: bool,
+    passes_hints: bool,
 }
 
 impl Spy {
@@ -33,6 +36,7 @@ impl Spy {
             upstream: Arc::default(),
             first_hint: None,
             returns_nothing: false,
+            passes_hints: true,
         }
     }
 
@@ -61,6 +65,11 @@ pub fn by_requests(flow: Flow) -> Flow {
     Spy { returns_nothing: true, ..Spy::new(drop) }.on(flow)
 }
 
+/// Passes no hints on, so `flow` keeps its thread.
+pub fn deaf(flow: Flow) -> Flow {
+    Spy { passes_hints: false, ..Spy::new(drop) }.on(flow)
+}
+
 impl Cancellable for Spy {
     fn cancel(&self) {
         (self.note)(Seen::Cancel);
@@ -78,7 +87,9 @@ impl Subscription for Spy {
         if let Some(reads_to_end) = hint.reads_to_end() {
             (self.note)(Seen::ReadsToEnd(reads_to_end));
         }
-        self.upstream().hint(hint);
+        if self.passes_hints {
+            self.upstream().hint(hint);
+        }
     }
 }
 
