@@ -6,7 +6,6 @@
 use std::marker::PhantomData;
 
 use crate::primitives::Claim;
-use crate::primitives::fairness::TURN;
 use crate::protocol::{End, PromiseReceiver, Pull, Pulled};
 use crate::{AnySubscription, Completion, Demand, Pacing, Subscriber};
 
@@ -20,12 +19,6 @@ pub(crate) trait Step<T, E> {
 
     /// `None` drops the value, and its demand is given back.
     fn value(&mut self, value: T) -> Option<Self::Output>;
-
-    /// Whether it is sure to drop the next value, which it then takes with no demand.
-    #[inline]
-    fn drops_next(&self) -> bool {
-        false
-    }
 
     fn failure(&mut self, failure: E) -> Self::Failure;
 }
@@ -189,14 +182,6 @@ where
 
     #[inline]
     fn known_end(&mut self) -> Option<Completion<K::Failure>> {
-        for _ in 0..TURN {
-            if !self.step.drops_next() {
-                break;
-            }
-            if let Pulled::Ended(completion) = self.pull() {
-                return Some(completion);
-            }
-        }
         Some(self.source.known_end()?.map_failure(|failure| self.step.failure(failure)))
     }
 

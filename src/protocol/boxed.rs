@@ -123,7 +123,7 @@ impl<P: Publisher> DynPublisher<P::Output, P::Failure> for P {
     fn pull_boxed(self: Box<Self>) -> BoxPull<P::Output, P::Failure> {
         // The constant leaves the code out for most types.
         if const { P::MAY_BE_IN_PLACE } {
-            return BoxPull(Box::new(P::into_pull(*self)));
+            return BoxPull::new(P::into_pull(*self));
         }
         unreachable!("only a publisher that can be read in place is asked for its pull")
     }

@@ -52,7 +52,7 @@ where
     }
 
     const IN_PLACE: InPlace = L::IN_PLACE.and(R::IN_PLACE);
-    const MAY_BE_IN_PLACE: bool = L::MAY_BE_IN_PLACE && R::MAY_BE_IN_PLACE;
+    const MAY_BE_IN_PLACE: bool = L::MAY_BE_IN_PLACE || R::MAY_BE_IN_PLACE;
 
     #[inline]
     fn in_place(this: &Self) -> InPlace {

@@ -75,6 +75,12 @@ impl InPlace {
         if self.suits(Self::ALWAYS) || !can_fail::<E>() { self } else { self.and(Self::UNLIMITED) }
     }
 
+    /// What is left of it for an inner, whose finish frees a slot. The pull may find that later too.
+    #[inline]
+    pub(crate) const fn in_slot(self) -> Self {
+        if self.is_single || self.suits(Self::ALWAYS) { self } else { self.and(Self::UNLIMITED) }
+    }
+
     /// That of a `zip` of such members.
     #[inline]
     pub(crate) const fn zipped<E>(self) -> Self {
@@ -85,6 +91,19 @@ impl InPlace {
     #[inline]
     pub(crate) const fn merged<E>(self) -> Self {
         self.paced().and(Self::TO_THE_END).and(Self::of_join::<E>())
+    }
+
+    /// That of a `combine_latest` of such members.
+    ///
+    /// Its rows depend on where their turns end, unless each has only one value. A relay or a stage that
+    /// is subscribed to ends them elsewhere than its pull would.
+    #[inline]
+    pub(crate) const fn combined(self) -> Self {
+        if self.is_single || self.suits(Self::ALWAYS) {
+            self.and(Self::UNLIMITED)
+        } else {
+            Self::NO
+        }
     }
 
     /// Demand decides which member of a join ends first, which matters if one can fail.

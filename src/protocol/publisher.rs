@@ -46,7 +46,7 @@ pub trait Publisher: Send + 'static {
     #[doc(hidden)]
     const IN_PLACE: InPlace = InPlace::NO;
 
-    /// Whether any can. Where none can, an erasure leaves the code for it out.
+    /// Whether any can. Where none can, the code for it is left out.
     #[doc(hidden)]
     const MAY_BE_IN_PLACE: bool = Self::IN_PLACE.is_possible();
 

@@ -118,7 +118,7 @@ impl<T, E> Pulled<T, E> {
 }
 
 /// A pull of any type.
-pub(super) trait DynPull<T, E>: Send {
+trait DynPull<T, E>: Send {
     fn step(&mut self) -> Pulled<T, E>;
     fn end_if_known(&mut self) -> Option<Completion<E>>;
     fn is_finite(&self) -> bool;
@@ -143,7 +143,14 @@ impl<V: Pull> DynPull<V::Output, V::Failure> for V {
     }
 }
 
-pub(super) struct BoxPull<T, E>(pub(super) Box<dyn DynPull<T, E>>);
+pub(crate) struct BoxPull<T, E>(Box<dyn DynPull<T, E>>);
+
+impl<T, E> BoxPull<T, E> {
+    #[inline]
+    pub(crate) fn new(pull: impl Pull<Output = T, Failure = E>) -> Self {
+        Self(Box::new(pull))
+    }
+}
 
 impl<T: Send + 'static, E: Send + 'static> Pull for BoxPull<T, E> {
     type Output = T;

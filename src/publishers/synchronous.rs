@@ -2,7 +2,7 @@
 
 use super::Promise;
 use crate::machine::{self, Context, Machine, Stop};
-use crate::protocol::{Pull, Pulled};
+use crate::protocol::{BoxPull, Pull, Pulled};
 use crate::{Completion, Pacing, Publisher, Subscriber};
 
 /// A pull, or what is left of one, as a publisher.
@@ -36,6 +36,19 @@ where
             Pulled::Ended(Completion::Failure(failure)) => promise.fail(failure),
             Pulled::Skipped => unreachable!("a result takes one step"),
         }
+    }
+}
+
+/// Subscribes to what a machine has left of a pull. All long ones share the code of one stage, since
+/// beside the machine's turn for each value, an indirect call is cheap.
+pub(crate) fn subscribe_to_rest<V: Pull>(
+    rest: V,
+    subscriber: impl Subscriber<Input = V::Output, Failure = V::Failure>,
+) {
+    if const { V::IS_RESULT } {
+        subscribe(rest, subscriber);
+    } else {
+        subscribe(BoxPull::new(rest), subscriber);
     }
 }
 

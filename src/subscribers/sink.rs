@@ -14,7 +14,7 @@ pub(super) fn for_each<P: Publisher>(
     publisher: P,
     on_value: impl FnMut(P::Output) + Send + 'static,
 ) -> AnyCancellable {
-    if P::RETURNS_HANDLE {
+    if const { P::RETURNS_HANDLE } {
         P::subscribe_for_handle(publisher, ForEach { on_value, signals: PhantomData })
     } else {
         subscribe(publisher, on_value, drop)
@@ -27,7 +27,7 @@ pub(super) fn subscribe<P: Publisher>(
     on_value: impl FnMut(P::Output) + Send + 'static,
     on_completion: impl FnOnce(Completion<P::Failure>) + Send + 'static,
 ) -> AnyCancellable {
-    if P::in_place(&publisher).is_possible() {
+    if const { P::MAY_BE_IN_PLACE } && P::in_place(&publisher).is_possible() {
         shielded(|shield| shield.attempt(|| run_in_place(publisher, on_value, on_completion)));
         return AnyCancellable::spent();
     }

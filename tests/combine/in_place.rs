@@ -10,6 +10,11 @@ use penstock::{BoxPublisher, Either};
 use crate::ONE;
 use crate::support::within_deadline;
 
+/// It has to be subscribed to.
+fn opaque<P: Publisher>(publisher: P) -> BoxPublisher<P::Output, P::Failure> {
+    publisher.handle_events(|hooks| hooks).boxed()
+}
+
 #[derive(Clone, Copy, Debug)]
 enum Shape {
     Finishes(i32),
@@ -87,9 +92,9 @@ fn pairs() {
     let shapes = || SHAPES.into_iter().chain([Finishes(1100), Fails(1100)]);
     for shapes in shapes().flat_map(|a| shapes().map(move |b| [a, b])) {
         let (a, b) = (|| source(shapes[0], 0), || source(shapes[1], 1));
-        compare(&shapes, || a().merge(b()), || a().boxed().merge(b()));
-        compare(&shapes, || a().zip(b()), || a().boxed().zip(b()));
-        compare(&shapes, || a().combine_latest(b()), || a().boxed().combine_latest(b()));
+        compare(&shapes, || a().merge(b()), || opaque(a()).merge(b()));
+        compare(&shapes, || a().zip(b()), || opaque(a()).zip(b()));
+        compare(&shapes, || a().combine_latest(b()), || opaque(a()).combine_latest(b()));
     }
 }
 
@@ -99,10 +104,10 @@ fn lists_of_one_and_three() {
     let lists = threes.into_iter().flatten().flatten().chain(SHAPES.map(|only| vec![only]));
     for shapes in lists {
         let members = || shapes.iter().zip(0..).map(|(&shape, nth)| source(shape, nth));
-        let boxed = || members().map(|member| member.boxed());
-        compare(&shapes, || merge_many(members()), || merge_many(boxed()));
-        compare(&shapes, || zip_many(members()), || zip_many(boxed()));
-        compare(&shapes, || combine_latest_many(members()), || combine_latest_many(boxed()));
+        let hidden = || members().map(opaque);
+        compare(&shapes, || merge_many(members()), || merge_many(hidden()));
+        compare(&shapes, || zip_many(members()), || zip_many(hidden()));
+        compare(&shapes, || combine_latest_many(members()), || combine_latest_many(hidden()));
     }
 }
 
@@ -157,11 +162,25 @@ fn long_sequences_that_are_appended_run_to_their_end_in_combine_latest() {
 
 #[test]
 fn an_endless_sequence_takes_turns_in_combine_latest_after_one_that_ends() {
-    crate::support::within_deadline(|| {
+    within_deadline(|| {
         let endless = (0..2_000_u64).publisher().append((0..).publisher());
         let rows = endless.combine_latest(['a'].publisher()).map(|(_, letter)| letter);
         assert_eq!(rows.first_value().wait(), Ok(Some('a')));
     });
+}
+
+#[test]
+fn an_endless_repeat_takes_turns_in_combine_latest() {
+    within_deadline(|| {
+        let rows = [1].publisher().repeat(usize::MAX).combine_latest(['a'].publisher());
+        assert_eq!(rows.first_where(|_| true).all_values().wait(), Ok(vec![(1, 'a')]));
+    });
+}
+
+#[test]
+fn a_long_sequence_that_is_repeated_runs_to_its_end_in_combine_latest() {
+    let rows = (0..2_000).publisher().repeat(2).combine_latest([7, 8].publisher());
+    assert_eq!(rows.all_values().wait(), Ok(vec![(1_999, 7), (1_999, 8)]));
 }
 
 #[test]

@@ -163,3 +163,12 @@ fn pacing_comes_from_the_outer_and_the_inner_s_type() {
     assert_eq!((0..1).publisher().concat_map(Just::new).pacing(), Pacing::Waits);
     assert_eq!(PassthroughSubject::<u8>::new().concat_map(Just::new).pacing(), Pacing::Drops);
 }
+
+#[test]
+fn an_inner_that_waits_to_be_first_conflates_beyond_its_window() {
+    let first = PassthroughSubject::<u32>::new();
+    let inners = [first.publisher().boxed(), (0..100).publisher().conflate().boxed()];
+    let values = inners.publisher().flat_map_ordered(Demand::max(2), |inner| inner).all_values();
+    first.send_completion(Completion::Finished);
+    assert_eq!(values.wait(), Ok((0..32).chain([99]).collect()));
+}

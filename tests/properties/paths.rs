@@ -74,6 +74,11 @@ fn one(outer: Value) -> impl Publisher<Output = Value, Failure = Failure> + Clon
     if outer % 11 == 4 { Err(9) } else { Ok(outer) }.publisher()
 }
 
+/// More is read in place where nothing can fail.
+fn sure(flow: Flow) -> AnyPublisher<Value> {
+    flow.replace_error(5).erase()
+}
+
 const MAPS: &[(&str, Map)] = named![
     |a, _| a.flat_map(list).erase(),
     |a, n| a.flat_map_max(Demand::max(n + 1), list).erase(),
@@ -84,6 +89,11 @@ const MAPS: &[(&str, Map)] = named![
     |a, n| a.flat_map_ordered(Demand::max(n + 1), list).erase(),
     |a, _| a.switch_map(list).erase(),
     |a, _| a.exhaust_map(list).erase(),
+    |a, _| a.delay_failure(|it| it.flat_map(one).prefix_while(|v| *v < 4)).erase(),
+    |a, _| sure(a)
+        .flat_map(|v| list(v).catch(|_| (0..3).publisher().conflate()))
+        .set_failure_type()
+        .erase(),
     |a, _| a.conflate().erase(),
     |a, n| a.collect_ready(Demand::max(n + 1)).map(|batch| digest(&batch)).erase(),
     |a, n| a.buffer(n + 1, Prefetch::Unlimited, WhenFull::DropOldest).erase(),
@@ -94,6 +104,13 @@ const MAPS: &[(&str, Map)] = named![
 
 const PAIRS: &[(&str, Pair)] = named![
     |a, b| a.merge(b).erase(),
+    |a, b| sure(a).merge(sure(b)).set_failure_type().erase(),
+    |a, b| sure(a).zip(sure(b)).map(|(a, b)| mix(a, b)).set_failure_type().erase(),
+    |a, b| sure(a)
+        .prefix(4)
+        .flat_map_max(Demand::max(2), move |_| sure(b.clone()))
+        .set_failure_type()
+        .erase(),
     |a, b| a.combine_latest(b).map(|(a, b)| mix(a, b)).erase(),
     |a, b| a.prefix(3).flat_map(move |_| b.clone()).erase(),
     |a, b| a.prefix(4).flat_map_max(Demand::max(2), move |_| b.clone()).erase(),

@@ -6,7 +6,7 @@ use crate::collections::table::Table;
 
 pub(super) struct Inputs<V> {
     records: Table<Record<V>>,
-    opened: u64,
+    pub(super) opened: u64,
     /// How many values they have sent. A turn of reading in place counts as a whole turn.
     pub(super) heard: u64,
     /// What `heard` was when the stage last made way for others.

@@ -6,7 +6,7 @@ use super::{Downstream, Input, Machine, StageContext};
 use crate::machine::Context;
 use crate::primitives::deferred::Call;
 use crate::primitives::fairness::TURN;
-use crate::protocol::{End, Signal, TurnLength};
+use crate::protocol::{End, Scope, Signal, TurnLength};
 use crate::{Demand, Pacing, Publisher};
 
 /// What one publisher is among a machine's inputs. It decides how they take turns (rule 15).
@@ -138,12 +138,12 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     #[inline]
     fn makes_way_for(&mut self, successor: &impl Publisher) -> bool {
         self.spend(1);
+        let takes_turns = |scope: Scope| {
+            // A few are taken for parts of one sequence. Many may never end.
+            scope.turn_length() != TurnLength::WholeIfFinite || self.inputs.opened >= TURN as u64
+        };
         let makes_way = self.inputs.heard - self.inputs.heard_at_pause >= TURN as u64
-            && self
-                .stage
-                .scope
-                .get()
-                .is_some_and(|it| it.turn_length() != TurnLength::WholeIfFinite)
+            && self.stage.scope.get().is_some_and(takes_turns)
             && self.shares_thread()
             && successor.pacing() != Pacing::Drops;
         if makes_way {

@@ -67,15 +67,15 @@ tuple_join! {
 
 tuple_join! {
     /// The publisher of [`combine_latest`](super::CombineExt::combine_latest).
-    CombineLatest in combine_latest(UNLIMITED) { first: A, second: B } where Output: Clone
+    CombineLatest in combine_latest(SINGLE combined) { first: A, second: B } where Output: Clone
 }
 
 tuple_join! {
     /// The publisher of [`combine_latest3`](super::CombineExt::combine_latest3).
-    CombineLatest3 in combine_latest(UNLIMITED) { first: A, second: B, third: C } where Output: Clone
+    CombineLatest3 in combine_latest(SINGLE combined) { first: A, second: B, third: C } where Output: Clone
 }
 
 tuple_join! {
     /// The publisher of [`combine_latest4`](super::CombineExt::combine_latest4).
-    CombineLatest4 in combine_latest(UNLIMITED) { first: A, second: B, third: C, fourth: D } where Output: Clone
+    CombineLatest4 in combine_latest(SINGLE combined) { first: A, second: B, third: C, fourth: D } where Output: Clone
 }

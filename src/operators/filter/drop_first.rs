@@ -40,7 +40,8 @@ impl<P: Publisher> Publisher for DropFirst<P> {
         trail.subscribe(self.upstream, dropping);
     }
 
-    inherit_in_place!(SINGLE; upstream: P);
+    // A subscription reads what it drops with no demand.
+    inherit_in_place!(TO_THE_END; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
@@ -60,11 +61,6 @@ impl<T, E> Step<T, E> for Skip {
         let Some(left) = self.0.checked_sub(1) else { return Some(value) };
         self.0 = left;
         None
-    }
-
-    #[inline]
-    fn drops_next(&self) -> bool {
-        self.0 > 0
     }
 
     fn failure(&mut self, failure: E) -> E {

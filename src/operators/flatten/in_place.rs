@@ -157,9 +157,7 @@ fn pull_outer<P: Prepared, M: Flattener<P>>(
 ) -> Stop<P::Failure> {
     let mut pulls = 0;
     let stop = loop {
-        // A subscriber that can use no more is not read ahead for (rule 14).
-        let is_sated = cx.internals().is_capped() && cx.demand().is_none();
-        if is_sated || cx.internals().is_interrupted() {
+        if cx.internals().is_interrupted() {
             break Stop::Interrupted;
         }
         match source.pull() {

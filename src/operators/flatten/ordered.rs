@@ -251,6 +251,7 @@ where
         reader: Reader,
         cx: &mut impl Context<Self>,
     ) -> Option<usize> {
+        let reader = if self.is_idle() { reader } else { reader.waiting() };
         let (mut inner, mut pulls) = ((self.transform)(value, reader), 0);
         let stop = loop {
             if !self.is_idle() {

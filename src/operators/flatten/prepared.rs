@@ -11,6 +11,7 @@ use crate::{Demand, Either, Pacing, Publisher, Subscriber};
 pub(super) struct Reader {
     /// The least that a publisher has to allow.
     needs: InPlace,
+    is_capped: bool,
     is_watched: bool,
 }
 
@@ -23,12 +24,12 @@ impl Reader {
             (_, true) => InPlace::TO_THE_END,
             _ => InPlace::ALWAYS,
         };
-        Self { needs, is_watched: cx.is_watched() }
+        Self { needs, is_capped: cx.is_capped(), is_watched: cx.is_watched() }
     }
 
     /// The same, for an input that is asked for everything.
     pub(super) fn unlimited(self) -> Self {
-        Self { needs: InPlace::UNLIMITED, ..self }
+        Self { needs: InPlace::UNLIMITED, is_capped: false, ..self }
     }
 
     /// The same, where it is known that there is no diagnosis.
@@ -37,7 +38,13 @@ impl Reader {
         Self { is_watched: false, ..self }
     }
 
-    /// Under a diagnosis an outer is subscribed to, so that its parts are counted.
+    /// The same, for one that has to wait for others.
+    pub(super) fn waiting(self) -> Self {
+        Self { needs: InPlace::ALWAYS, ..self }
+    }
+
+    /// Under a diagnosis an outer is subscribed to, so that its parts are counted. So it is under a cap,
+    /// which decides how far it is read ahead (rule 14).
     #[inline]
     pub(super) fn prepare_outer<P: Publisher>(
         self,
@@ -46,17 +53,17 @@ impl Reader {
     ) -> impl Prepared<Output = P::Output, Failure = P::Failure> {
         let in_place = P::in_place(&outer);
         let in_place = if max_inners.is_unlimited() { in_place } else { in_place.paced() };
-        choose(!self.is_watched && self.can_read::<P>(in_place), outer, None)
+        choose(!self.is_watched && !self.is_capped && self.can_read::<P>(in_place), outer, None)
     }
 
-    /// So is an inner, unless it is a lone source, for which one count tells all.
+    /// Under a diagnosis an inner is subscribed to as well, unless it is a lone source, for which one count tells all.
     #[inline(always)]
     pub(super) fn prepare<P: Publisher>(
         self,
         inner: P,
     ) -> impl Prepared<Output = P::Output, Failure = P::Failure> {
         let site = if self.is_watched { P::sole_site(&inner) } else { None };
-        let can_read = self.can_read::<P>(P::starts_in_place(&inner));
+        let can_read = self.can_read::<P>(P::starts_in_place(&inner).in_slot());
         choose(can_read && (site.is_some() || !self.is_watched), inner, site)
     }
 
@@ -122,7 +129,7 @@ impl<V: Pull> Publisher for Unread<V> {
         if const { V::REST.is_some() } {
             self.pull.resume(subscriber);
         } else {
-            synchronous::subscribe(self.pull, subscriber);
+            synchronous::subscribe_to_rest(self.pull, subscriber);
         }
     }
 }

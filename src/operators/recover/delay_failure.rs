@@ -42,7 +42,8 @@ where
         Trail::of(&downstream).subscribe(pipeline, Restoring { slot, downstream });
     }
 
-    const IN_PLACE: InPlace = InPlace::TO_THE_END.and(Q::IN_PLACE);
+    // A pipeline that ends early finds the failure only if it has worked ahead.
+    const IN_PLACE: InPlace = InPlace::TO_THE_END.and(Q::IN_PLACE.abreast::<P::Failure>());
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use crate::primitives::closing;
 use crate::primitives::fairness::{self, TURN};
@@ -39,7 +40,7 @@ pub(super) fn or_fail<V, U, E>(answer: Result<V, E>) -> ControlFlow<Result<U, E>
     }
 }
 
-pub(super) fn subscribe<P, R, S>(upstream: P, mut reducer: R, subscriber: S)
+pub(super) fn subscribe<P, R, S>(upstream: P, reducer: R, subscriber: S)
 where
     P: Publisher,
     R: Reducer<P::Output, P::Failure, Output: Send + 'static> + Send + 'static,
@@ -47,10 +48,22 @@ where
 {
     let (trail, is_watched) = (Trail::of(&subscriber), is_watched!(subscriber: S));
     let Some(oneshot) = oneshot::launch(subscriber) else { return };
-    let scope = oneshot.scope();
-    if !P::in_place(&upstream).is_possible() || is_watched {
-        return follow(trail.to(upstream), reducer, Promise::new(oneshot), scope);
+    if const { P::MAY_BE_IN_PLACE } && P::in_place(&upstream).is_possible() && !is_watched {
+        return reduce_in_place(upstream, reducer, oneshot);
     }
+    let scope = oneshot.scope();
+    follow(trail.to(upstream), reducer, Promise::new(oneshot), scope);
+}
+
+fn reduce_in_place<P, R>(
+    upstream: P,
+    mut reducer: R,
+    oneshot: Arc<impl Resolver<R::Output, P::Failure> + 'static>,
+) where
+    P: Publisher,
+    R: Reducer<P::Output, P::Failure, Output: 'static> + Send + 'static,
+{
+    let scope = oneshot.scope();
     let turn = if scope.is_some() { TURN } else { usize::MAX };
     let promise = Promise::new(oneshot.clone());
     let mut upstream = P::into_pull(upstream);

@@ -17,6 +17,8 @@ pub(crate) trait Members: Send + 'static {
     /// Room for a value of each. A tuple's is an array, so that a loop over it unrolls.
     type Slots: AsMut<[Option<Self::Value>]> + Send + 'static;
 
+    const MAY_BE_IN_PLACE: bool;
+
     fn slots(&self) -> Self::Slots;
 
     fn len(&self) -> usize;
@@ -65,7 +67,7 @@ pub(crate) struct Heard<V, E>(pub(super) usize, pub(super) Signal<V, E>);
 
 /// For whom all of `members` can be read in place.
 pub(super) fn in_place_of<P: Publisher>(members: &[P]) -> InPlace {
-    members.iter().map(P::in_place).fold(InPlace::ALWAYS, InPlace::and)
+    members.iter().map(P::in_place).fold(InPlace::SINGLE, InPlace::and)
 }
 
 /// The pacing of a join of `members`.
@@ -94,6 +96,8 @@ impl<P: Publisher> Members for Vec<P> {
     type Row = Vec<P::Output>;
     type Failure = P::Failure;
     type Slots = Vec<Option<P::Output>>;
+
+    const MAY_BE_IN_PLACE: bool = P::MAY_BE_IN_PLACE;
 
     fn slots(&self) -> Self::Slots {
         self.iter().map(|_| None).collect()
@@ -178,6 +182,8 @@ macro_rules! tuple_members {
             type Failure = E;
             type Slots = [Option<Self::Value>; $len];
 
+            const MAY_BE_IN_PLACE: bool = $($member::MAY_BE_IN_PLACE)&&+;
+
             fn slots(&self) -> Self::Slots {
                 [const { None }; $len]
             }
@@ -209,7 +215,7 @@ macro_rules! tuple_members {
 
             #[inline]
             fn in_place(&self) -> InPlace {
-                InPlace::ALWAYS$(.and($member::in_place(&self.$index)))+
+                InPlace::SINGLE$(.and($member::in_place(&self.$index)))+
             }
 
             #[inline]

@@ -4,7 +4,7 @@ use std::mem;
 
 use super::sequel::Once;
 use super::{Continuation, Sequel};
-use crate::protocol::{End, InPlace, Pull};
+use crate::protocol::{BoxPull, End, InPlace, Pull};
 use crate::publishers::synchronous::{self, Synchronous};
 use crate::{Completion, Pacing, Publisher, Subscriber};
 
@@ -66,7 +66,7 @@ where
             unreachable!("only the first leg hands over")
         };
         drop(source);
-        let can_read = |next: &K::Publisher| Publisher::in_place(next).suits(InPlace::TO_THE_END);
+        let can_read = |next: &K::Publisher| Publisher::in_place(next).suits(InPlace::ALWAYS);
         self.leg = match sequel.follow(end.into(), has_sent) {
             Ok(next) if Self::MAY_SUSPEND && !can_read(&next) => Leg::Suspended(next),
             Ok(next) => Leg::Second((self.into_pull)(next)),
@@ -137,9 +137,9 @@ where
     fn resume(self, subscriber: impl Subscriber<Input = V::Output, Failure = W::Failure>) {
         match self.leg {
             Leg::First { source, sequel, has_sent } => super::launch(subscriber, |next| {
-                next.run(Synchronous(source), Once { sequel, has_sent });
+                next.run(Synchronous(BoxPull::new(source)), Once { sequel, has_sent });
             }),
-            Leg::Second(second) => synchronous::subscribe(second, subscriber),
+            Leg::Second(second) => synchronous::subscribe_to_rest(second, subscriber),
             Leg::Suspended(second) => second.subscribe(subscriber),
             Leg::Ended => unreachable!("a pull is not used after its end"),
         }

@@ -57,9 +57,10 @@ macro_rules! sequel_operator {
 
         #[inline]
         fn starts_in_place(this: &Self) -> $crate::protocol::InPlace {
-            let first = $crate::protocol::InPlace::TO_THE_END.and(P::in_place(&this.upstream));
-            let whole = Self::in_place(this);
-            if whole.suits(first) { whole } else { first }
+            match Self::in_place(this) {
+                whole if whole.is_possible() => whole,
+                _ => $crate::protocol::InPlace::ALWAYS.and(P::in_place(&this.upstream)),
+            }
         }
 
         fn subscribe<S>(self, subscriber: S)

@@ -49,10 +49,10 @@ impl<T: Send + 'static, E: Send + 'static> Values<T, E> {
         prefetch: Demand,
     ) -> Self {
         let least = if prefetch.is_unlimited() { InPlace::UNLIMITED } else { InPlace::TO_THE_END };
-        let reader = if !P::in_place(&publisher).suits(least) {
-            Reader::Subscribed(Subscribed::new(publisher, prefetch))
-        } else {
+        let reader = if const { P::MAY_BE_IN_PLACE } && P::in_place(&publisher).suits(least) {
             Reader::InPlace(Mutex::new(Box::new(Puller::new(P::into_pull(publisher), prefetch))))
+        } else {
+            Reader::Subscribed(Subscribed::new(publisher, prefetch))
         };
         Self { reader, has_ended: false, streak: 0 }
     }

@@ -68,7 +68,7 @@ impl<P: Publisher<Output: Clone>> Publisher for CombineLatestMany<P> {
     const MAY_BE_IN_PLACE: bool = P::MAY_BE_IN_PLACE;
 
     fn in_place(this: &Self) -> InPlace {
-        InPlace::UNLIMITED.and(this.members.in_place())
+        this.members.in_place().combined()
     }
 
     #[inline]
@@ -94,7 +94,8 @@ where
         let mut machine = Combining::new(members.slots());
         let is_capped = !cx.demand().is_unlimited();
         let in_place = if is_capped { in_place.abreast::<M::Failure>().paced() } else { in_place };
-        if in_place.is_possible() && cx.would_take_all() {
+        if const { M::MAY_BE_IN_PLACE } && in_place.combined().is_possible() && cx.would_take_all()
+        {
             machine.relay(Synchronous(pull(members)), cx);
         } else {
             machine.subscribe(members, cx);

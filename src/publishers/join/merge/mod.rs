@@ -103,7 +103,10 @@ pub(crate) fn subscribe<P, S>(
     P: Publisher,
     S: Subscriber<Input = P::Output, Failure = P::Failure>,
 {
-    if in_place_of(members.as_ref()).suits(InPlace::ALWAYS) && !is_watched!(subscriber: S) {
+    if const { P::MAY_BE_IN_PLACE }
+        && in_place_of(members.as_ref()).suits(InPlace::ALWAYS)
+        && !is_watched!(subscriber: S)
+    {
         machine::launch_as(site, subscriber, |cx| {
             Reading::start(members.into_iter().map(P::into_pull), cx)
         });

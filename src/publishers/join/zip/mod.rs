@@ -80,7 +80,10 @@ where
     M: Members,
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
 {
-    if members.in_place().suits(InPlace::ALWAYS) && !is_watched!(subscriber: S) {
+    if const { M::MAY_BE_IN_PLACE }
+        && members.in_place().suits(InPlace::ALWAYS)
+        && !is_watched!(subscriber: S)
+    {
         synchronous::subscribe(pull(members), subscriber);
     } else {
         machine::launch_as(site, subscriber, |cx| Zipping::start(members, cx));
