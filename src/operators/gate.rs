@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::primitives::CappedLink;
 use crate::primitives::closing::{self, Cancelled};
 use crate::protocol::watch::Watch;
-use crate::protocol::{FINITE, Pull, Pulled};
+use crate::protocol::{FINITE, Origin, Pull, Pulled};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// What an operator makes of a value of type `T`, in a stream that fails with `E`.
@@ -201,9 +201,10 @@ where
         if self.gate.is_shut() { Some(Completion::Finished) } else { self.source.known_end() }
     }
 
-    fn knows_length(&self) -> bool {
+    fn origin(&self) -> Origin {
         // An endless source that skips may never use the capacity up.
-        self.source.knows_length() || !V::MAY_SKIP && self.gate.capacity().count() <= FINITE
+        let is_cut_off = !V::MAY_SKIP && self.gate.capacity().count() <= FINITE;
+        if is_cut_off { Origin::Finite } else { self.source.origin() }
     }
 
     #[inline]

@@ -6,7 +6,7 @@
 use std::marker::PhantomData;
 
 use crate::primitives::Claim;
-use crate::protocol::{End, PromiseReceiver, Pull, Pulled};
+use crate::protocol::{End, Origin, PromiseReceiver, Pull, Pulled};
 use crate::{AnySubscription, Completion, Demand, Pacing, Subscriber};
 
 /// What an operator does with a value of type `T`, and a failure of type `E`.
@@ -185,8 +185,8 @@ where
         Some(self.source.known_end()?.map_failure(|failure| self.step.failure(failure)))
     }
 
-    fn knows_length(&self) -> bool {
-        self.source.knows_length()
+    fn origin(&self) -> Origin {
+        self.source.origin()
     }
 
     #[inline]

@@ -8,9 +8,9 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
-use std::mem::ManuallyDrop;
+use std::mem::{self, ManuallyDrop};
 
-use crate::protocol::{Scope, TurnLength};
+use crate::protocol::{Origin, Pull, Scope, TurnLength};
 use crate::sync::per_thread;
 
 /// How many values a turn is.
@@ -104,6 +104,31 @@ impl Meter {
         let opens_another = self.left > 0 && is_anything_postponed();
         *self = Self { left: if is_alone { TURN - 1 } else { 0 }, start: Some(spent) };
         is_alone || opens_another
+    }
+}
+
+/// Gives back to a pull's turn the steps that only started an inner publisher, so that a short run of
+/// them keeps its order as a short sequence does.
+pub(crate) struct Refund {
+    skipped: usize,
+    /// What is left to give. Inners that send nothing must not keep the turn for ever.
+    spare: usize,
+}
+
+impl Refund {
+    pub(crate) const NEW: Self = Self { skipped: 0, spare: 3 * TURN };
+
+    #[inline]
+    pub(crate) fn note(&mut self, has_skipped: bool) {
+        self.skipped += usize::from(has_skipped);
+    }
+
+    /// How many more steps `source` gets, now that it has used up those it had.
+    #[inline]
+    pub(crate) fn claim(&mut self, source: &impl Pull) -> usize {
+        let steps = mem::take(&mut self.skipped).min(self.spare);
+        self.spare -= steps;
+        if steps > 0 && source.origin() == Origin::Inners { steps } else { 0 }
     }
 }
 

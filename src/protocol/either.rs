@@ -1,4 +1,4 @@
-use super::{Completion, InPlace, Pacing, Publisher, Pull, Pulled, Split, Subscriber};
+use super::{Completion, InPlace, Origin, Pacing, Publisher, Pull, Pulled, Split, Subscriber};
 use crate::protocol::watch::{Site, Watch};
 
 /// One of two publishers with the same output and failure: a branch that allocates nothing.
@@ -133,10 +133,10 @@ impl<L: Pull, R: Pull<Output = L::Output, Failure = L::Failure>> Pull for Either
         }
     }
 
-    fn knows_length(&self) -> bool {
+    fn origin(&self) -> Origin {
         match self {
-            Self::Left(left) => left.knows_length(),
-            Self::Right(right) => right.knows_length(),
+            Self::Left(left) => left.origin(),
+            Self::Right(right) => right.origin(),
         }
     }
 

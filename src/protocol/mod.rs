@@ -36,7 +36,7 @@ pub(crate) use in_place::InPlace;
 pub use pacing::Pacing;
 pub(crate) use promise_receiver::PromiseReceiver;
 pub use publisher::Publisher;
-pub(crate) use pull::{BoxPull, FINITE, Pull, Pulled};
+pub(crate) use pull::{BoxPull, FINITE, Origin, Pull, Pulled};
 pub(crate) use request_timing::RequestTiming;
 pub use requirements::{CannotFail, FailsWith, Resubscribable, SendClosure};
 pub use scheduler::Scheduler;

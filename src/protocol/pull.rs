@@ -66,9 +66,9 @@ pub trait Pull: Send + 'static {
     /// The completion, if it is known to come next without reading ahead.
     fn known_end(&mut self) -> Option<Completion<Self::Failure>>;
 
-    /// Whether the source that it is reading just now is known to end.
-    fn knows_length(&self) -> bool {
-        self.ends_within(FINITE)
+    /// Where its values are coming from just now, which decides how long a turn it gets (rule 15).
+    fn origin(&self) -> Origin {
+        if self.ends_within(FINITE) { Origin::Finite } else { Origin::Unbounded }
     }
 
     /// Whether it ends within `steps`, so that its reader need not count them.
@@ -88,6 +88,16 @@ pub trait Pull: Send + 'static {
     {
         unreachable!("only a pull that has a `REST` is resumed")
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    /// A source that knows its length.
+    Finite,
+    /// One that may never end.
+    Unbounded,
+    /// One publisher after another, each of which takes steps to start.
+    Inners,
 }
 
 /// The greatest length that is not that of a range which stands in for an endless one.
@@ -121,7 +131,7 @@ impl<T, E> Pulled<T, E> {
 trait DynPull<T, E>: Send {
     fn step(&mut self) -> Pulled<T, E>;
     fn end_if_known(&mut self) -> Option<Completion<E>>;
-    fn is_finite(&self) -> bool;
+    fn current_origin(&self) -> Origin;
     fn is_within(&self, steps: usize) -> bool;
 }
 
@@ -134,8 +144,8 @@ impl<V: Pull> DynPull<V::Output, V::Failure> for V {
         self.known_end()
     }
 
-    fn is_finite(&self) -> bool {
-        self.knows_length()
+    fn current_origin(&self) -> Origin {
+        self.origin()
     }
 
     fn is_within(&self, steps: usize) -> bool {
@@ -165,8 +175,8 @@ impl<T: Send + 'static, E: Send + 'static> Pull for BoxPull<T, E> {
         self.0.end_if_known()
     }
 
-    fn knows_length(&self) -> bool {
-        self.0.is_finite()
+    fn origin(&self) -> Origin {
+        self.0.current_origin()
     }
 
     fn ends_within(&self, steps: usize) -> bool {

@@ -6,13 +6,13 @@
 use std::collections::VecDeque;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use crate::primitives::fairness::TURN;
-use crate::protocol::{Pull, Pulled};
+use crate::primitives::fairness::{Refund, TURN};
+use crate::protocol::{Origin, Pull, Pulled};
 use crate::{Completion, Demand};
 
 pub(crate) struct Interleave<V: Pull, F, W> {
     /// The inner whose turn it is, and how many steps that has left.
-    current: Option<(W, usize)>,
+    current: Option<(W, usize, Refund)>,
     line: Option<Box<Line<W, V::Failure>>>,
     /// Absent once it has ended, or anything has failed.
     outer: Option<V>,
@@ -113,7 +113,7 @@ impl<V: Pull, F: FnMut(V::Output) -> W, W: Pull<Failure = V::Failure>> Interleav
             });
             match end.flatten() {
                 Some(Completion::Finished) => return true,
-                None => self.current = Some((inner, TURN)),
+                None => self.current = Some((inner, TURN, Refund::NEW)),
                 failed => failure = failed,
             }
             false
@@ -172,23 +172,28 @@ where
                 }
             } else if self.current.is_none() {
                 match self.next_in_line() {
-                    Pulled::Value(inner) => self.current = Some((inner, TURN)),
+                    Pulled::Value(inner) => self.current = Some((inner, TURN, Refund::NEW)),
                     Pulled::Skipped => {}
                     Pulled::Ended(end) => return Some(end),
                 }
                 each(None).then_some(())?;
             }
-            let Some((mut inner, mut left)) = self.current.take() else { continue };
+            let Some((mut inner, mut left, mut refund)) = self.current.take() else { continue };
             let mut goes_on = true;
             let end = inner.read(|value| {
                 left -= 1;
+                refund.note(value.is_none());
                 goes_on = each(value);
                 goes_on && left > 0
             });
+            if end.is_none() && left == 0 {
+                left = refund.claim(&inner);
+            }
             match end {
                 None if left > 0 => {
-                    self.current = Some((inner, left));
-                    return None;
+                    self.current = Some((inner, left, refund));
+                    goes_on.then_some(())?;
+                    continue;
                 }
                 None if !goes_on => {
                     self.line = Some(Line::with(self.line.take(), inner));
@@ -214,5 +219,9 @@ where
     /// What is left of the outer may open only empty inners, so it takes steps to tell.
     fn known_end(&mut self) -> Option<Completion<V::Failure>> {
         None
+    }
+
+    fn origin(&self) -> Origin {
+        Origin::Inners
     }
 }

@@ -2,7 +2,7 @@ use std::marker::PhantomData;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::protocol::watch::Site;
-use crate::protocol::{InPlace, Pull, Pulled};
+use crate::protocol::{InPlace, Origin, Pull, Pulled};
 use crate::{Completion, Pacing, Publisher, Subscriber};
 
 /// Publishes page after page, fetching each only when it is demanded.
@@ -126,6 +126,10 @@ where
 
     fn known_end(&mut self) -> Option<Completion<V::Failure>> {
         (self.running.is_none() && self.cursor.is_none()).then_some(Completion::Finished)
+    }
+
+    fn origin(&self) -> Origin {
+        Origin::Inners
     }
 }
 

@@ -25,6 +25,9 @@ where
     S: Subscriber<Input = V::Output, Failure = V::Failure>,
 {
     if const { !V::IS_RESULT } {
+        // Unoptimised, a stage for each chain of steps gains nothing, and takes long to compile.
+        #[cfg(debug_assertions)]
+        let subscriber = crate::protocol::BoxSubscriber::new(subscriber);
         machine::launch(subscriber, |cx| {
             let takes_turns = cx.must_take_turns(&source);
             Reader { source: Some(source), takes_turns, is_paused: false }

@@ -68,7 +68,7 @@ fn one_publisher_after_another_makes_way_after_about_a_turn() {
         turns_of(flatten(1, pieces(10, 300).collect())),
     ];
     let expected: [&[usize]; 5] =
-        [&[15], &[1200, 1200, 600], &[512, 512, 176], &[1200, 1200, 600], &[1200, 1200, 600]];
+        [&[15], &[1200, 1200, 600], &[1024, 176], &[1200, 1200, 600], &[1200, 1200, 600]];
     assert_eq!(turns, expected);
 }
 

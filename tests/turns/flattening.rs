@@ -39,7 +39,7 @@ fn an_inner_that_waits_for_its_next_turn_keeps_its_slot() {
 #[test]
 fn flattening_a_sequence_allocates_no_more_than_subscribing_to_it() {
     let allocations = |source| traffic(|| drop(Reader::attach(source, ALL))).allocations;
-    let numbers = || (0..20).publisher().set_failure_type();
+    let numbers = || penstock::publishers::Record::new((0..20).collect(), Completion::Finished);
     allocations(numbers().boxed());
     let flattened = numbers().flat_map(|n| Just::new(n).set_failure_type()).boxed();
     assert_eq!(allocations(flattened), allocations(numbers().boxed()));

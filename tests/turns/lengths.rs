@@ -3,11 +3,11 @@
 use std::iter::repeat_n;
 
 use penstock::prelude::*;
-use penstock::publishers::{Just, concat};
+use penstock::publishers::{Just, concat, paginate};
 
 use crate::allocator::traffic;
 use crate::spy::deaf;
-use crate::support::{Census, Log};
+use crate::support::{Census, Log, within_deadline};
 use crate::tools::{Stepper, copies, flat_map, flow, just, merge, opaque, read, runs};
 use crate::{ALL, Flow, Reader, TURN};
 
@@ -118,4 +118,39 @@ fn a_source_takes_turns_through_delay_failure() {
     let queue = Stepper::default();
     let source = queue.host(flow(0..1100).delay_failure(|values| values).boxed());
     assert_eq!(queue.turns(&Reader::attach(source, ALL)), [TURN, 76]);
+}
+
+#[test]
+fn a_run_of_short_publishers_has_a_turn_of_values_on_every_path() {
+    type Run = fn(u32) -> Flow;
+    let runs_of_ones: [Run; 3] = [
+        |count| concat((0..count).map(|_| Ok(1).publisher())).boxed(),
+        |count| flow(0..count).flat_map(|_| Ok(1).publisher()).boxed(),
+        |count| paginate(1, move |n| Ok((1, (n < count).then_some(n + 1))).publisher()).boxed(),
+    ];
+    let paths: [fn(Flow, Flow) -> Vec<u32>; 4] = [
+        |a, b| merge([a, b]).all_values().wait().unwrap(),
+        |a, b| read(merge([a, b])),
+        |a, b| read([a, b].publisher().set_failure_type().flat_map(|it| it).boxed()),
+        |a, b| read([opaque(a), b].publisher().set_failure_type().flat_map(|it| it).boxed()),
+    ];
+    for (run, ones) in runs_of_ones.into_iter().enumerate() {
+        for (index, path) in paths.into_iter().enumerate() {
+            let turns = |count| runs(&path(ones(count), just(2)));
+            assert_eq!(turns(1_000), [(1, 1_000), (2, 1)], "run {run} on path {index}");
+            assert_eq!(
+                turns(1_500),
+                [(1, TURN), (2, 1), (1, 1_500 - TURN)],
+                "run {run} on path {index}"
+            );
+        }
+    }
+}
+
+#[test]
+fn publishers_that_send_nothing_use_a_turn_up_too() {
+    within_deadline(|| {
+        let silent = concat((0..).map(|_: u64| None.publisher())).set_failure_type().boxed();
+        assert_eq!(merge([silent, just(2)]).first_value().wait(), Ok(Some(2)));
+    });
 }

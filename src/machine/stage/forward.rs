@@ -4,8 +4,8 @@ use std::hint;
 
 use super::outlet::{Controls, Outlet};
 use super::{Downstream, Machine, StageContext};
-use crate::primitives::fairness::{self, Meter, TURN};
-use crate::protocol::{FINITE, Pull, Pulled, TurnLength};
+use crate::primitives::fairness::{self, Meter, Refund, TURN};
+use crate::protocol::{FINITE, Origin, Pull, Pulled, TurnLength};
 use crate::{Completion, Demand, Subscriber};
 
 /// Why reading in place stopped.
@@ -61,7 +61,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
             if stage.is_cancelled() {
                 return Stop::Interrupted;
             }
-            if !(meter.take() || may_run_whole && source.knows_length()) {
+            if !(meter.take() || may_run_whole && source.origin() == Origin::Finite) {
                 return source.known_end().map_or(Stop::TurnOver, Stop::Ended);
             }
             match outlet.pull_one(source, stage) {
@@ -123,26 +123,31 @@ impl<S: Subscriber> Outlet<S> {
         controls: &impl Controls,
     ) -> Stop<S::Failure> {
         const STRIDE: usize = 8;
-        if self.demand(controls).is_unlimited() {
-            while *pulls <= TURN - STRIDE {
-                for _ in 0..STRIDE {
-                    if let Err(stop) = self.forward_one(source, controls) {
-                        return stop;
-                    }
-                }
-                *pulls += STRIDE;
-            }
-        }
+        let mut refund = Refund::NEW;
         while *pulls < TURN {
-            if self.demand.is_none() && self.demand(controls).is_none() {
-                return source.known_end().map_or(Stop::Interrupted, Stop::Ended);
+            if self.demand(controls).is_unlimited() {
+                while *pulls <= TURN - STRIDE {
+                    for _ in 0..STRIDE {
+                        match self.forward_one(source, controls) {
+                            Ok(more) => refund.note(more.is_none()),
+                            Err(stop) => return stop,
+                        }
+                    }
+                    *pulls += STRIDE;
+                }
             }
-            *pulls += 1;
-            match self.forward_one(source, controls) {
-                Ok(Some(more)) => self.demand = self.demand - 1 + more,
-                Ok(None) => {}
-                Err(stop) => return stop,
+            while *pulls < TURN {
+                if self.demand.is_none() && self.demand(controls).is_none() {
+                    return source.known_end().map_or(Stop::Interrupted, Stop::Ended);
+                }
+                match self.forward_one(source, controls) {
+                    Ok(Some(more)) => self.demand = self.demand - 1 + more,
+                    Ok(None) => refund.note(true),
+                    Err(stop) => return stop,
+                }
+                *pulls += 1;
             }
+            *pulls -= refund.claim(source);
         }
         source.known_end().map_or(Stop::TurnOver, Stop::Ended)
     }

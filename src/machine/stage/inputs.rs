@@ -11,6 +11,8 @@ pub(super) struct Inputs<V> {
     pub(super) heard: u64,
     /// What `heard` was when the stage last made way for others.
     pub(super) heard_at_pause: u64,
+    /// What it was when a publisher last followed another.
+    pub(super) heard_at_hand_over: u64,
     /// Whether they have been told that the stage reads on.
     pub(super) are_read_on: bool,
     /// The publisher that any others were started beside.
@@ -56,6 +58,7 @@ impl<V> Inputs<V> {
             opened: 0,
             heard: 0,
             heard_at_pause: 0,
+            heard_at_hand_over: 0,
             are_read_on: false,
             eldest: Input::STALE,
             has_started: false,

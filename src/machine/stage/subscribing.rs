@@ -137,7 +137,9 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     /// One publisher after another is a loop too, though none of them uses up a turn.
     #[inline]
     fn makes_way_for(&mut self, successor: &impl Publisher) -> bool {
-        self.spend(1);
+        // One that has sent nothing counts as a value.
+        self.spend((self.inputs.heard == self.inputs.heard_at_hand_over).into());
+        self.inputs.heard_at_hand_over = self.inputs.heard;
         let takes_turns = |scope: Scope| {
             // A few are taken for parts of one sequence. Many may never end.
             scope.turn_length() != TurnLength::WholeIfFinite || self.inputs.opened >= TURN as u64

@@ -163,13 +163,12 @@ fn pull_outer<P: Prepared, M: Flattener<P>>(
         match source.pull() {
             Pulled::Value(_) if P::Pull::CALLS_BACK && cx.is_over() => break Stop::Interrupted,
             Pulled::Value(value) => match machine.open(value, Reader::of(cx).unwatched(), cx) {
-                Some(read) => pulls += read,
+                Some(read) => pulls += read.max(1),
                 None => break Stop::Interrupted,
             },
-            Pulled::Skipped => {}
+            Pulled::Skipped => pulls += 1,
             Pulled::Ended(completion) => break Stop::Ended(completion),
         }
-        pulls += 1;
         if pulls >= TURN {
             break Stop::TurnOver;
         }

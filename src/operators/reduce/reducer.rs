@@ -74,6 +74,9 @@ fn reduce_in_place<P, R>(
         };
         shield.attempt(|| {
             if let Stop::TurnOver = stop {
+                // An unoptimised build would compile a stage for each pipeline that is reduced.
+                #[cfg(debug_assertions)]
+                let upstream = crate::protocol::BoxPull::new(upstream);
                 return follow(Synchronous(upstream), reducer, promise, scope);
             }
             drop(upstream);

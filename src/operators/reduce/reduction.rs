@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::reducer::Reducer;
 use crate::Completion;
-use crate::protocol::Pull;
+use crate::protocol::{Origin, Pull};
 
 /// Empty once the result is known.
 pub(super) struct Reduction<V, R>(Option<(V, R)>);
@@ -64,8 +64,8 @@ where
         self.0.is_none().then_some(Completion::Finished)
     }
 
-    fn knows_length(&self) -> bool {
-        self.0.as_ref().is_none_or(|(source, _)| source.knows_length())
+    fn origin(&self) -> Origin {
+        self.0.as_ref().map_or(Origin::Finite, |(source, _)| source.origin())
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use std::convert::identity;
 
 use crate::machine::{Context, Input, Machine, Role, Signal};
-use crate::protocol::{InPlace, Pull, Pulled};
+use crate::protocol::{InPlace, Origin, Pull, Pulled};
 use crate::publishers::synchronous::Synchronous;
 use crate::{Completion, Demand, Never, Pacing, Publisher};
 
@@ -57,7 +57,7 @@ pub(crate) trait Pulls: Members {
 
     fn known_end(&mut self, index: usize) -> Option<Completion<Self::Failure>>;
 
-    fn knows_length(&self, index: usize) -> bool;
+    fn origin(&self, index: usize) -> Origin;
 
     fn ends_within(&self, index: usize, steps: usize) -> bool;
 }
@@ -155,8 +155,8 @@ impl<V: Pull> Pulls for Vec<Synchronous<V>> {
         self[index].0.known_end()
     }
 
-    fn knows_length(&self, index: usize) -> bool {
-        self[index].0.knows_length()
+    fn origin(&self, index: usize) -> Origin {
+        self[index].0.origin()
     }
 
     fn ends_within(&self, index: usize, steps: usize) -> bool {
@@ -247,8 +247,8 @@ macro_rules! tuple_members {
                 }
             }
 
-            fn knows_length(&self, index: usize) -> bool {
-                [$(self.$index.0.knows_length()),+][index]
+            fn origin(&self, index: usize) -> Origin {
+                [$(self.$index.0.origin()),+][index]
             }
 
             fn ends_within(&self, index: usize, steps: usize) -> bool {

@@ -4,7 +4,7 @@ use std::mem;
 
 use super::sequel::Once;
 use super::{Continuation, Sequel};
-use crate::protocol::{BoxPull, End, InPlace, Pull};
+use crate::protocol::{BoxPull, End, InPlace, Origin, Pull};
 use crate::publishers::synchronous::{self, Synchronous};
 use crate::{Completion, Pacing, Publisher, Subscriber};
 
@@ -121,11 +121,11 @@ where
         if let Leg::Second(second) = &mut self.leg { second.known_end() } else { None }
     }
 
-    fn knows_length(&self) -> bool {
+    fn origin(&self) -> Origin {
         match &self.leg {
-            Leg::First { source, .. } => source.knows_length(),
-            Leg::Second(second) => second.knows_length(),
-            _ => false,
+            Leg::First { source, .. } => source.origin(),
+            Leg::Second(second) => second.origin(),
+            _ => Origin::Unbounded,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use crate::protocol::Pull;
+use crate::protocol::{Origin, Pull};
 use crate::publishers::Ready;
 use crate::{Completion, Never};
 
@@ -67,11 +67,11 @@ where
         if let Self::Second(second) = self { second.known_end() } else { None }
     }
 
-    fn knows_length(&self) -> bool {
+    fn origin(&self) -> Origin {
         match self {
-            Self::First { source, .. } => source.knows_length(),
-            Self::Second(second) => second.knows_length(),
-            Self::Ended => false,
+            Self::First { source, .. } => source.origin(),
+            Self::Second(second) => second.origin(),
+            Self::Ended => Origin::Finite,
         }
     }
 }
@@ -139,5 +139,9 @@ where
     /// The legs that follow may be empty and endless in number, so it takes steps to tell.
     fn known_end(&mut self) -> Option<Completion<V::Failure>> {
         None
+    }
+
+    fn origin(&self) -> Origin {
+        Origin::Inners
     }
 }

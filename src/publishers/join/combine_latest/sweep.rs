@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 
 use crate::Completion;
 use crate::primitives::fairness::TURN;
-use crate::protocol::{FINITE, Pull, Pulled};
+use crate::protocol::{FINITE, Origin, Pull, Pulled};
 use crate::publishers::join::members::Pulls;
 
 pub(super) struct Sweep<M: Pulls> {
@@ -74,7 +74,7 @@ impl<M: Pulls<Value: Clone>> Sweep<M> {
     fn pull_any(&mut self) -> Pulled<M::Row, M::Failure> {
         if self.steps == TURN {
             self.steps = 0;
-            if !self.members.knows_length(self.current) {
+            if self.members.origin(self.current) != Origin::Finite {
                 self.paused = with(mem::take(&mut self.paused), self.current);
                 self.start_next();
             }

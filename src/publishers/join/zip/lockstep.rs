@@ -3,7 +3,7 @@
 use std::hint;
 
 use crate::Completion;
-use crate::protocol::{Pull, Pulled};
+use crate::protocol::{Origin, Pull, Pulled};
 use crate::publishers::join::members::Pulls;
 
 /// Reads a value of each member in turn, and notices their ends when a subscriber to them would.
@@ -90,7 +90,9 @@ impl<M: Pulls> Pull for Lockstep<M> {
         }
     }
 
-    fn knows_length(&self) -> bool {
-        (0..self.members.len()).all(|index| self.members.knows_length(index))
+    fn origin(&self) -> Origin {
+        (0..self.members.len())
+            .map(|index| self.members.origin(index))
+            .fold(Origin::Finite, Ord::max)
     }
 }
