@@ -130,6 +130,7 @@ impl<T, E> Pulled<T, E> {
 /// A pull of any type.
 trait DynPull<T, E>: Send {
     fn step(&mut self) -> Pulled<T, E>;
+    fn steps(&mut self, each: &mut dyn FnMut(Option<T>) -> bool) -> Option<Completion<E>>;
     fn end_if_known(&mut self) -> Option<Completion<E>>;
     fn current_origin(&self) -> Origin;
     fn is_within(&self, steps: usize) -> bool;
@@ -138,6 +139,13 @@ trait DynPull<T, E>: Send {
 impl<V: Pull> DynPull<V::Output, V::Failure> for V {
     fn step(&mut self) -> Pulled<V::Output, V::Failure> {
         self.pull()
+    }
+
+    fn steps(
+        &mut self,
+        each: &mut dyn FnMut(Option<V::Output>) -> bool,
+    ) -> Option<Completion<V::Failure>> {
+        self.read(each)
     }
 
     fn end_if_known(&mut self) -> Option<Completion<V::Failure>> {
@@ -169,6 +177,11 @@ impl<T: Send + 'static, E: Send + 'static> Pull for BoxPull<T, E> {
     #[inline]
     fn pull(&mut self) -> Pulled<T, E> {
         self.0.step()
+    }
+
+    #[inline]
+    fn read(&mut self, mut each: impl FnMut(Option<T>) -> bool) -> Option<Completion<E>> {
+        self.0.steps(&mut each)
     }
 
     fn known_end(&mut self) -> Option<Completion<E>> {
