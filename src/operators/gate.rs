@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use crate::primitives::CappedLink;
-use crate::primitives::closing::{self, Cancelled};
+use crate::primitives::closing::{self, PendingRelease};
 use crate::protocol::watch::Watch;
 use crate::protocol::{FINITE, Origin, Pull, Pulled};
 use crate::{AnySubscription, Cancellable, Completion, Demand, Pacing, Publisher, Subscriber};
@@ -64,7 +64,7 @@ struct Gated<T, K, S> {
 
 impl<T, K, S: Subscriber<Failure: 'static>> Gated<T, K, S> {
     /// Completes once the upstream has been released (rule 16).
-    fn complete(&mut self, upstream: Cancelled, completion: Completion<S::Failure>) {
+    fn complete(&mut self, upstream: PendingRelease, completion: Completion<S::Failure>) {
         let Some((gate, downstream)) = self.open.take() else { return };
         drop(gate);
         let line = self.line.clone();
@@ -133,7 +133,7 @@ where
 
     fn receive_completion(mut self, completion: Completion<S::Failure>) {
         self.line.link.release();
-        self.complete(Cancelled::NOTHING, completion);
+        self.complete(PendingRelease::NOTHING, completion);
     }
 }
 

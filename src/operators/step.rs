@@ -5,7 +5,7 @@
 
 use std::marker::PhantomData;
 
-use crate::primitives::Claim;
+use crate::primitives::TakeOnce;
 use crate::protocol::{End, Origin, PromiseReceiver, Pull, Pulled};
 use crate::{AnySubscription, Completion, Demand, Pacing, Subscriber};
 
@@ -68,7 +68,7 @@ where
         }
         let Self { step, downstream, .. } = this;
         match S::into_promise_receiver(downstream) {
-            Ok(downstream) => Ok(Box::new(StepReceiver { step: Claim::new(step), downstream })),
+            Ok(downstream) => Ok(Box::new(StepReceiver { step: TakeOnce::new(step), downstream })),
             Err(downstream) => Err(Self::new(step, downstream)),
         }
     }
@@ -104,7 +104,7 @@ where
 
 /// Applies a step to the result of a promise.
 struct StepReceiver<K, U, F> {
-    step: Claim<K>,
+    step: TakeOnce<K>,
     downstream: Box<dyn PromiseReceiver<U, F>>,
 }
 

@@ -4,7 +4,7 @@
 //! the upstream that is making that delivery is then further up the stack, and is released only as
 //! the calls return. Such a part is *closing*: it [`begin`]s when it is cancelled, and [`end`]s once
 //! it has let go of everything. What has to follow the release, such as a completion or the next
-//! attempt of a `retry`, is left with it by [`Cancelled::then`].
+//! attempt of a `retry`, is left with it by [`PendingRelease::then`].
 //!
 //! A part that another thread is using never begins, so nothing waits for a call that is blocked.
 
@@ -52,9 +52,9 @@ per_thread! {
 /// The parts that a cancel has left closing: those that are no older than this.
 #[derive(Clone, Copy)]
 #[must_use]
-pub(crate) struct Cancelled(Option<NonZeroU64>);
+pub(crate) struct PendingRelease(Option<NonZeroU64>);
 
-impl Cancelled {
+impl PendingRelease {
     /// Left nothing closing.
     pub(crate) const NOTHING: Self = Self(None);
 
@@ -86,11 +86,11 @@ impl Cancelled {
 
 /// Runs `cancel` for `canceller`. What that left closing before counts as left by this call too.
 #[inline]
-pub(crate) fn cancel<T>(canceller: &T, cancel: impl FnOnce()) -> Cancelled {
+pub(crate) fn cancel<T>(canceller: &T, cancel: impl FnOnce()) -> PendingRelease {
     let start = now();
     cancel();
     if now() == 0 {
-        return Cancelled::NOTHING;
+        return PendingRelease::NOTHING;
     }
     claim(address(canceller), start)
 }
@@ -100,23 +100,23 @@ pub(crate) fn cancel<T>(canceller: &T, cancel: impl FnOnce()) -> Cancelled {
 ///
 /// `cancel_each` must not unwind.
 #[inline]
-pub(crate) fn cancel_in_order<T>(canceller: &T, cancel_each: impl FnOnce()) -> Cancelled {
+pub(crate) fn cancel_in_order<T>(canceller: &T, cancel_each: impl FnOnce()) -> PendingRelease {
     let outer = ORDER_START.with(Cell::get);
     let start = outer.unwrap_or_else(now);
     ORDER_START.with(|cell| cell.set(Some(start)));
     _ = cancel(canceller, cancel_each);
     ORDER_START.with(|cell| cell.set(outer));
-    Cancelled::since(start)
+    PendingRelease::since(start)
 }
 
 #[cold]
-fn claim(canceller: usize, start: u64) -> Cancelled {
+fn claim(canceller: usize, start: u64) -> PendingRelease {
     with_parts(|parts| {
         for part in parts.iter_mut().filter(|it| it.time > start || it.canceller == canceller) {
             (part.time, part.canceller) = (tick(), canceller);
         }
     });
-    Cancelled::since(start)
+    PendingRelease::since(start)
 }
 
 /// Tells a part that has no turn whether a cancel comes from the thread that is using it.

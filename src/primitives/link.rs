@@ -2,19 +2,19 @@
 
 use std::mem;
 
-use super::closing::{self, Cancelled};
+use super::closing::{self, PendingRelease};
 use crate::sync::{AtomicBool, Ordering, SpinLock};
 use crate::{AnySubscription, Cancellable, Demand, Hint, Subscription};
 
 /// The state of a line. Its methods return what to call, or drop, once the lock is released.
-pub(crate) enum Line {
+pub(crate) enum LinkState {
     /// Holds the demand to pass on.
     Waiting(Demand),
     Live(AnySubscription),
     Closed,
 }
 
-impl Line {
+impl LinkState {
     /// Returns the demand that was waiting, or `None` if `subscription` is not wanted.
     pub(crate) fn attach(&mut self, subscription: &AnySubscription) -> Option<Demand> {
         let Self::Waiting(demand) = *self else { return None };
@@ -45,7 +45,7 @@ impl Line {
     }
 }
 
-/// Acts on the outcome of [`Line::attach`].
+/// Acts on the outcome of [`LinkState::attach`].
 pub(crate) fn answer(subscription: &AnySubscription, waiting: Option<(Demand, Hint)>) {
     match waiting {
         Some((demand, hint)) => {
@@ -59,7 +59,7 @@ pub(crate) fn answer(subscription: &AnySubscription, waiting: Option<(Demand, Hi
 /// Relays demand and cancellation to an upstream. What comes before the subscription is kept.
 pub(crate) struct Link {
     /// With all the hints so far.
-    line: SpinLock<(Line, Hint)>,
+    line: SpinLock<(LinkState, Hint)>,
     /// Publishes nothing: it only tells a delivery to stop.
     cancelled: AtomicBool,
 }
@@ -68,7 +68,7 @@ impl Link {
     /// A link that will ask its upstream for `demand`.
     #[inline]
     pub(crate) fn new(demand: Demand) -> Self {
-        let line = SpinLock::new((Line::Waiting(demand), Hint::NONE));
+        let line = SpinLock::new((LinkState::Waiting(demand), Hint::NONE));
         Self { line, cancelled: AtomicBool::new(false) }
     }
 
@@ -93,7 +93,7 @@ impl Link {
     }
 
     /// Cancels the upstream for the operator's own reasons: `is_cancelled` does not change.
-    pub(crate) fn hang_up(&self) -> Cancelled {
+    pub(crate) fn hang_up(&self) -> PendingRelease {
         let subscription = self.line.lock().0.close();
         closing::cancel(self, || {
             if let Some(subscription) = subscription {

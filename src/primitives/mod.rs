@@ -4,7 +4,6 @@
 
 pub(crate) mod allowance;
 mod capped;
-mod claim;
 pub(crate) mod closing;
 pub(crate) mod deferred;
 pub(crate) mod demand_counts;
@@ -23,6 +22,7 @@ pub(crate) mod receipt;
 pub(crate) mod requested;
 pub(crate) mod serializer;
 mod subscriber_count;
+mod take_once;
 pub(crate) mod tap;
 pub(crate) mod task;
 pub(crate) mod unwind;
@@ -31,7 +31,7 @@ pub(crate) mod unwind;
 pub(crate) mod models;
 
 pub(crate) use capped::CappedLink;
-pub(crate) use claim::Claim;
 pub(crate) use link::Link;
 pub(crate) use producer::Producer;
 pub(crate) use reading_on::ReadingOn;
+pub(crate) use take_once::TakeOnce;

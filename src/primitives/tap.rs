@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::serializer::{Posted, Serializer, Turn};
 use super::unwind::{Shield, shielded};
-use super::{Claim, Link};
+use super::{Link, TakeOnce};
 use crate::protocol::watch::Trail;
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Hint, Publisher, Subscriber, Subscription,
@@ -45,7 +45,7 @@ impl<B, R, V, L> Probes<B, R, V, L> {
         let wire = Wire {
             link: Link::new(Demand::NONE),
             requested: Serializer::new(Some(self.requested)),
-            ended: Claim::new(self.ended),
+            ended: TakeOnce::new(self.ended),
             failure: PhantomData,
         };
         Trail::of(&downstream).to(upstream).subscribe(Tap {
@@ -116,7 +116,7 @@ struct Wire<E, R, L> {
     /// Closed at the end.
     requested: Serializer<Option<R>, Demand>,
     /// Whoever takes this ends the subscription.
-    ended: Claim<L>,
+    ended: TakeOnce<L>,
     failure: PhantomData<fn(E)>,
 }
 

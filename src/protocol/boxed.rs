@@ -177,7 +177,7 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
 
     #[inline]
     fn owns_nothing(this: &Self) -> bool {
-        this.0.is_bare()
+        this.0.has_nothing_to_drop()
     }
 
     const MAY_BE_WATCHED: bool = true;
@@ -219,7 +219,7 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
 pub(crate) trait DynSubscriber<T, E>: Send {
     fn subscription(&mut self, subscription: AnySubscription);
     fn subscribed(&mut self, subscription: AnySubscription) -> Demand;
-    fn is_bare(&self) -> bool;
+    fn has_nothing_to_drop(&self) -> bool;
     fn watch(&self) -> Option<&Watch> {
         None
     }
@@ -247,7 +247,7 @@ impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
         S::subscribed(self, subscription)
     }
 
-    fn is_bare(&self) -> bool {
+    fn has_nothing_to_drop(&self) -> bool {
         S::owns_nothing(self)
     }
 

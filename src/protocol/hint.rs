@@ -136,6 +136,10 @@ impl Scope {
         Self(NonNull::from(owner).addr() | length as usize)
     }
 
+    pub(crate) fn with_own_turns(self) -> Self {
+        NonZeroUsize::new(self.owner() | TurnLength::Own as usize).map_or(self, Self)
+    }
+
     #[inline]
     pub(crate) fn owner(self) -> usize {
         self.0.get() & !Self::LENGTH_BITS

@@ -84,13 +84,13 @@ impl InPlace {
     /// That of a `zip` of such members.
     #[inline]
     pub(crate) const fn zipped<E>(self) -> Self {
-        self.abreast::<E>().paced().and(Self::of_join::<E>())
+        self.abreast::<E>().paced().and(Self::ALWAYS)
     }
 
-    /// That of a `merge` of such members.
+    /// That of a `merge` of such members. Of two that fail, demand decides which is first.
     #[inline]
     pub(crate) const fn merged<E>(self) -> Self {
-        self.paced().and(Self::TO_THE_END).and(Self::of_join::<E>())
+        self.and(if can_fail::<E>() { Self::UNLIMITED } else { Self::TO_THE_END })
     }
 
     /// That of a `combine_latest` of such members.
@@ -104,11 +104,6 @@ impl InPlace {
         } else {
             Self::NO
         }
-    }
-
-    /// Demand decides which member of a join ends first, which matters if one can fail.
-    const fn of_join<E>() -> Self {
-        if can_fail::<E>() { Self::UNLIMITED } else { Self::ALWAYS }
     }
 
     /// What is left of it for a reader that cannot give it turns, and so needs a result at hand.

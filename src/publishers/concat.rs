@@ -1,5 +1,5 @@
 use crate::protocol::watch::Site;
-use crate::protocol::{End, InPlace, Pull};
+use crate::protocol::{End, FINITE, InPlace, Pull};
 use crate::publishers::relay::{self, Continuation, Legs, Route};
 use crate::{Completion, Pacing, Publisher, Subscriber};
 
@@ -76,5 +76,9 @@ impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Route<P::Output, P::F
         } else {
             next.end(end);
         }
+    }
+
+    fn is_endless(&self) -> bool {
+        self.members.size_hint().1.is_none_or(|count| count > FINITE)
     }
 }

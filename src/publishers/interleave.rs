@@ -218,7 +218,9 @@ where
 
     /// What is left of the outer may open only empty inners, so it takes steps to tell.
     fn known_end(&mut self) -> Option<Completion<V::Failure>> {
-        None
+        let end = self.current.as_mut()?.0.known_end()?;
+        self.current = None;
+        if let Completion::Finished = end { None } else { self.end_outer(end) }
     }
 
     fn origin(&self) -> Origin {

@@ -76,11 +76,9 @@ where
     fn subscribe<S: Subscriber<Input = T, Failure = Q::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
         let Self { first, fetch, site } = self;
-        machine::launch_as(site, subscriber, |_| Paging {
-            fetch,
-            cursor: Some(first),
-            running: None,
-            fetches: PhantomData,
+        machine::launch_as(site, subscriber, |cx| {
+            cx.note_endless();
+            Paging { fetch, cursor: Some(first), running: None, fetches: PhantomData }
         });
     }
 
@@ -125,7 +123,13 @@ where
     }
 
     fn known_end(&mut self) -> Option<Completion<V::Failure>> {
-        (self.running.is_none() && self.cursor.is_none()).then_some(Completion::Finished)
+        if let Some(running) = &mut self.running {
+            match running.known_end()? {
+                Completion::Finished => self.running = None,
+                failure => return Some(failure),
+            }
+        }
+        self.cursor.is_none().then_some(Completion::Finished)
     }
 
     fn origin(&self) -> Origin {

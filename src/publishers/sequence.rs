@@ -6,7 +6,7 @@ use std::panic::AssertUnwindSafe;
 use std::{fmt, option, vec};
 
 use super::synchronous::synchronous_source;
-use crate::primitives::Claim;
+use crate::primitives::TakeOnce;
 use crate::protocol::watch::Site;
 use crate::protocol::{InPlace, Pull, Pulled};
 use crate::{Completion, Never, Pacing, Publisher, Subscriber};
@@ -45,7 +45,7 @@ impl Drop for Slot {
 /// An item that came when the `size_hint` said that none would.
 ///
 /// Its type is hidden, so that a sequence is `Clone`, `Sync` and so on whenever its iterator is.
-struct Early(AssertUnwindSafe<Claim<Box<dyn Any + Send>>>);
+struct Early(AssertUnwindSafe<TakeOnce<Box<dyn Any + Send>>>);
 
 impl Early {
     #[cold]
@@ -54,7 +54,7 @@ impl Early {
 
     #[cold]
     fn new(item: impl Any + Send) -> Box<Self> {
-        Box::new(Self(AssertUnwindSafe(Claim::new(Box::new(item)))))
+        Box::new(Self(AssertUnwindSafe(TakeOnce::new(Box::new(item)))))
     }
 
     #[cold]

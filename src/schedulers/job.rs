@@ -4,7 +4,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
 use crate::Cancellable;
-use crate::primitives::{Claim, unwind};
+use crate::primitives::{TakeOnce, unwind};
 
 pub(super) type Job = Box<dyn FnOnce() + Send>;
 
@@ -22,12 +22,12 @@ pub(super) fn run_contained(work: impl FnOnce()) {
 pub(super) fn revocable<F: FnOnce() + Send + 'static>(
     work: F,
 ) -> (impl FnOnce() + Send + 'static, Arc<Slot<F>>) {
-    let slot = Arc::new(Slot(Claim::new(work)));
+    let slot = Arc::new(Slot(TakeOnce::new(work)));
     let ticket = Ticket(Arc::clone(&slot));
     (move || ticket.run(), slot)
 }
 
-pub(super) struct Slot<F>(Claim<F>);
+pub(super) struct Slot<F>(TakeOnce<F>);
 
 impl<F> Cancellable for Slot<F> {
     fn cancel(&self) {

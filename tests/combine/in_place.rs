@@ -3,7 +3,9 @@
 use std::fmt::Debug;
 
 use penstock::prelude::*;
-use penstock::publishers::{Record, combine_latest_many, merge_many, zip_many};
+use penstock::publishers::{
+    Just, Record, combine_latest_many, concat, merge_many, paginate, zip_many,
+};
 use penstock::testing::{Signal, TestSubscriber, check_source};
 use penstock::{BoxPublisher, Either};
 
@@ -170,11 +172,42 @@ fn an_endless_sequence_takes_turns_in_combine_latest_after_one_that_ends() {
 }
 
 #[test]
-fn an_endless_repeat_takes_turns_in_combine_latest() {
+fn an_endless_run_of_sequences_takes_turns_in_combine_latest() {
     within_deadline(|| {
-        let rows = [1].publisher().repeat(usize::MAX).combine_latest(['a'].publisher());
-        assert_eq!(rows.first_where(|_| true).all_values().wait(), Ok(vec![(1, 'a')]));
+        let runs = [
+            (0..1_u64).publisher().repeat(usize::MAX).boxed(),
+            (0..1 << 31).publisher().repeat(usize::MAX).boxed(),
+            paginate(0, |page| Just::new((page, Some(page + 1)))).boxed(),
+            Err(())
+                .publisher()
+                .prepend(Ok(0).publisher())
+                .retry(usize::MAX)
+                .replace_error(0)
+                .boxed(),
+        ];
+        for run in runs {
+            let letters = run.combine_latest(['a'].publisher()).map(|(_, letter)| letter);
+            assert_eq!(letters.first_where(|_| true).all_values().wait(), Ok(vec!['a']));
+        }
     });
+}
+
+#[test]
+fn a_zip_ends_with_one_member_while_another_skips_for_ever() {
+    within_deadline(|| {
+        let few = || (0_u64..).publisher().filter(|n| *n < 2);
+        let letters = || "a b".split(' ').publisher();
+        assert_eq!(few().zip(letters()).all_values().wait(), Ok(vec![(0, "a"), (1, "b")]));
+        let rows = (0..).publisher().zip3(few(), letters()).count();
+        assert_eq!(rows.first_value().wait(), Ok(Some(2)));
+    });
+}
+
+#[test]
+fn a_zip_keeps_its_rows_in_order_across_long_runs_of_skips() {
+    let rare = |step| (0..10_000).publisher().filter(move |n| n % step == 0);
+    let rows = rare(3_000).zip3(rare(1), rare(2_500)).all_values().wait();
+    assert_eq!(rows, Ok(vec![(0, 0, 0), (3_000, 1, 2_500), (6_000, 2, 5_000), (9_000, 3, 7_500)]));
 }
 
 #[test]
@@ -185,8 +218,7 @@ fn a_long_sequence_that_is_repeated_runs_to_its_end_in_combine_latest() {
 
 #[test]
 fn a_failure_that_follows_an_unpaired_value_is_not_taken_for_a_finish() {
-    let longer =
-        || penstock::publishers::concat([Ok(1), Ok(2), Err("lost")].map(Result::publisher));
+    let longer = || concat([Ok(1), Ok(2), Err("lost")].map(Result::publisher));
     let shorter = || [7].publisher().set_failure_type();
     assert_eq!(longer().zip(shorter()).all_values().wait(), Err("lost"));
 }

@@ -39,7 +39,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     pub(super) fn last_as(&self, purpose: Purpose, input: Input, event: Option<M::Event>) {
         let message = &mut Some(Message::Last(input, event));
         match self.serializer.try_turn_as(purpose) {
-            Some(turn) => _ = self.dispatch_apart(turn, Cause::end(input), message),
+            Some(turn) => _ = self.dispatch_outlined(turn, Cause::end(input), message),
             None => self.last_contended(purpose, input, message),
         }
     }
@@ -67,7 +67,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
                 }
                 return;
             }
-            self.dispatch_apart(
+            self.dispatch_outlined(
                 turn,
                 Cause::value(input),
                 &mut Some(Message::Value(input, value())),
@@ -94,7 +94,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     #[inline]
     fn pass(&self, state: &mut State<M, S>, event: M::Event) {
         if let Some(Running { machine, outlet, inputs }) = state {
-            inputs.heard += 1;
+            inputs.received += 1;
             machine.pass(event, |value| outlet.pass(value, self));
         }
     }
@@ -115,7 +115,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     fn value_contended(&self, input: Input, event: M::Event) -> Option<Demand> {
         match self.serializer.post_here(Purpose::Deliver, Message::Value(input, event), ()) {
             Posted::Mine(turn, message) => {
-                Some(self.dispatch_apart(turn, Cause::value(input), &mut Some(message)))
+                Some(self.dispatch_outlined(turn, Cause::value(input), &mut Some(message)))
             }
             Posted::Queued { crowded } => {
                 if crowded {
@@ -136,7 +136,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         if let Some(message) = message.take_if(|_| !self.is_cancelled())
             && let Posted::Mine(turn, message) = self.serializer.post_here(purpose, message, ())
         {
-            self.dispatch_apart(turn, Cause::end(input), &mut Some(message));
+            self.dispatch_outlined(turn, Cause::end(input), &mut Some(message));
         }
     }
 }

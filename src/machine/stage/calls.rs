@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::Input;
 use super::inputs::Kind;
 use super::upstreams::Upstreams;
-use crate::primitives::closing::{self, Cancelled};
+use crate::primitives::closing::{self, PendingRelease};
 use crate::primitives::deferred::{self, Call, Cause, DeferredCall, DeferredCalls, Job};
 use crate::primitives::fairness::{self, Work};
 use crate::primitives::serializer::Purpose;
@@ -61,7 +61,7 @@ impl dyn AnyStage {
     #[cold]
     pub(super) fn run_deferred_after(
         &self,
-        cancelled: Cancelled,
+        cancelled: PendingRelease,
         calls: DeferredCalls,
         shield: &mut Shield,
     ) {

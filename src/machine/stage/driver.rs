@@ -8,7 +8,7 @@ use super::outlet::{Controls, Outlet};
 use super::upstreams::Upstreams;
 use super::{Downstream, Input, Machine, Role, StageContext};
 use crate::machine::Context;
-use crate::primitives::closing::{self, Cancelled};
+use crate::primitives::closing::{self, PendingRelease};
 use crate::primitives::deferred::{Call, Cause, DeferredCall, DeferredCalls};
 use crate::primitives::fairness::TURN;
 use crate::primitives::hints::{SharedIntent, SharedScope};
@@ -107,7 +107,7 @@ pub(crate) fn launch_as<M: Machine, S: Downstream<M>>(
         let machine = start(cx);
         inputs.has_started = true;
         *state = Some(Running { machine, outlet, inputs });
-        stage.step_apart(state, dispatch, &mut None);
+        stage.step_outlined(state, dispatch, &mut None);
     });
 }
 
@@ -153,14 +153,14 @@ pub(super) struct Dispatch {
     /// That of the input that is the cause.
     kind: Kind,
     /// What the deferred calls have to wait for.
-    pub(super) cancelled: Cancelled,
+    pub(super) cancelled: PendingRelease,
     calls: Option<DeferredCalls>,
 }
 
 impl Dispatch {
     #[inline]
     fn new(cause: Cause) -> Self {
-        let (reply, cancelled) = (Demand::NONE, Cancelled::NOTHING);
+        let (reply, cancelled) = (Demand::NONE, PendingRelease::NOTHING);
         Self { cause, reply, kind: Kind::Return, cancelled, calls: None }
     }
 
@@ -238,7 +238,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
     fn drain(&self, turn: StageTurn<'_, M, S>, dispatch: &mut Dispatch, shield: &mut Shield) {
         let mut overtakers = 0;
         turn.drain(|state, mut message| {
-            self.guard(state, shield, |state| self.step_apart(state, dispatch, &mut message));
+            self.guard(state, shield, |state| self.step_outlined(state, dispatch, &mut message));
             overtakers += usize::from(dispatch.calls.is_some());
             if overtakers == PATIENCE
                 && let Some(calls) = dispatch.calls.take()
@@ -257,18 +257,18 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
 
     /// The one copy of `dispatch` for all but the launch and the values that find the turn free.
     #[inline(never)]
-    pub(super) fn dispatch_apart(
+    pub(super) fn dispatch_outlined(
         &self,
         turn: StageTurn<'_, M, S>,
         cause: Cause,
         message: &mut Option<Message<M::Event>>,
     ) -> Demand {
-        self.dispatch(turn, cause, |state, dispatch| self.step_apart(state, dispatch, message))
+        self.dispatch(turn, cause, |state, dispatch| self.step_outlined(state, dispatch, message))
     }
 
     #[inline(never)]
     pub(super) fn look_again(&self, turn: StageTurn<'_, M, S>) {
-        self.dispatch_apart(turn, Cause::default(), &mut None);
+        self.dispatch_outlined(turn, Cause::default(), &mut None);
     }
 
     /// Runs `work`, and tears the stage down if it panics (rule 11).
@@ -295,7 +295,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
 
     /// The one copy of `step` for all but the values that find the turn free.
     #[inline(never)]
-    fn step_apart(
+    fn step_outlined(
         &self,
         state: &mut State<M, S>,
         dispatch: &mut Dispatch,
@@ -354,7 +354,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
                 if is_cause {
                     cx.dispatch.kind = record.kind;
                 }
-                cx.inputs.heard += 1;
+                cx.inputs.received += 1;
                 Some(event)
             }
             Message::Last(input, event) => {
@@ -373,7 +373,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
                     (Kind::Idle, None) => cx.note_idle(),
                     (_, None) => cx.end(End::Abandoned),
                     (kind, event) => {
-                        cx.inputs.heard += if kind == Kind::NextTurn { TURN as u64 } else { 0 };
+                        cx.inputs.received += if kind == Kind::NextTurn { TURN as u64 } else { 0 };
                         return event;
                     }
                 }

@@ -79,7 +79,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     #[inline]
     pub(crate) fn spend(&mut self, pulls: usize) {
         fairness::spend(pulls);
-        self.inputs.heard += pulls as u64;
+        self.inputs.received += pulls as u64;
     }
 }
 

@@ -6,13 +6,13 @@ use crate::collections::table::Table;
 
 pub(super) struct Inputs<V> {
     records: Table<Record<V>>,
-    pub(super) opened: u64,
+    opened: u64,
     /// How many values they have sent. A turn of reading in place counts as a whole turn.
-    pub(super) heard: u64,
-    /// What `heard` was when the stage last made way for others.
-    pub(super) heard_at_pause: u64,
+    pub(super) received: u64,
+    /// What `received` was when the stage last made way for others.
+    pub(super) received_at_pause: u64,
     /// What it was when a publisher last followed another.
-    pub(super) heard_at_hand_over: u64,
+    pub(super) received_at_hand_over: u64,
     /// Whether they have been told that the stage reads on.
     pub(super) are_read_on: bool,
     /// The publisher that any others were started beside.
@@ -56,9 +56,9 @@ impl<V> Inputs<V> {
         Self {
             records: Table::new(),
             opened: 0,
-            heard: 0,
-            heard_at_pause: 0,
-            heard_at_hand_over: 0,
+            received: 0,
+            received_at_pause: 0,
+            received_at_hand_over: 0,
             are_read_on: false,
             eldest: Input::STALE,
             has_started: false,
@@ -98,9 +98,9 @@ impl<V> Inputs<V> {
         records.map(|(key, record)| Input::new(key, record.serial)).collect()
     }
 
-    /// `heard`, in a form that a record can keep.
+    /// `received`, in a form that a record can keep.
     pub(super) fn stamp(&self) -> Demand {
-        Demand::max(self.heard as usize)
+        Demand::max(self.received as usize)
     }
 
     #[inline]

@@ -13,6 +13,7 @@ mod events;
 mod failing;
 mod forward;
 mod inputs;
+mod intent;
 #[cfg(all(test, loom))]
 mod models;
 mod outlet;

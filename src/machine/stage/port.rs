@@ -101,7 +101,7 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>>
         kept.map_or(Demand::NONE, |kept| self.demand + kept)
     }
 
-    fn is_bare(&self) -> bool {
+    fn has_nothing_to_drop(&self) -> bool {
         true
     }
 

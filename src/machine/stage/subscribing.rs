@@ -5,9 +5,9 @@ use super::port::{Port, Wrap};
 use super::{Downstream, Input, Machine, StageContext};
 use crate::machine::Context;
 use crate::primitives::deferred::Call;
-use crate::primitives::fairness::TURN;
+use crate::primitives::fairness::{self, TURN};
 use crate::protocol::{End, Scope, Signal, TurnLength};
-use crate::{Demand, Pacing, Publisher};
+use crate::{Demand, Hint, Pacing, Publisher};
 
 /// What one publisher is among a machine's inputs. It decides how they take turns (rule 15).
 #[derive(Clone, Copy, PartialEq)]
@@ -63,6 +63,13 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
                 self.stage.upstreams.note_outer(eldest);
             }
         }
+    }
+
+    /// Has a machine that may never end take turns, also where a sequence would run to its end.
+    pub(crate) fn note_endless(&mut self) {
+        let whole =
+            self.stage.scope.get().filter(|it| it.turn_length() == TurnLength::WholeIfFinite);
+        self.stage.scope.note(Hint { scope: whole.map(Scope::with_own_turns), ..Hint::NONE });
     }
 
     /// What one of several inputs should owe: a value, or all that the subscriber wants.
@@ -137,19 +144,21 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     /// One publisher after another is a loop too, though none of them uses up a turn.
     #[inline]
     fn makes_way_for(&mut self, successor: &impl Publisher) -> bool {
+        fairness::spend(1);
         // One that has sent nothing counts as a value.
-        self.spend((self.inputs.heard == self.inputs.heard_at_hand_over).into());
-        self.inputs.heard_at_hand_over = self.inputs.heard;
-        let takes_turns = |scope: Scope| {
-            // A few are taken for parts of one sequence. Many may never end.
-            scope.turn_length() != TurnLength::WholeIfFinite || self.inputs.opened >= TURN as u64
-        };
-        let makes_way = self.inputs.heard - self.inputs.heard_at_pause >= TURN as u64
-            && self.stage.scope.get().is_some_and(takes_turns)
+        self.inputs.received +=
+            u64::from(self.inputs.received == self.inputs.received_at_hand_over);
+        self.inputs.received_at_hand_over = self.inputs.received;
+        let makes_way = self.inputs.received - self.inputs.received_at_pause >= TURN as u64
+            && self
+                .stage
+                .scope
+                .get()
+                .is_some_and(|it| it.turn_length() != TurnLength::WholeIfFinite)
             && self.shares_thread()
             && successor.pacing() != Pacing::Drops;
         if makes_way {
-            self.inputs.heard_at_pause = self.inputs.heard;
+            self.inputs.received_at_pause = self.inputs.received;
         }
         makes_way
     }

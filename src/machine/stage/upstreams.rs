@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use super::Input;
 use crate::collections::table::DENSE;
 use crate::primitives::hints::{self, SharedIntent};
-use crate::primitives::link::Line;
+use crate::primitives::link::LinkState;
 use crate::protocol::{Intent, RequestTiming, Scope};
 use crate::sync::{AtomicBool, AtomicUsize, Ordering, SpinGuard, SpinLock};
 use crate::{AnySubscription, Cancellable, Demand, Hint, Subscription};
@@ -38,7 +38,7 @@ pub(super) struct Upstreams {
 struct Table {
     places: SmallVec<[Place; 2]>,
     /// By serial.
-    overflow: BTreeMap<u64, Option<Line>>,
+    overflow: BTreeMap<u64, Option<LinkState>>,
     /// The serials of those that have to be told of a cap when their subscription comes.
     capped: Vec<(u64, Intent)>,
     /// The serial of the input that is cancelled last, or zero.
@@ -55,15 +55,15 @@ struct Place {
     /// That of the last input to enter.
     serial: u64,
     /// Absent once it has left.
-    line: Option<Line>,
+    line: Option<LinkState>,
 }
 
-const WAITING: Option<Line> = Some(Line::Waiting(Demand::NONE));
+const WAITING: Option<LinkState> = Some(LinkState::Waiting(Demand::NONE));
 
 impl Table {
     /// The place of `input`, unless it is stale.
     #[inline]
-    fn place(&mut self, input: Input) -> Option<&mut Option<Line>> {
+    fn place(&mut self, input: Input) -> Option<&mut Option<LinkState>> {
         let Some(index) = input.key.dense_index() else { return self.place_beyond(input) };
         if self.places.len() <= index {
             self.make_room(index)?;
@@ -77,7 +77,7 @@ impl Table {
     }
 
     #[cold]
-    fn place_beyond(&mut self, input: Input) -> Option<&mut Option<Line>> {
+    fn place_beyond(&mut self, input: Input) -> Option<&mut Option<LinkState>> {
         self.overflow.get_mut(&input.serial)
     }
 
@@ -87,12 +87,12 @@ impl Table {
     }
 
     #[inline]
-    fn line(&mut self, input: Input) -> Option<&mut Line> {
+    fn line(&mut self, input: Input) -> Option<&mut LinkState> {
         self.place(input)?.as_mut()
     }
 
     #[inline]
-    fn remove(&mut self, input: Input) -> Option<Line> {
+    fn remove(&mut self, input: Input) -> Option<LinkState> {
         match input.key.dense_index() {
             Some(_) => self.place(input)?.take(),
             None => self.remove_beyond(input),
@@ -100,11 +100,11 @@ impl Table {
     }
 
     #[cold]
-    fn remove_beyond(&mut self, input: Input) -> Option<Line> {
+    fn remove_beyond(&mut self, input: Input) -> Option<LinkState> {
         self.overflow.remove(&input.serial)?
     }
 
-    fn lines(&self) -> impl Iterator<Item = &Line> {
+    fn lines(&self) -> impl Iterator<Item = &LinkState> {
         self.places.iter().map(|place| &place.line).chain(self.overflow.values()).flatten()
     }
 
@@ -113,10 +113,10 @@ impl Table {
         let (mut subscriptions, mut outer) = (Vec::new(), None);
         for (serial, line) in dense.chain(mem::take(&mut self.overflow)) {
             match line {
-                Some(Line::Live(subscription)) if serial == self.outer => {
+                Some(LinkState::Live(subscription)) if serial == self.outer => {
                     outer = Some(subscription)
                 }
-                Some(Line::Live(subscription)) => subscriptions.push(subscription),
+                Some(LinkState::Live(subscription)) => subscriptions.push(subscription),
                 _ => {}
             }
         }
@@ -125,7 +125,7 @@ impl Table {
     }
 
     fn subscriptions(&self) -> Vec<AnySubscription> {
-        self.lines().filter_map(Line::subscription).collect()
+        self.lines().filter_map(LinkState::subscription).collect()
     }
 }
 
@@ -197,9 +197,9 @@ impl Upstreams {
         let mut table = self.table.lock();
         let may_have_missed = !table.capped.is_empty() || self.intent.get() != intent;
         if let Some(line) = table.line(input)
-            && let Line::Waiting(kept) = *line
+            && let LinkState::Waiting(kept) = *line
         {
-            *line = Line::Live(subscription);
+            *line = LinkState::Live(subscription);
             if may_have_missed {
                 self.catch_up(table, input);
             }
@@ -283,7 +283,7 @@ impl Upstreams {
         let line = self.table.lock().remove(input);
         self.last_cancelled.store(input.serial.try_into().unwrap_or(0), Ordering::Relaxed);
         match line {
-            Some(Line::Live(subscription)) => subscription.cancel(),
+            Some(LinkState::Live(subscription)) => subscription.cancel(),
             Some(_) => self.has_dismissed.store(true, Ordering::Relaxed),
             None => {}
         }
@@ -332,7 +332,7 @@ impl Upstreams {
     fn all_are(&self, test: fn(&AnySubscription) -> bool, then: &dyn Fn() -> bool) -> bool {
         let (entered, subscriptions): (usize, Vec<Option<AnySubscription>>) = {
             let table = self.table.lock();
-            (table.entered, table.lines().map(Line::subscription).collect())
+            (table.entered, table.lines().map(LinkState::subscription).collect())
         };
         !subscriptions.is_empty()
             && subscriptions.iter().all(|subscription| subscription.as_ref().is_some_and(test))

@@ -1,5 +1,5 @@
 use crate::protocol::watch::Site;
-use crate::protocol::{End, InPlace, Pull, Split};
+use crate::protocol::{End, FINITE, InPlace, Pull, Split};
 use crate::publishers::relay::{self, Next, Sequel};
 use crate::publishers::{concat, synchronous};
 use crate::{BoxPublisher, Publisher, Subscriber};
@@ -83,5 +83,10 @@ impl<T: Send, E: Send> Iterator for Leaves<T, E> {
                 Split::Pair(first, second) => self.stack.extend([second, first]),
             }
         }
+    }
+
+    /// They are all in memory.
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.stack.len(), Some(FINITE))
     }
 }

@@ -64,10 +64,11 @@ pub(super) fn after<Q: Publisher, R: Publisher<Failure = Q::Failure>>(
     Chain::new(kept, |StepPull { source, step: Keep(value, _) }, end| {
         drop(source);
         if let Completion::Finished = end {
-            then(value).map(R::into_pull).ok_or(end)
-        } else {
-            Err(end)
+            return then(value).map(R::into_pull).ok_or(end);
         }
+        // First: Rust leaks a return value if a local's destructor panics after it is made.
+        drop((value, then));
+        Err(end)
     })
 }
 

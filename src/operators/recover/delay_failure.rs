@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Weak};
 
-use crate::primitives::{Claim, ReadingOn};
+use crate::primitives::{ReadingOn, TakeOnce};
 use crate::protocol::watch::{Site, Trail, Watch};
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::relay;
@@ -55,15 +55,15 @@ where
 }
 
 impl<P: Publisher, F: FnOnce(FailureDelayed<P>) -> Q, Q> DelayFailure<P, F> {
-    fn build(self) -> (Q, Arc<Claim<P::Failure>>) {
-        let slot = Arc::new(Claim::empty());
+    fn build(self) -> (Q, Arc<TakeOnce<P::Failure>>) {
+        let slot = Arc::new(TakeOnce::empty());
         let upstream = FailureDelayed { upstream: self.upstream, slot: Arc::downgrade(&slot) };
         ((self.pipeline)(upstream), slot)
     }
 }
 
 /// Puts a failure in the slot, and finishes.
-fn divert<E>(completion: Completion<E>, slot: &Weak<Claim<E>>) -> Completion<E> {
+fn divert<E>(completion: Completion<E>, slot: &Weak<TakeOnce<E>>) -> Completion<E> {
     match (completion, slot.upgrade()) {
         (Completion::Failure(failure), Some(slot)) => {
             slot.offer(failure);
@@ -75,7 +75,7 @@ fn divert<E>(completion: Completion<E>, slot: &Weak<Claim<E>>) -> Completion<E> 
 }
 
 /// Replaces a finish with the failure in the slot.
-fn restore<E>(mut completion: Completion<E>, slot: Arc<Claim<E>>) -> Completion<E> {
+fn restore<E>(mut completion: Completion<E>, slot: Arc<TakeOnce<E>>) -> Completion<E> {
     if matches!(completion, Completion::Finished)
         && let Some(failure) = slot.take()
     {
@@ -91,7 +91,7 @@ fn restore<E>(mut completion: Completion<E>, slot: Arc<Claim<E>>) -> Completion<
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct FailureDelayed<P: Publisher> {
     upstream: P,
-    slot: Weak<Claim<P::Failure>>,
+    slot: Weak<TakeOnce<P::Failure>>,
 }
 
 debug_fields!(FailureDelayed<P: Publisher> { upstream: P });
@@ -138,7 +138,7 @@ impl<P: Publisher> Publisher for FailureDelayed<P> {
 }
 
 struct Diverting<S: Subscriber> {
-    slot: Weak<Claim<S::Failure>>,
+    slot: Weak<TakeOnce<S::Failure>>,
     downstream: S,
 }
 
@@ -163,7 +163,7 @@ impl<S: Subscriber<Failure: Send>> Subscriber for Diverting<S> {
 }
 
 struct Restoring<S: Subscriber> {
-    slot: Arc<Claim<S::Failure>>,
+    slot: Arc<TakeOnce<S::Failure>>,
     downstream: S,
 }
 

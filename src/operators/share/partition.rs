@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::operators::TransformExt;
-use crate::primitives::Claim;
+use crate::primitives::TakeOnce;
 use crate::primitives::fork::{Branch, Fork, Lane, Lanes, Role};
 use crate::protocol::watch::{Junction, Site};
 use crate::{BoxPublisher, Never, Pacing, Publisher, Subscriber};
@@ -20,7 +20,7 @@ debug_fields!(Partition < T, E > {});
 /// What the first half to be subscribed to needs to start the upstream.
 struct Start<T: 'static, E: 'static> {
     /// Each value comes with the predicate's answer.
-    upstream: Claim<BoxPublisher<(bool, T), E>>,
+    upstream: TakeOnce<BoxPublisher<(bool, T), E>>,
     fork: Arc<Fork>,
     lanes: [Arc<Lane<T, E>>; 2],
     junction: Junction,
@@ -34,7 +34,7 @@ impl<T: Send, E: Clone + Send> Partition<T, E> {
     ) -> (Self, Self) {
         let (pacing, site) = (upstream.pacing(), site!("partition", Shares));
         let sorted = BoxPublisher::new(upstream.map(move |value| (predicate(&value), value)));
-        let (upstream, fork) = (Claim::new(sorted), Fork::new(pacing));
+        let (upstream, fork) = (TakeOnce::new(sorted), Fork::new(pacing));
         let lanes = [(); 2].map(|()| Lane::open(&fork, Role::Half, None));
         let start = Arc::new(Start { upstream, fork, lanes, junction: Junction::default() });
         let half = |lane| Self { branch: Branch::new(lane), start: start.clone(), pacing, site };

@@ -1,13 +1,13 @@
 use std::sync::Arc;
 
-use crate::primitives::Claim;
+use crate::primitives::TakeOnce;
 use crate::protocol::watch::{Site, Watch};
 use crate::{AnySubscription, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`single_use`](super::ShareExt::single_use).
 #[must_use = "a publisher does nothing until it is subscribed to"]
 pub struct SingleUse<P> {
-    upstream: Arc<Claim<P>>,
+    upstream: Arc<TakeOnce<P>>,
     pacing: Pacing,
 }
 
@@ -15,7 +15,7 @@ debug_fields!(SingleUse<P> {});
 
 impl<P: Publisher> SingleUse<P> {
     pub(super) fn new(upstream: P) -> Self {
-        Self { pacing: upstream.pacing(), upstream: Arc::new(Claim::new(upstream)) }
+        Self { pacing: upstream.pacing(), upstream: Arc::new(TakeOnce::new(upstream)) }
     }
 }
 

@@ -145,11 +145,11 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
             broadcasts.reach(self.place);
             return Subscriber::receive_uncounted(subscriber, value());
         }
-        self.offer_apart(broadcasts, value);
+        self.offer_outlined(broadcasts, value);
     }
 
     #[inline(never)]
-    fn offer_apart(&mut self, broadcasts: &Arc<Broadcasts>, value: impl FnOnce() -> T) {
+    fn offer_outlined(&mut self, broadcasts: &Arc<Broadcasts>, value: impl FnOnce() -> T) {
         self.leave_broadcasts();
         broadcasts.reach(self.place);
         self.offer(value);

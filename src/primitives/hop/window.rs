@@ -86,7 +86,7 @@ impl Window {
     }
 
     fn grant(&mut self, delivered: usize, more: Demand) -> Demand {
-        let Some((size, step)) = self.size.zip(self.step()) else { return more };
+        let (Some(size), step) = (self.size, self.step) else { return more };
         self.withheld += more;
         self.in_flight = self.in_flight.saturating_sub(delivered);
         let room = size - self.in_flight;

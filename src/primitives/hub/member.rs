@@ -11,7 +11,7 @@ use std::sync::{Arc, Weak};
 use super::switch::Hold;
 use super::{Hub, Keeps};
 use crate::primitives::fanout::Fanout;
-use crate::primitives::link::{Line, answer};
+use crate::primitives::link::{LinkState, answer};
 use crate::primitives::unwind::shielded;
 use crate::sync::Mutex;
 use crate::{
@@ -70,7 +70,7 @@ where
             ticket.move_to(&place);
         } else {
             let ticket =
-                Arc::new(Ticket(Mutex::new((Line::Live(place), (Demand::NONE, Hint::NONE)))));
+                Arc::new(Ticket(Mutex::new((LinkState::Live(place), (Demand::NONE, Hint::NONE)))));
             self.ticket = Some(ticket.clone());
             self.downstream.receive_subscription(AnySubscription::shared(ticket));
         }
@@ -127,7 +127,7 @@ impl<T: Send, E: Send> Subscription for Place<T, E> {
 }
 
 /// A member's subscription: its place, and all that it has requested and hinted.
-pub(super) struct Ticket(Mutex<(Line, (Demand, Hint))>);
+pub(super) struct Ticket(Mutex<(LinkState, (Demand, Hint))>);
 
 impl Ticket {
     /// A member is moved only if it has had no value, so it is still owed all that it requested.
@@ -136,7 +136,7 @@ impl Ticket {
         let (line, requested) = &mut *state;
         let left = line.close();
         let owed = left.is_some().then(|| {
-            *line = Line::Live(place.clone());
+            *line = LinkState::Live(place.clone());
             *requested
         });
         drop(state);

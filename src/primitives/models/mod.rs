@@ -2,7 +2,6 @@
 //!
 //! Those that are easier to reach through an operator have theirs in `loom-tests`.
 
-mod claim;
 mod countdown;
 mod demand_counts;
 mod event_count;
@@ -12,4 +11,5 @@ mod serializer;
 mod subscriber_count;
 #[path = "../../../loom-tests/tests/models/support.rs"]
 pub(crate) mod support;
+mod take_once;
 mod watch;

@@ -248,7 +248,10 @@ macro_rules! tuple_members {
             }
 
             fn origin(&self, index: usize) -> Origin {
-                [$(self.$index.0.origin()),+][index]
+                match index {
+                    $($index => self.$index.0.origin(),)+
+                    _ => unreachable!("there is no such member"),
+                }
             }
 
             fn ends_within(&self, index: usize, steps: usize) -> bool {

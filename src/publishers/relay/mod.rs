@@ -25,6 +25,11 @@ pub(crate) trait Route<T, E>: Sized + Send + 'static {
     type Failure: Send + 'static;
 
     fn hand_over(self, end: End<E>, next: impl Continuation<T, E, Self>);
+
+    /// Whether there may be legs without end.
+    fn is_endless(&self) -> bool {
+        false
+    }
 }
 
 /// The right to choose the next leg. A route that has more to decide passes itself along.
@@ -160,6 +165,9 @@ where
     C: Context<Relay<T, E, R>>,
 {
     fn run(self, leg: impl Publisher<Output = T, Failure = E>, route: R) {
+        if route.is_endless() {
+            self.cx.internals().note_endless();
+        }
         let demand = self.cx.demand();
         self.relay.route = Some(route);
         self.relay.leg = Some(self.cx.subscribe(leg, demand, Event::of_leg));

@@ -98,15 +98,16 @@ pub(crate) fn map_end<V: Pull>(
 
 /// Reads any number of pulls. `next` is told how the last one ended, which at first is a finish, and
 /// makes another or the end of all.
-pub(crate) struct Legs<V, G> {
-    leg: Option<V>,
+pub(crate) struct Legs<V: Pull, G> {
+    /// Or how the last one ended.
+    leg: Result<V, Completion<V::Failure>>,
     next: G,
 }
 
 impl<V: Pull, G: FnMut(Completion<V::Failure>) -> Result<V, Completion<V::Failure>>> Legs<V, G> {
     #[inline]
     pub(crate) fn new(next: G) -> Self {
-        Self { leg: None, next }
+        Self { leg: Err(Completion::Finished), next }
     }
 }
 
@@ -123,14 +124,14 @@ where
         mut each: impl FnMut(Option<V::Output>) -> bool,
     ) -> Option<Completion<V::Failure>> {
         loop {
-            let end = match &mut self.leg {
-                Some(leg) => leg.read(&mut each)?,
-                None => Completion::Finished,
-            };
-            self.leg = None;
-            match (self.next)(end) {
-                Ok(leg) => self.leg = Some(leg),
-                Err(end) => return Some(end),
+            if let Ok(leg) = &mut self.leg {
+                self.leg = Err(leg.read(&mut each)?);
+            }
+            if let Err(end) = mem::replace(&mut self.leg, Err(Completion::Finished)) {
+                match (self.next)(end) {
+                    Ok(leg) => self.leg = Ok(leg),
+                    Err(end) => return Some(end),
+                }
             }
             each(None).then_some(())?;
         }
@@ -138,6 +139,7 @@ where
 
     /// The legs that follow may be empty and endless in number, so it takes steps to tell.
     fn known_end(&mut self) -> Option<Completion<V::Failure>> {
+        self.leg = Err(self.leg.as_mut().ok()?.known_end()?);
         None
     }
 

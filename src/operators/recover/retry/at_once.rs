@@ -1,7 +1,7 @@
 use std::{iter, mem};
 
 use crate::protocol::watch::Site;
-use crate::protocol::{End, Pull};
+use crate::protocol::{End, FINITE, Pull};
 use crate::publishers::relay::{self, Continuation, Legs, Route};
 use crate::{Completion, Publisher, Subscriber};
 
@@ -69,5 +69,9 @@ impl<P: Publisher + Clone> Route<P::Output, P::Failure> for Retry<P> {
             End::Failure(_) => self.attempt(next),
             end => next.end(end),
         }
+    }
+
+    fn is_endless(&self) -> bool {
+        self.retries > FINITE
     }
 }

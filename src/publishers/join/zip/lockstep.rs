@@ -1,45 +1,88 @@
 //! The fast path of a zip: every member is read in place.
 
 use std::hint;
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use crate::Completion;
+use crate::primitives::fairness::TURN;
 use crate::protocol::{Origin, Pull, Pulled};
 use crate::publishers::join::members::Pulls;
 
 /// Reads a value of each member in turn, and notices their ends when a subscriber to them would.
 pub(super) struct Lockstep<M: Pulls> {
     members: M,
-    /// The row so far, and the member that skipped a value in it.
+    /// The row so far, and the member to go on with.
     unfinished: Option<(M::Slots, usize)>,
+    /// How many steps have made no value, wrapping.
+    skips: usize,
     /// The end of a member, which follows the current row.
     last: Option<Completion<M::Failure>>,
 }
 
 impl<M: Pulls> Lockstep<M> {
     pub(super) fn new(members: M) -> Self {
-        Self { members, unfinished: None, last: None }
+        Self { members, unfinished: None, skips: 0, last: None }
+    }
+
+    /// Breaks with what the step comes to, unless the member at `index` has filled its slot.
+    #[inline(always)]
+    fn fill(
+        &mut self,
+        slots: &mut M::Slots,
+        index: usize,
+    ) -> ControlFlow<Option<Completion<M::Failure>>> {
+        match self.members.pull(index) {
+            Pulled::Value(value) => slots.as_mut()[index] = Some(value),
+            Pulled::Skipped => return Break(None),
+            Pulled::Ended(completion) => return Break(Some(completion)),
+        }
+        // The last member completes the row before it can tell of its end.
+        if index + 1 < self.members.len()
+            && let Some(end) = self.members.known_end(index)
+        {
+            self.note(end);
+        }
+        Continue(())
     }
 
     #[inline(always)]
-    fn fill_row(&mut self, mut slots: M::Slots, from: usize) -> Pulled<M::Row, M::Failure> {
-        let len = self.members.len();
-        for index in from..len {
-            match self.members.pull(index) {
-                Pulled::Value(value) => slots.as_mut()[index] = Some(value),
-                Pulled::Skipped => {
-                    self.unfinished = (index > 0).then_some((slots, index));
+    fn start_row(&mut self) -> Pulled<M::Row, M::Failure> {
+        let mut slots = self.members.slots();
+        for index in 0..self.members.len() {
+            match self.fill(&mut slots, index) {
+                Continue(()) => {}
+                Break(Some(completion)) => return self.end(completion, slots),
+                Break(None) => {
+                    let next = self.after_skip(index);
+                    self.unfinished = (index > 0 || next > 0).then_some((slots, next));
                     return Pulled::Skipped;
                 }
-                Pulled::Ended(completion) => return self.end(completion, slots),
-            }
-            // The last member completes the row before it can tell of its end.
-            if index + 1 < len
-                && let Some(end) = self.members.known_end(index)
-            {
-                self.note(end);
             }
         }
         Pulled::Value(M::into_row(slots))
+    }
+
+    #[inline(always)]
+    fn resume_row(&mut self, mut slots: M::Slots, from: usize) -> Pulled<M::Row, M::Failure> {
+        for index in (from..self.members.len()).chain(0..from) {
+            if slots.as_mut()[index].is_none()
+                && let Break(end) = self.fill(&mut slots, index)
+            {
+                let Some(completion) = end else {
+                    self.unfinished = Some((slots, self.after_skip(index)));
+                    return Pulled::Skipped;
+                };
+                return self.end(completion, slots);
+            }
+        }
+        Pulled::Value(M::into_row(slots))
+    }
+
+    /// A member may skip for ever, so after a turn of that the next is asked: it may have ended (rule 15).
+    #[inline]
+    fn after_skip(&mut self, index: usize) -> usize {
+        self.skips = self.skips.wrapping_add(1);
+        if self.skips.is_multiple_of(TURN) { (index + 1) % self.members.len() } else { index }
     }
 
     /// The first failure counts.
@@ -71,12 +114,12 @@ impl<M: Pulls> Pull for Lockstep<M> {
     fn pull(&mut self) -> Pulled<M::Row, M::Failure> {
         if let Some((slots, from)) = self.unfinished.take() {
             hint::cold_path();
-            self.fill_row(slots, from)
+            self.resume_row(slots, from)
         } else if let Some(end) = self.last.take() {
             Pulled::Ended(end)
         } else {
-            // A copy of its own, in which a tuple's loop unrolls and its slots are registers.
-            self.fill_row(self.members.slots(), 0)
+            // Apart from `resume_row`, so that a tuple's loop unrolls and its slots are registers.
+            self.start_row()
         }
     }
 

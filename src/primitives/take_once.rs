@@ -2,9 +2,9 @@
 
 use crate::sync::Mutex;
 
-pub(crate) struct Claim<T>(Mutex<Option<T>>);
+pub(crate) struct TakeOnce<T>(Mutex<Option<T>>);
 
-impl<T> Claim<T> {
+impl<T> TakeOnce<T> {
     pub(crate) fn new(value: T) -> Self {
         Self(Mutex::new(Some(value)))
     }
