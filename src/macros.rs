@@ -43,7 +43,7 @@ macro_rules! inherit_pacing {
 /// Derives from a publisher's inputs for whom it can be read in place: at most the one named first.
 ///
 /// The inputs are listed as for `inherit_pacing!`. A method of `InPlace` after the first, such as
-/// `paced`, says how the fields are read.
+/// `windowed`, says how the fields are read.
 macro_rules! inherit_in_place {
     ($most:ident $($how:ident $(::<$failure:ty>)?)?; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
         const IN_PLACE: $crate::protocol::InPlace = $crate::protocol::InPlace::$most

@@ -127,6 +127,18 @@ fn inners_that_conflate_retry_or_are_steered_by_a_result() {
 }
 
 #[test]
+fn flat_maps_behind_windows_and_in_joins_that_can_fail() {
+    let pairs = |count: u32| (0..count).publisher().flat_map(|n| [n, n].publisher());
+    let inner = move |n| {
+        let windowed = pairs(n % 3).concat_map(Just::new).limit_rate(2);
+        let joined =
+            windowed.set_failure_type().merge(Err(()).publisher()).merge(Ok(n).publisher());
+        joined.replace_error(0)
+    };
+    assert_none_per_value(|values| drop((0..values).publisher().flat_map(inner).sink(consume)));
+}
+
+#[test]
 fn erasure_at_every_step() {
     assert_none_per_value(|values| {
         let inner = |n| Just::new(n).append(Just::new(n));

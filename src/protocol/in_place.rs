@@ -1,4 +1,7 @@
 //! Whether a publisher can be read in place, and by whom.
+//!
+//! A pull may stand in for a subscription only where nobody could tell the two apart. Each operator
+//! works that out from its inputs, with the rule here that fits how it reads them.
 
 use super::{Demand, Publisher};
 
@@ -13,23 +16,29 @@ pub struct InPlace {
     rank: u8,
     /// Whether it sends one value and finishes, or else sends none.
     is_single: bool,
+    /// Whether it may come to another end if it is asked for a value beyond its last.
+    has_two_ends: bool,
     erasures: u8,
 }
 
 impl InPlace {
     /// It has none.
-    pub(crate) const NO: Self = Self { rank: 0, is_single: false, erasures: 0 };
+    pub(crate) const NO: Self =
+        Self { rank: 0, is_single: false, has_two_ends: false, erasures: 0 };
 
-    /// For a reader that wants everything at once. With less demand, a subscription would give other
-    /// values, or another order.
+    /// For a reader that asks for everything at once.
     pub(crate) const UNLIMITED: Self = Self { rank: 1, ..Self::NO };
+
+    /// For a reader whose demand never runs out. If it did, a subscription would give other values, or
+    /// another order.
+    pub(crate) const STEADY: Self = Self { rank: 2, ..Self::NO };
 
     /// For a reader that goes on to the end. A subscription would work ahead of demand, as a reducer
     /// does, and a pull does not.
-    pub(crate) const TO_THE_END: Self = Self { rank: 2, ..Self::NO };
+    pub(crate) const TO_THE_END: Self = Self { rank: 3, ..Self::NO };
 
     /// For any reader.
-    pub(crate) const ALWAYS: Self = Self { rank: 3, ..Self::NO };
+    pub(crate) const ALWAYS: Self = Self { rank: 4, ..Self::NO };
 
     /// The same, for one result, or for an operator that makes no more than one of it.
     pub(crate) const SINGLE: Self = Self { is_single: true, ..Self::ALWAYS };
@@ -38,8 +47,8 @@ impl InPlace {
     #[inline]
     pub(super) fn erased<P: Publisher>(publisher: &P) -> Self {
         let inside = P::in_place(publisher);
-        let fits = P::MAY_BE_IN_PLACE && inside.erasures < MAX_ERASURES;
-        if fits { Self { erasures: inside.erasures + 1, ..inside } } else { Self::NO }
+        Self { erasures: inside.erasures + 1, ..inside }
+            .only_if(P::MAY_BE_IN_PLACE && inside.erasures < MAX_ERASURES)
     }
 
     #[inline]
@@ -57,14 +66,37 @@ impl InPlace {
         Self {
             rank: if self.rank < other.rank { self.rank } else { other.rank },
             is_single: self.is_single && other.is_single,
+            has_two_ends: self.has_two_ends || other.has_two_ends,
             erasures: if self.erasures > other.erasures { self.erasures } else { other.erasures },
         }
     }
 
-    /// What is left of it for a reader that asks for a few values at a time.
+    #[inline]
+    const fn only_if(self, condition: bool) -> Self {
+        if condition { self } else { Self::NO }
+    }
+
+    #[inline]
+    const fn steady_unless(self, condition: bool) -> Self {
+        if condition { self } else { self.and(Self::STEADY) }
+    }
+
+    /// What is left of it behind a window, which is refilled at once while its own reader has demand.
+    #[inline]
+    pub(crate) const fn windowed(self) -> Self {
+        self.only_if(self.suits(Self::STEADY))
+    }
+
+    /// What is left of it for a reader that lets its demand run out.
     #[inline]
     pub(crate) const fn paced(self) -> Self {
-        if self.suits(Self::TO_THE_END) { self } else { Self::NO }
+        self.only_if(self.suits(Self::TO_THE_END))
+    }
+
+    /// What is left of it for a reader that cannot give it turns, and so needs a result at hand.
+    #[inline]
+    pub(crate) const fn at_hand(self) -> Self {
+        self.only_if(self.is_single && self.suits(Self::ALWAYS))
     }
 
     /// What is left of it beside other inputs, whose values and ends compete with its failure `E`.
@@ -72,25 +104,25 @@ impl InPlace {
     /// A subscription that works ahead finds that sooner than the pull does.
     #[inline]
     pub(crate) const fn abreast<E>(self) -> Self {
-        if self.suits(Self::ALWAYS) || !can_fail::<E>() { self } else { self.and(Self::UNLIMITED) }
+        self.steady_unless(self.suits(Self::ALWAYS) || !can_fail::<E>())
     }
 
-    /// What is left of it for an inner, whose finish frees a slot. The pull may find that later too.
+    /// What is left of it for an inner, which is asked for a value ahead and whose finish frees a slot.
     #[inline]
     pub(crate) const fn in_slot(self) -> Self {
-        if self.is_single || self.suits(Self::ALWAYS) { self } else { self.and(Self::UNLIMITED) }
+        self.steady_unless(!self.has_two_ends && (self.is_single || self.suits(Self::ALWAYS)))
     }
 
-    /// That of a `zip` of such members.
+    /// That of a `zip` of such members. When one has finished, another may be about to fail.
     #[inline]
     pub(crate) const fn zipped<E>(self) -> Self {
-        self.abreast::<E>().paced().and(Self::ALWAYS)
+        self.abreast::<E>().paced().and(Self { has_two_ends: can_fail::<E>(), ..Self::ALWAYS })
     }
 
     /// That of a `merge` of such members. Of two that fail, demand decides which is first.
     #[inline]
     pub(crate) const fn merged<E>(self) -> Self {
-        self.and(if can_fail::<E>() { Self::UNLIMITED } else { Self::TO_THE_END })
+        self.windowed().and(Self::TO_THE_END).steady_unless(!can_fail::<E>())
     }
 
     /// That of a `combine_latest` of such members.
@@ -99,39 +131,25 @@ impl InPlace {
     /// is subscribed to ends them elsewhere than its pull would.
     #[inline]
     pub(crate) const fn combined(self) -> Self {
-        if self.is_single || self.suits(Self::ALWAYS) {
-            self.and(Self::UNLIMITED)
-        } else {
-            Self::NO
-        }
-    }
-
-    /// What is left of it for a reader that cannot give it turns, and so needs a result at hand.
-    #[inline]
-    pub(crate) const fn at_hand(self) -> Self {
-        if self.is_single && self.suits(Self::ALWAYS) { self } else { Self::NO }
+        self.and(Self::UNLIMITED).only_if(self.is_single || self.suits(Self::ALWAYS))
     }
 
     /// That of a reducer after it, which asks for everything whatever its own reader does.
     #[inline]
     pub(crate) const fn reduced(self) -> Self {
-        if self.is_possible() {
-            Self { rank: Self::TO_THE_END.rank, is_single: true, ..self }
-        } else {
-            self
-        }
+        Self { is_single: true, erasures: self.erasures, ..Self::TO_THE_END }
+            .only_if(self.is_possible())
     }
 
     /// That of a `flat_map` after it, with up to `max` of `inner` at once.
     ///
-    /// Under limited demand the inners send a value each in turn. That is another order than the pull's,
+    /// When demand runs out the inners send a value each in turn. That is another order than the pull's,
     /// unless there is only one inner at a time, or one value in each.
     #[inline]
     pub(crate) const fn flat_mapped(self, inner: Self, max: Demand) -> Self {
-        let keeps_order = max.count() == 1 || self.is_single || inner.is_single;
-        let most = if keeps_order { Self::TO_THE_END } else { Self::UNLIMITED };
-        let outer = if max.is_unlimited() { self } else { self.paced() };
-        Self { is_single: true, ..most }.and(outer).and(inner)
+        let outer = if max.is_unlimited() { self } else { self.windowed() };
+        let merged = Self { is_single: true, ..Self::TO_THE_END }.and(outer).and(inner);
+        merged.steady_unless(max.count() == 1 || self.is_single || inner.is_single)
     }
 }
 

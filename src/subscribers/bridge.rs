@@ -27,7 +27,8 @@ pub trait BridgeExt: Publisher + Sized {
     /// A publisher that [`Waits`](crate::Pacing::Waits) and may work on the requesting thread, as
     /// a sequence does, is asked again only when there is nothing left to read. So an iterator that
     /// blocks never holds up a value that has arrived. It does hold up this call, until it has made
-    /// the first `prefetch`: [`subscribe_on`](crate::operators::TimeExt::subscribe_on) avoids that.
+    /// the first `prefetch` and filled the window of any operator in between, such as a `flat_map`:
+    /// [`subscribe_on`](crate::operators::TimeExt::subscribe_on) avoids that.
     ///
     /// # Panics
     ///

@@ -41,7 +41,7 @@ where
         exclusive::launch(self.upstream, Winner::Running, self.transform, subscriber);
     }
 
-    inherit_in_place!(UNLIMITED; upstream: P; Q);
+    inherit_in_place!(STEADY; upstream: P; Q);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

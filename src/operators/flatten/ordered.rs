@@ -70,7 +70,7 @@ where
         });
     }
 
-    inherit_in_place!(TO_THE_END paced; upstream: P; Q);
+    inherit_in_place!(TO_THE_END windowed; upstream: P; Q);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

@@ -43,7 +43,7 @@ where
         exclusive::launch(self.upstream, Winner::New, self.transform, subscriber);
     }
 
-    inherit_in_place!(UNLIMITED; upstream: P; Q);
+    inherit_in_place!(STEADY; upstream: P; Q);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
@@ -79,7 +79,7 @@ impl<P: Publisher<Output: Publisher<Failure = P::Failure>>> Publisher for Switch
         SwitchMap::new(self.upstream, identity).subscribe(subscriber);
     }
 
-    inherit_in_place!(UNLIMITED; upstream: P; P::Output);
+    inherit_in_place!(STEADY; upstream: P; P::Output);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

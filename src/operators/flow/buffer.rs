@@ -104,15 +104,15 @@ impl<P: Publisher> Publisher for Buffer<P> {
         });
     }
 
-    const IN_PLACE: InPlace = InPlace::UNLIMITED.and(P::IN_PLACE.paced());
+    const IN_PLACE: InPlace = InPlace::STEADY.and(P::IN_PLACE.windowed());
     const MAY_BE_IN_PLACE: bool = P::MAY_BE_IN_PLACE;
 
     /// One that is kept full from a source that waits drops nothing, whatever the demand.
     fn in_place(this: &Self) -> InPlace {
         let upstream = P::in_place(&this.upstream);
         match this.pacing() {
-            Pacing::Waits => InPlace::TO_THE_END.and(upstream.paced()),
-            _ => InPlace::UNLIMITED.and(upstream),
+            Pacing::Waits => InPlace::TO_THE_END.and(upstream.windowed()),
+            _ => InPlace::STEADY.and(upstream),
         }
     }
 

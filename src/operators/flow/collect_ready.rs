@@ -36,7 +36,7 @@ impl<P: Publisher> Publisher for CollectReady<P> {
         });
     }
 
-    inherit_in_place!(UNLIMITED paced; upstream: P);
+    inherit_in_place!(STEADY windowed; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

@@ -34,7 +34,7 @@ impl<P: Publisher> Publisher for Conflate<P> {
         });
     }
 
-    inherit_in_place!(UNLIMITED; upstream: P);
+    inherit_in_place!(STEADY; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
@@ -107,7 +107,7 @@ where
         });
     }
 
-    inherit_in_place!(UNLIMITED; upstream: P);
+    inherit_in_place!(STEADY; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {

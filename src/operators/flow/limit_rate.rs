@@ -32,7 +32,7 @@ impl<P: Publisher> Publisher for LimitRate<P> {
         });
     }
 
-    inherit_in_place!(ALWAYS paced; upstream: P);
+    inherit_in_place!(ALWAYS windowed; upstream: P);
 
     #[inline]
     fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
