@@ -1,7 +1,6 @@
 //! The fast path of a zip: every member is read in place.
 
 use std::hint;
-use std::ops::ControlFlow::{self, Break, Continue};
 
 use crate::Completion;
 use crate::primitives::fairness::TURN;
@@ -24,56 +23,38 @@ impl<M: Pulls> Lockstep<M> {
         Self { members, unfinished: None, skips: 0, last: None }
     }
 
-    /// Breaks with what the step comes to, unless the member at `index` has filled its slot.
+    /// Fills the empty slots, starting at `from`. The loop has no other start, so that it unrolls.
     #[inline(always)]
-    fn fill(
+    fn fill_row(
         &mut self,
-        slots: &mut M::Slots,
-        index: usize,
-    ) -> ControlFlow<Option<Completion<M::Failure>>> {
-        match self.members.pull(index) {
-            Pulled::Value(value) => slots.as_mut()[index] = Some(value),
-            Pulled::Skipped => return Break(None),
-            Pulled::Ended(completion) => return Break(Some(completion)),
-        }
-        // The last member completes the row before it can tell of its end.
-        if index + 1 < self.members.len()
-            && let Some(end) = self.members.known_end(index)
-        {
-            self.note(end);
-        }
-        Continue(())
-    }
-
-    #[inline(always)]
-    fn start_row(&mut self) -> Pulled<M::Row, M::Failure> {
-        let mut slots = self.members.slots();
-        for index in 0..self.members.len() {
-            match self.fill(&mut slots, index) {
-                Continue(()) => {}
-                Break(Some(completion)) => return self.end(completion, slots),
-                Break(None) => {
+        mut slots: M::Slots,
+        from: usize,
+        is_new: bool,
+    ) -> Pulled<M::Row, M::Failure> {
+        let len = self.members.len();
+        for index in 0..len {
+            if !is_new && (index < from || slots.as_mut()[index].is_some()) {
+                continue;
+            }
+            match self.members.pull(index) {
+                Pulled::Value(value) => slots.as_mut()[index] = Some(value),
+                Pulled::Skipped => {
                     let next = self.after_skip(index);
-                    self.unfinished = (index > 0 || next > 0).then_some((slots, next));
+                    self.unfinished = (!is_new || index > 0 || next > 0).then_some((slots, next));
                     return Pulled::Skipped;
                 }
+                Pulled::Ended(completion) => return self.end(completion, slots),
+            }
+            // The last member completes the row before it can tell of its end.
+            if index + 1 < len
+                && let Some(end) = self.members.known_end(index)
+            {
+                self.note(end);
             }
         }
-        Pulled::Value(M::into_row(slots))
-    }
-
-    #[inline(always)]
-    fn resume_row(&mut self, mut slots: M::Slots, from: usize) -> Pulled<M::Row, M::Failure> {
-        for index in (from..self.members.len()).chain(0..from) {
-            if slots.as_mut()[index].is_none()
-                && let Break(end) = self.fill(&mut slots, index)
-            {
-                let Some(completion) = end else {
-                    self.unfinished = Some((slots, self.after_skip(index)));
-                    return Pulled::Skipped;
-                };
-                return self.end(completion, slots);
-            }
+        if !is_new && slots.as_mut().iter().any(Option::is_none) {
+            self.unfinished = Some((slots, 0));
+            return Pulled::Skipped;
         }
         Pulled::Value(M::into_row(slots))
     }
@@ -114,12 +95,12 @@ impl<M: Pulls> Pull for Lockstep<M> {
     fn pull(&mut self) -> Pulled<M::Row, M::Failure> {
         if let Some((slots, from)) = self.unfinished.take() {
             hint::cold_path();
-            self.resume_row(slots, from)
+            self.fill_row(slots, from, false)
         } else if let Some(end) = self.last.take() {
             Pulled::Ended(end)
         } else {
-            // Apart from `resume_row`, so that a tuple's loop unrolls and its slots are registers.
-            self.start_row()
+            // A copy of its own, in which a tuple's slots are registers.
+            self.fill_row(self.members.slots(), 0, true)
         }
     }
 
