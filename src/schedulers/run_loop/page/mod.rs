@@ -24,7 +24,7 @@ const SLICE: Duration = Duration::from_millis(5);
 
 /// The hook owns the pump, so the page stops pumping when the hook is replaced or the loop dropped.
 pub(super) fn attach(run_loop: &RunLoop) {
-    let pump = Local::new(&run_loop.inbox, Pump::new(Arc::clone(&run_loop.inbox)));
+    let pump = Local::new(&run_loop.scheduler(), Pump::new(Arc::clone(&run_loop.inbox)));
     run_loop.set_wake_hook(move || _ = pump.with(|pump| pump.ask_for_task()));
 }
 
