@@ -208,6 +208,9 @@ fn a_zip_keeps_its_rows_in_order_across_long_runs_of_skips() {
     let rare = |step| (0..10_000).publisher().filter(move |n| n % step == 0);
     let rows = rare(3_000).zip3(rare(1), rare(2_500)).all_values().wait();
     assert_eq!(rows, Ok(vec![(0, 0, 0), (3_000, 1, 2_500), (6_000, 2, 5_000), (9_000, 3, 7_500)]));
+
+    let rows = rare(1).zip(rare(2)).all_values().wait();
+    assert_eq!(rows, Ok((0..5_000).map(|n| (n, 2 * n)).collect()));
 }
 
 #[test]

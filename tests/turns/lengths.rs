@@ -154,3 +154,13 @@ fn publishers_that_send_nothing_use_a_turn_up_too() {
         assert_eq!(merge([silent, just(2)]).first_value().wait(), Ok(Some(2)));
     });
 }
+
+#[test]
+fn what_a_filter_drops_from_a_sequence_uses_its_turn_up() {
+    let ones = || flow(0..1_500).filter(|n| n % 2 == 0).map(|_| 1).boxed();
+    let flattened =
+        |first| read([first, just(2)].publisher().set_failure_type().flat_map(|it| it).boxed());
+    let expected = [(1, TURN / 2), (2, 1), (1, 750 - TURN / 2)];
+    assert_eq!(runs(&flattened(ones())), expected);
+    assert_eq!(runs(&flattened(opaque(ones()))), expected);
+}
