@@ -120,6 +120,11 @@ fn a_source_takes_turns_through_delay_failure() {
     assert_eq!(queue.turns(&Reader::attach(source, ALL)), [TURN, 76]);
 }
 
+/// The empty inner goes first, so that the stage has seen its subscriber's demand when the others start.
+fn flatten(first: Flow, second: Flow) -> Vec<u32> {
+    read([flow(0..0), first, second].publisher().set_failure_type().flat_map(|it| it).boxed())
+}
+
 #[test]
 fn a_run_of_short_publishers_has_a_turn_of_values_on_every_path() {
     type Run = fn(u32) -> Flow;
@@ -131,8 +136,8 @@ fn a_run_of_short_publishers_has_a_turn_of_values_on_every_path() {
     let paths: [fn(Flow, Flow) -> Vec<u32>; 4] = [
         |a, b| merge([a, b]).all_values().wait().unwrap(),
         |a, b| read(merge([a, b])),
-        |a, b| read([a, b].publisher().set_failure_type().flat_map(|it| it).boxed()),
-        |a, b| read([opaque(a), b].publisher().set_failure_type().flat_map(|it| it).boxed()),
+        |a, b| flatten(a, b),
+        |a, b| flatten(opaque(a), b),
     ];
     for (run, ones) in runs_of_ones.into_iter().enumerate() {
         for (index, path) in paths.into_iter().enumerate() {
@@ -150,17 +155,16 @@ fn a_run_of_short_publishers_has_a_turn_of_values_on_every_path() {
 #[test]
 fn publishers_that_send_nothing_use_a_turn_up_too() {
     within_deadline(|| {
-        let silent = concat((0..).map(|_: u64| None.publisher())).set_failure_type().boxed();
-        assert_eq!(merge([silent, just(2)]).first_value().wait(), Ok(Some(2)));
+        let silent = || concat((0..).map(|_: u64| None.publisher())).set_failure_type().boxed();
+        assert_eq!(merge([silent(), just(2)]).first_value().wait(), Ok(Some(2)));
+        assert_eq!(merge([silent(), just(2)]).prefix(1).all_values().wait(), Ok(vec![2]));
     });
 }
 
 #[test]
 fn what_a_filter_drops_from_a_sequence_uses_its_turn_up() {
     let ones = || flow(0..1_500).filter(|n| n % 2 == 0).map(|_| 1).boxed();
-    let flattened =
-        |first| read([first, just(2)].publisher().set_failure_type().flat_map(|it| it).boxed());
     let expected = [(1, TURN / 2), (2, 1), (1, 750 - TURN / 2)];
-    assert_eq!(runs(&flattened(ones())), expected);
-    assert_eq!(runs(&flattened(opaque(ones()))), expected);
+    assert_eq!(runs(&flatten(ones(), just(2))), expected);
+    assert_eq!(runs(&flatten(opaque(ones()), just(2))), expected);
 }
