@@ -94,12 +94,21 @@ macro_rules! located {
     };
 }
 
-/// Whether a subscriber belongs to a diagnosed pipeline, whose parts have to be subscribed to so
-/// that they are counted. For most types it is a constant, and the code for that is left out.
-macro_rules! is_watched {
-    ($subscriber:ident: $type:ty) => {
-        const { <$type>::MAY_BE_WATCHED }
-        &&<$type>::watch_of(&$subscriber).is_some()
+/// Evaluates `$read` with the tally of an operator that has been subscribed to, and is about to read its
+/// inputs in place. For most types of subscriber that is known to be none, and the other code is left out.
+macro_rules! with_tally {
+    ($subscriber:ident: $type:ty, |$tally:ident| $read:expr) => {
+        with_tally!(<$type>::watch_of(&$subscriber), $type, |$tally| $read)
+    };
+    ($watch:expr, $type:ty, |$tally:ident| $read:expr) => {
+        if const { <$type>::MAY_BE_WATCHED }
+            && let Some($tally) = $watch.map(|watch| watch.tally())
+        {
+            $read
+        } else {
+            let $tally = $crate::protocol::watch::Uncounted;
+            $read
+        }
     };
 }
 

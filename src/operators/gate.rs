@@ -244,9 +244,10 @@ macro_rules! gate_operator {
         #[inline]
         fn into_pull(
             this: Self,
+            tally: impl $crate::protocol::watch::Tally,
         ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
-            let source = <$upstream>::into_pull(this.upstream);
-            $crate::operators::gate::GatePull { source, gate: this.gate }
+            let source = tally.pull(this.upstream);
+            tally.count($crate::operators::gate::GatePull { source, gate: this.gate })
         }
     };
 }

@@ -6,8 +6,9 @@
 use std::marker::PhantomData;
 
 use crate::primitives::TakeOnce;
+use crate::protocol::watch::Tally;
 use crate::protocol::{End, Origin, PromiseReceiver, Pull, Pulled};
-use crate::{AnySubscription, Completion, Demand, Pacing, Subscriber};
+use crate::{AnySubscription, Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// What an operator does with a value of type `T`, and a failure of type `E`.
 pub(crate) trait Step<T, E> {
@@ -135,6 +136,20 @@ impl<T, E, K: Step<T, E> + Send> PromiseReceiver<T, E> for StepReceiver<K, K::Ou
     }
 }
 
+/// The pull of a step that has no node, and so passes its upstream's `tally` on.
+#[inline]
+pub(crate) fn unlisted_pull<P: Publisher, K, Y: Tally>(
+    upstream: P,
+    step: K,
+    tally: Y,
+) -> impl Pull<Output = K::Output, Failure = K::Failure>
+where
+    K: Step<P::Output, P::Failure, Output: Send + 'static, Failure: Send + 'static>,
+    K: Send + 'static,
+{
+    Y::nest(StepPull { source: P::into_pull(upstream, tally), step })
+}
+
 /// Applies a step to what is pulled from a source.
 pub(crate) struct StepPull<V, K> {
     pub(crate) source: V,
@@ -215,8 +230,17 @@ macro_rules! step_operator {
             None
         }
 
-        fn sole_site(this: &Self) -> Option<$crate::protocol::watch::Site> {
-            <$upstream>::sole_site(&this.upstream)
+        #[inline]
+        fn nearest_site(this: &Self) -> Option<$crate::protocol::watch::Site> {
+            <$upstream>::nearest_site(&this.upstream)
+        }
+
+        #[inline]
+        fn into_pull(
+            this: Self,
+            tally: impl $crate::protocol::watch::Tally,
+        ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
+            $crate::operators::step::unlisted_pull(this.upstream, this.step, tally)
         }
 
         fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::protocol::watch::Watch)
@@ -230,6 +254,15 @@ macro_rules! step_operator {
     ($upstream:ty, located) => {
         step_operator!(@common $upstream);
         located!();
+
+        #[inline]
+        fn into_pull(
+            this: Self,
+            tally: impl $crate::protocol::watch::Tally,
+        ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
+            let source = tally.pull(this.upstream);
+            tally.count($crate::operators::step::StepPull { source, step: this.step })
+        }
 
         fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::protocol::watch::Watch)
         where
@@ -268,14 +301,6 @@ macro_rules! step_operator {
         #[inline]
         fn starts_in_place(this: &Self) -> $crate::protocol::InPlace {
             <$upstream>::starts_in_place(&this.upstream)
-        }
-
-        #[inline]
-        fn into_pull(
-            this: Self,
-        ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
-            let source = <$upstream>::into_pull(this.upstream);
-            $crate::operators::step::StepPull { source, step: this.step }
         }
     };
 }

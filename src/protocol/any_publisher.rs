@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use super::flat_drop::FlatDrop;
 use super::{BoxPublisher, InPlace, Never, Pacing, Publisher, Pull, Split, Subscriber};
-use crate::protocol::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Tally, Watch};
 use crate::sync::Mutex;
 
 /// A publisher of any type, behind one name that is `Clone`, `Send` and `Sync`.
@@ -67,12 +67,12 @@ impl<T: Send, E: Send> Publisher for AnyPublisher<T, E> {
     }
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = T, Failure = E> {
-        this.instantiate().into_box_pull()
+    fn into_pull(this: Self, tally: impl Tally) -> impl Pull<Output = T, Failure = E> {
+        this.instantiate().into_box_pull(tally.watch())
     }
 
-    fn sole_site(this: &Self) -> Option<Site> {
-        this.template.get().sole_site()
+    fn nearest_site(_this: &Self) -> Option<Site> {
+        None
     }
 
     fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
@@ -89,7 +89,6 @@ impl<T: Send, E: Send> Publisher for AnyPublisher<T, E> {
 
 trait Template<T, E>: Send + Sync {
     fn instantiate(&self) -> BoxPublisher<T, E>;
-    fn sole_site(&self) -> Option<Site>;
 }
 
 // A publisher need not be `Sync`, so two threads must not clone it at once. Nothing but that
@@ -98,9 +97,5 @@ impl<P: Publisher + Clone> Template<P::Output, P::Failure> for Mutex<P> {
     fn instantiate(&self) -> BoxPublisher<P::Output, P::Failure> {
         let publisher = self.lock().clone();
         BoxPublisher::new(publisher)
-    }
-
-    fn sole_site(&self) -> Option<Site> {
-        if const { P::MAY_BE_IN_PLACE } { P::sole_site(&self.lock()) } else { None }
     }
 }

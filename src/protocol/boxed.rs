@@ -6,7 +6,7 @@ use super::{
     AnySubscription, Completion, Demand, InPlace, Never, Pacing, PromiseReceiver, Publisher, Pull,
     Subscriber,
 };
-use crate::protocol::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Tally, Uncounted, Watch};
 
 /// A publisher of any type, behind one name. It need not be `Clone`.
 ///
@@ -34,8 +34,8 @@ impl<T, E> BoxPublisher<T, E> {
     }
 
     #[inline]
-    pub(super) fn into_box_pull(self) -> BoxPull<T, E> {
-        self.publisher.into_inner().pull_boxed()
+    pub(super) fn into_box_pull(self, reader: Option<&Watch>) -> BoxPull<T, E> {
+        self.publisher.into_inner().pull_boxed(reader)
     }
 }
 
@@ -63,12 +63,12 @@ impl<T: Send, E: Send> Publisher for BoxPublisher<T, E> {
     }
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = T, Failure = E> {
-        this.into_box_pull()
+    fn into_pull(this: Self, tally: impl Tally) -> impl Pull<Output = T, Failure = E> {
+        this.into_box_pull(tally.watch())
     }
 
-    fn sole_site(this: &Self) -> Option<Site> {
-        this.publisher.get().sole_site_boxed()
+    fn nearest_site(_this: &Self) -> Option<Site> {
+        None
     }
 
     fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
@@ -95,8 +95,7 @@ trait DynPublisher<T, E>: Send {
     fn subscribe_boxed(self: Box<Self>, subscriber: BoxSubscriber<T, E>);
     fn watch_boxed(self: Box<Self>, subscriber: BoxSubscriber<T, E>, parent: &Watch);
     fn split_boxed(self: Box<Self>) -> Split<T, E>;
-    fn pull_boxed(self: Box<Self>) -> BoxPull<T, E>;
-    fn sole_site_boxed(&self) -> Option<Site>;
+    fn pull_boxed(self: Box<Self>, reader: Option<&Watch>) -> BoxPull<T, E>;
 }
 
 impl<P: Publisher> DynPublisher<P::Output, P::Failure> for P {
@@ -116,14 +115,13 @@ impl<P: Publisher> DynPublisher<P::Output, P::Failure> for P {
         P::split(*self)
     }
 
-    fn sole_site_boxed(&self) -> Option<Site> {
-        if const { P::MAY_BE_IN_PLACE } { P::sole_site(self) } else { None }
-    }
-
-    fn pull_boxed(self: Box<Self>) -> BoxPull<P::Output, P::Failure> {
+    fn pull_boxed(self: Box<Self>, reader: Option<&Watch>) -> BoxPull<P::Output, P::Failure> {
         // The constant leaves the code out for most types.
         if const { P::MAY_BE_IN_PLACE } {
-            return BoxPull::new(P::into_pull(*self));
+            return match reader {
+                None => BoxPull::new(P::into_pull(*self, Uncounted)),
+                Some(reader) => BoxPull::new(reader.pull(*self)),
+            };
         }
         unreachable!("only a publisher that can be read in place is asked for its pull")
     }

@@ -1,5 +1,5 @@
 use super::{Completion, InPlace, Origin, Pacing, Publisher, Pull, Pulled, Split, Subscriber};
-use crate::protocol::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Tally, Watch};
 
 /// One of two publishers with the same output and failure: a branch that allocates nothing.
 ///
@@ -63,10 +63,13 @@ where
     }
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
         match this {
-            Self::Left(left) => Either::Left(L::into_pull(left)),
-            Self::Right(right) => Either::Right(R::into_pull(right)),
+            Self::Left(left) => Either::Left(L::into_pull(left, tally)),
+            Self::Right(right) => Either::Right(R::into_pull(right, tally)),
         }
     }
 
@@ -77,10 +80,10 @@ where
         }
     }
 
-    fn sole_site(this: &Self) -> Option<Site> {
+    fn nearest_site(this: &Self) -> Option<Site> {
         match this {
-            Self::Left(left) => L::sole_site(left),
-            Self::Right(right) => R::sole_site(right),
+            Self::Left(left) => L::nearest_site(left),
+            Self::Right(right) => R::nearest_site(right),
         }
     }
 

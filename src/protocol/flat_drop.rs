@@ -26,10 +26,6 @@ impl<T> FlatDrop<T> {
         Self(Some(link))
     }
 
-    pub(super) fn get(&self) -> &T {
-        self.0.as_ref().expect("the link is present until it is dropped")
-    }
-
     pub(super) fn into_inner(mut self) -> T {
         self.0.take().expect("the link is present until it is dropped")
     }

@@ -1,6 +1,6 @@
 use super::pull::NoPull;
 use super::{AnyCancellable, BoxPublisher, InPlace, Pacing, Pull, Split, Subscriber};
-use crate::protocol::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Tally, Watch};
 
 /// A source of values that sends no more than its subscriber asks for.
 ///
@@ -71,9 +71,12 @@ pub trait Publisher: Send + 'static {
     }
 
     /// The fast path: the form in which it is read without a subscription. It runs no user code
-    /// but a `clone`.
+    /// but a `clone`. `tally` is that of its `nearest_site`, or with none, a share of its reader's.
     #[doc(hidden)]
-    fn into_pull(_this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure>
+    fn into_pull(
+        _this: Self,
+        _tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure>
     where
         Self: Sized,
     {
@@ -102,10 +105,11 @@ pub trait Publisher: Send + 'static {
         Some(Site::of_type::<Self>())
     }
 
-    /// The site of its source, if that would be its only node.
+    /// The site of the first node from here upstream, if that is known before it is read.
     #[doc(hidden)]
-    fn sole_site(this: &Self) -> Option<Site> {
-        Self::site_of(this).filter(|site| site.is_source())
+    #[inline]
+    fn nearest_site(this: &Self) -> Option<Site> {
+        Self::site_of(this)
     }
 
     /// Stands for `subscribe` in a diagnosed pipeline. `parent` is the node of the subscriber.

@@ -81,12 +81,12 @@ pub trait Pull: Send + 'static {
         false
     }
 
-    /// Subscribes to what is left of a pull that has a `REST`, whether or not it has come to that.
+    /// Subscribes to what is left of a result, or of a pull that has a `REST`, whether or not it has come to that.
     fn resume(self, _subscriber: impl Subscriber<Input = Self::Output, Failure = Self::Failure>)
     where
         Self: Sized,
     {
-        unreachable!("only a pull that has a `REST` is resumed")
+        unreachable!("only a result, or a pull that has a `REST`, is resumed")
     }
 }
 

@@ -1,4 +1,4 @@
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::protocol::{End, FINITE, InPlace, Pull};
 use crate::publishers::relay::{self, Continuation, Legs, Route};
 use crate::{Completion, Pacing, Publisher, Subscriber};
@@ -50,12 +50,15 @@ impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Publisher for Concat<
     const IN_PLACE: InPlace = InPlace::TO_THE_END.and(P::IN_PLACE);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        let mut members = this.members;
-        Legs::new(move |end| match end {
-            Completion::Finished => members.next().map(P::into_pull).ok_or(end),
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        let (mut members, legs) = (this.members, tally.share());
+        tally.count(Legs::new(move |end| match end {
+            Completion::Finished => members.next().map(|member| legs.pull(member)).ok_or(end),
             failure => Err(failure),
-        })
+        }))
     }
 }
 

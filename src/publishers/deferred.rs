@@ -1,5 +1,5 @@
 use super::relay;
-use crate::protocol::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Tally, Watch};
 use crate::protocol::{InPlace, Pull};
 use crate::{Pacing, Publisher, Subscriber};
 
@@ -48,8 +48,11 @@ impl<P: Publisher, F: FnOnce() -> P + Send + 'static> Publisher for Deferred<F> 
     const IN_PLACE: InPlace = P::IN_PLACE;
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        relay::lazily(|| P::into_pull((this.make)()))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        relay::lazily(move || tally.pull((this.make)()))
     }
 
     fn site_of(_this: &Self) -> Option<Site> {

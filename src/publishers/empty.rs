@@ -3,7 +3,7 @@ use std::marker::PhantomData;
 
 use super::Ready;
 use crate::primitives::oneshot::{self, Resolver};
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::protocol::{End, InPlace, Pull};
 use crate::{Never, Pacing, Publisher, Subscriber};
 
@@ -82,7 +82,10 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Empty<T, E> {
     }
 
     #[inline]
-    fn into_pull(_this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        Ready(None)
+    fn into_pull(
+        _this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        tally.count(Ready(None))
     }
 }

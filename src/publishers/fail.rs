@@ -1,7 +1,7 @@
 use std::marker::PhantomData;
 
 use super::{Promise, Ready};
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::protocol::{InPlace, Pull};
 use crate::{Pacing, Publisher, Subscriber};
 
@@ -55,7 +55,10 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Fail<T, E> {
     const IN_PLACE: InPlace = InPlace::SINGLE;
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        Ready(Some(Err(this.failure)))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        tally.count(Ready(Some(Err(this.failure))))
     }
 }

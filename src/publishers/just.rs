@@ -3,7 +3,7 @@ use std::fmt;
 use super::synchronous::synchronous_source;
 use crate::protocol::watch::Site;
 use crate::protocol::{Pull, Pulled};
-use crate::{Completion, Never, Publisher};
+use crate::{Completion, Never, Publisher, Subscriber};
 
 /// Sends one value, once it is demanded, and finishes.
 ///
@@ -66,5 +66,9 @@ impl<T: Send + 'static> Pull for One<T> {
     #[inline]
     fn ends_within(&self, steps: usize) -> bool {
         steps > 0
+    }
+
+    fn resume(self, subscriber: impl Subscriber<Input = T, Failure = Never>) {
+        super::synchronous::subscribe(self, subscriber);
     }
 }

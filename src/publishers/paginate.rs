@@ -1,7 +1,7 @@
 use std::marker::PhantomData;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::protocol::{InPlace, Origin, Pull, Pulled};
 use crate::{Completion, Pacing, Publisher, Subscriber};
 
@@ -85,10 +85,10 @@ where
     const IN_PLACE: InPlace = InPlace::TO_THE_END.and(Q::IN_PLACE);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = T, Failure = Q::Failure> {
-        let mut fetch = this.fetch;
-        let fetch = move |cursor| Q::into_pull(fetch(cursor));
-        Pages { running: None, cursor: Some(this.first), fetch }
+    fn into_pull(this: Self, tally: impl Tally) -> impl Pull<Output = T, Failure = Q::Failure> {
+        let (mut fetch, pages) = (this.fetch, tally.share());
+        let fetch = move |cursor| pages.pull(fetch(cursor));
+        tally.count(Pages { running: None, cursor: Some(this.first), fetch })
     }
 }
 

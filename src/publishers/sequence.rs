@@ -7,7 +7,7 @@ use std::{fmt, option, vec};
 
 use super::synchronous::synchronous_source;
 use crate::primitives::TakeOnce;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::protocol::{InPlace, Pull, Pulled};
 use crate::{Completion, Never, Pacing, Publisher, Subscriber};
 
@@ -185,8 +185,8 @@ impl<T: Send + 'static, E: Send + 'static> Publisher for Ready<T, E> {
     }
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = T, Failure = E> {
-        this
+    fn into_pull(this: Self, tally: impl Tally) -> impl Pull<Output = T, Failure = E> {
+        tally.count(this)
     }
 }
 
@@ -195,6 +195,10 @@ impl<T: Send + 'static, E: Send + 'static> Pull for Ready<T, E> {
     type Failure = E;
 
     const IS_RESULT: bool = true;
+
+    fn resume(self, subscriber: impl Subscriber<Input = T, Failure = E>) {
+        super::synchronous::subscribe(self, subscriber);
+    }
 
     #[inline]
     fn pull(&mut self) -> Pulled<T, E> {

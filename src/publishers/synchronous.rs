@@ -2,6 +2,7 @@
 
 use super::Promise;
 use crate::machine::{self, Context, Machine, Stop};
+use crate::protocol::watch::Watch;
 use crate::protocol::{BoxPull, Pull, Pulled};
 use crate::{Completion, Pacing, Publisher, Subscriber};
 
@@ -16,6 +17,14 @@ impl<V: Pull> Publisher for Synchronous<V> {
 
     fn subscribe<S: Subscriber<Input = V::Output, Failure = V::Failure>>(self, subscriber: S) {
         subscribe(self.0, subscriber);
+    }
+
+    /// A pull has been given its nodes already.
+    fn subscribe_watched<S>(this: Self, subscriber: S, _parent: &Watch)
+    where
+        S: Subscriber<Input = V::Output, Failure = V::Failure>,
+    {
+        this.subscribe(subscriber);
     }
 }
 
@@ -48,8 +57,8 @@ pub(crate) fn subscribe_to_rest<V: Pull>(
     rest: V,
     subscriber: impl Subscriber<Input = V::Output, Failure = V::Failure>,
 ) {
-    if const { V::IS_RESULT } {
-        subscribe(rest, subscriber);
+    if const { V::IS_RESULT || V::REST.is_some() } {
+        rest.resume(subscriber);
     } else {
         subscribe(BoxPull::new(rest), subscriber);
     }
@@ -157,8 +166,9 @@ macro_rules! synchronous_source {
         #[inline]
         fn into_pull(
             this: Self,
+            tally: impl $crate::protocol::watch::Tally,
         ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
-            this.source
+            tally.count(this.source)
         }
     };
 }

@@ -1,5 +1,5 @@
 use crate::primitives::unwind::shielded;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::protocol::{End, InPlace, Pull};
 use crate::publishers::relay::{self, Next, NoSequel, Sequel};
 use crate::{Pacing, Publisher, Subscriber};
@@ -76,11 +76,15 @@ where
     const IN_PLACE: InPlace = P::IN_PLACE;
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        relay::lazily(|| {
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        let later = tally.share();
+        tally.count(relay::lazily(|| {
             let resource = (this.acquire)();
-            relay::pull_with((this.make)(&resource), Lease::new(resource))
-        })
+            relay::pull_with((this.make)(&resource), Lease::new(resource), later)
+        }))
     }
 }
 

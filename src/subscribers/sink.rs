@@ -4,6 +4,7 @@ use std::sync::Arc;
 use crate::primitives::Link;
 use crate::primitives::unwind::shielded;
 use crate::protocol::Pull;
+use crate::protocol::watch::Uncounted;
 use crate::{
     AnyCancellable, AnySubscription, Completion, Demand, Publisher, Subscriber, Subscription,
 };
@@ -47,7 +48,7 @@ fn run_in_place<P: Publisher>(
     mut on_value: impl FnMut(P::Output),
     on_completion: impl FnOnce(Completion<P::Failure>),
 ) {
-    let mut source = P::into_pull(publisher);
+    let mut source = P::into_pull(publisher, Uncounted);
     let end = source.read(|value| {
         value.map(&mut on_value);
         true

@@ -15,12 +15,15 @@ const PASSING: &str = "append prepend concat catch retry retry_with repeat final
 
 /// The sources that wait lose nothing, so a loss needs a failure.
 fn check(snapshot: &Snapshot, values: usize) -> TestCaseResult {
-    prop_assert_eq!(snapshot.subscribers().map(Node::delivered).sum::<usize>(), values);
     let has_failed = |node: Node| {
         matches!(node.state(), State::Failed | State::Abandoned) || node.subscriptions() > 1
     };
     prop_assert!(snapshot.dropped() == 0 || snapshot.nodes().any(has_failed), "{snapshot}");
+    check_books(snapshot, values)
+}
 
+pub fn check_books(snapshot: &Snapshot, values: usize) -> TestCaseResult {
+    prop_assert_eq!(snapshot.subscribers().map(Node::delivered).sum::<usize>(), values);
     for node in snapshot.nodes().skip(1) {
         if node.received() == 0 {
             continue;

@@ -54,26 +54,28 @@ impl Input {
     }
 }
 
-/// Hides all that the library could know of `publisher` but its pacing.
+/// Hides all that the library could know of a publisher but its pacing.
+#[derive(Clone)]
+pub struct Opaque<P>(pub P);
+
+impl<P: Publisher> Publisher for Opaque<P> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    const PACING: Pacing = P::PACING;
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        self.0.subscribe(subscriber);
+    }
+
+    fn pacing(&self) -> Pacing {
+        self.0.pacing()
+    }
+}
+
 fn opaque(
     publisher: impl Publisher<Output = Value, Failure = Failure> + Clone,
 ) -> AnyPublisher<Value, Failure> {
-    #[derive(Clone)]
-    struct Opaque<P>(P);
-
-    impl<P: Publisher> Publisher for Opaque<P> {
-        type Output = P::Output;
-        type Failure = P::Failure;
-
-        fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
-            self.0.subscribe(subscriber);
-        }
-
-        fn pacing(&self) -> Pacing {
-            self.0.pacing()
-        }
-    }
-
     Opaque(publisher.erase()).erase()
 }
 

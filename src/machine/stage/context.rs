@@ -76,7 +76,7 @@ impl<M: Machine, S: Downstream<M>> Context<M> for StageContext<'_, M, S> {
 
     #[inline]
     fn note_dropped(&mut self, count: usize, loss: Loss) {
-        if let Some(watch) = &self.stage.watch {
+        if let Some(watch) = self.stage.trail.watch() {
             watch.note_dropped(count, loss);
         }
         #[cfg(feature = "tracing")]
@@ -127,7 +127,7 @@ impl<M: Machine, S: Downstream<M>> Context<M> for StageContext<'_, M, S> {
     fn schedule(&mut self, scheduler: &impl Scheduler, delay: Duration, event: M::Event) -> Input {
         let input = self.open(Demand::NONE, Kind::Pushed, None);
         let task = TimerTask { inbox: self.stage.share(), input, event: Some(event) };
-        let due = self.stage.watch.as_ref().map(|watch| Due::set(watch, delay, scheduler));
+        let due = self.stage.trail.watch().map(|watch| Due::set(watch, delay, scheduler));
         let timer = scheduler.schedule_after(delay, move || task.fire());
         let line =
             AnySubscription::new(TimerLine { timer, scheduler: scheduler.clone(), _due: due });

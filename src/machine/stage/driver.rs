@@ -15,7 +15,7 @@ use crate::primitives::hints::{SharedIntent, SharedScope};
 use crate::primitives::requested::Requested;
 use crate::primitives::serializer::{Purpose, Serializer, Turn};
 use crate::primitives::unwind::{Shield, shielded};
-use crate::protocol::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Trail};
 use crate::protocol::{End, RequestTiming, Scope, TurnLength};
 use crate::sync::{AtomicBool, Ordering};
 use crate::{AnySubscription, Cancellable, Demand, Hint, Subscriber, Subscription};
@@ -77,9 +77,10 @@ pub(crate) fn launch_as<M: Machine, S: Downstream<M>>(
     mut subscriber: S,
     start: impl FnOnce(&mut StageContext<M, S>) -> M,
 ) {
-    let watch = S::watch_of(&subscriber).map(|watch| watch.locate(site));
+    let trail = Trail::of(&subscriber);
+    trail.watch().inspect(|watch| watch.locate(site));
     let stage = Arc::new_cyclic(|this| Stage {
-        watch,
+        trail,
         #[cfg(feature = "tracing")]
         site,
         this: this.clone(),
@@ -99,7 +100,7 @@ pub(crate) fn launch_as<M: Machine, S: Downstream<M>>(
             return;
         }
         let mut outlet = Outlet::new(subscriber, demand, stage.intent.get());
-        outlet.needs_review = stage.watch.is_some();
+        outlet.needs_review = stage.trail.watch().is_some();
         let mut inputs = Inputs::new();
         let cx =
             &mut StageContext { stage: &stage, outlet: &mut outlet, inputs: &mut inputs, dispatch };
@@ -121,7 +122,7 @@ pub(super) struct Stage<M: Machine, S: Downstream<M>> {
     pub(super) scope: SharedScope,
     pub(super) upstreams: Upstreams,
     /// Its node, if the pipeline is diagnosed.
-    pub(super) watch: Option<Watch>,
+    pub(super) trail: Trail<S>,
     #[cfg(feature = "tracing")]
     pub(super) site: Site,
     /// Read only by the thread that has the turn.

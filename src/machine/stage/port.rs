@@ -78,12 +78,7 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>> Job for P
         if self.stage.upstreams.awaits(self.input)
             && let Some(publisher) = self.publisher.get_mut().take()
         {
-            match self.stage.watch.clone() {
-                None => publisher.subscribe(BoxSubscriber::from_dyn(self)),
-                Some(watch) => {
-                    P::subscribe_watched(publisher, BoxSubscriber::from_dyn(self), &watch)
-                }
-            }
+            self.stage.trail.clone().subscribe(publisher, BoxSubscriber::from_dyn(self));
         }
     }
 }

@@ -2,7 +2,7 @@ use std::marker::PhantomData;
 
 use super::{CodecError, Decoder, coding};
 use crate::protocol::Pull;
-use crate::protocol::watch::{Site, Trail};
+use crate::protocol::watch::{Site, Tally, Trail};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`decode`](super::CodecExt::decode).
@@ -47,8 +47,11 @@ where
     inherit_in_place!(SINGLE; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        Publisher::into_pull(coding::apply(this.upstream, decoding(this.decoder)))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Publisher::into_pull(coding::apply(this.upstream, decoding(this.decoder)), tally)
     }
 }
 

@@ -1,6 +1,6 @@
 use super::{CodecError, Encoder, coding};
 use crate::protocol::Pull;
-use crate::protocol::watch::{Site, Trail};
+use crate::protocol::watch::{Site, Tally, Trail};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`encode`](super::CodecExt::encode).
@@ -44,8 +44,11 @@ where
     inherit_in_place!(SINGLE; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        Publisher::into_pull(coding::apply(this.upstream, encoding(this.encoder)))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Publisher::into_pull(coding::apply(this.upstream, encoding(this.encoder)), tally)
     }
 }
 

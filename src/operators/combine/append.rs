@@ -1,4 +1,4 @@
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::protocol::{End, FINITE, InPlace, Pull, Split};
 use crate::publishers::relay::{self, Next, Sequel};
 use crate::publishers::{concat, synchronous};
@@ -34,8 +34,10 @@ where
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
-        if const { Self::IN_PLACE.suits(InPlace::ALWAYS) } && !is_watched!(subscriber: S) {
-            synchronous::subscribe(Self::into_pull(self), subscriber);
+        if const { Self::IN_PLACE.suits(InPlace::ALWAYS) } {
+            with_tally!(subscriber: S, |tally| {
+                synchronous::subscribe(Self::into_pull(self, tally), subscriber)
+            });
         } else {
             let stack = vec![BoxPublisher::new(self.second), BoxPublisher::new(self.first)];
             concat(Leaves { stack }).subscribe(subscriber);
@@ -45,8 +47,11 @@ where
     inherit_in_place!(ALWAYS; first: P, second: Q);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        relay::pull_with(this.first, OnFinish(this.second))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        relay::pull_with(this.first, OnFinish(this.second), tally)
     }
 
     fn split(this: Self) -> Split<P::Output, P::Failure> {

@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use crate::operators::step::{Step, StepPull};
+use crate::protocol::watch::Tally;
 use crate::protocol::{Pull, Signal};
 use crate::publishers::relay::Chain;
 use crate::{Completion, Publisher};
@@ -46,9 +47,10 @@ macro_rules! steered_in_place {
         #[inline]
         fn into_pull(
             this: Self,
+            tally: impl $crate::protocol::watch::Tally,
         ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
             let $upstream = this.upstream;
-            $crate::operators::combine::beside::after(this.other, |$value| $then)
+            $crate::operators::combine::beside::after(this.other, |$value| $then, tally)
         }
     };
 }
@@ -58,18 +60,20 @@ pub(super) use steered_in_place;
 pub(super) fn after<Q: Publisher, R: Publisher<Failure = Q::Failure>>(
     other: Q,
     then: impl FnOnce(Option<Q::Output>) -> Option<R> + Send + 'static,
+    tally: impl Tally,
 ) -> impl Pull<Output = R::Output, Failure = Q::Failure> {
     let kept =
-        StepPull { source: Q::into_pull(other), step: Keep::<_, R::Output>(None, PhantomData) };
-    Chain::new(kept, |StepPull { source, step: Keep(value, _) }, end| {
+        StepPull { source: tally.pull(other), step: Keep::<_, R::Output>(None, PhantomData) };
+    let later = tally.share();
+    tally.count(Chain::new(kept, move |StepPull { source, step: Keep(value, _) }, end| {
         drop(source);
         if let Completion::Finished = end {
-            return then(value).map(R::into_pull).ok_or(end);
+            return then(value).map(|upstream| later.pull(upstream)).ok_or(end);
         }
         // First: Rust leaks a return value if a local's destructor panics after it is made.
         drop((value, then));
         Err(end)
-    })
+    }))
 }
 
 /// Keeps the last value, and sends no `U`.

@@ -1,5 +1,5 @@
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::publishers::join::merge;
 use crate::{Either, Publisher, Subscriber};
 
@@ -32,7 +32,10 @@ where
     inherit_in_place!(ALWAYS merged::<A::Failure>; first: A, second: B);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        merge::pull([Either::Left(this.first), Either::Right(this.second)])
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        merge::pull([Either::Left(this.first), Either::Right(this.second)], tally)
     }
 }

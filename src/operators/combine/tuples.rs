@@ -43,8 +43,8 @@ macro_rules! tuple_join {
             inherit_in_place!($($most)+; first: A, $($field: $member),+);
 
             #[inline]
-            fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = A::Failure> {
-                $core::pull((this.first, $(this.$field),+))
+            fn into_pull(this: Self, tally: impl $crate::protocol::watch::Tally) -> impl Pull<Output = Self::Output, Failure = A::Failure> {
+                $core::pull((this.first, $(this.$field),+), tally)
             }
         }
     };

@@ -3,6 +3,7 @@ use std::marker::PhantomData;
 use super::beside::{Event, steered, steered_in_place};
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal};
 use crate::operators::FilterExt;
+use crate::protocol::watch::Unlisted;
 use crate::{Demand, Publisher, Subscriber};
 
 steered! {
@@ -33,7 +34,7 @@ where
     }
 
     steered_in_place!(|upstream, latest| {
-        Some(upstream.compact_map(move |value| Some((value, latest.clone()?))))
+        Some(Unlisted(upstream.compact_map(move |value| Some((value, latest.clone()?)))))
     });
 }
 

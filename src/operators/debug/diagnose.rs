@@ -1,5 +1,6 @@
 use crate::diagnosis::Diagnosis;
-use crate::protocol::watch::{Site, Watch};
+use crate::protocol::watch::{Site, Tally, Watch};
+use crate::protocol::{InPlace, Pull};
 use crate::{Publisher, Subscriber};
 
 /// The publisher of [`diagnose`](super::DebugExt::diagnose).
@@ -35,5 +36,21 @@ impl<P: Publisher> Publisher for Diagnosed<P> {
             outer.link(root);
         }
         root.subscribe_as_root(self.upstream, subscriber);
+    }
+
+    inherit_in_place!(SINGLE; upstream: P);
+
+    #[inline]
+    fn starts_in_place(this: &Self) -> InPlace {
+        P::starts_in_place(&this.upstream)
+    }
+
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = P::Output, Failure = P::Failure> {
+        let root = &this.diagnosis.root;
+        tally.watch().inspect(|outer| outer.link(root));
+        tally.count(root.pull_as_root(this.upstream))
     }
 }

@@ -2,7 +2,7 @@ use std::mem;
 
 use crate::operators::step::{Step, StepPull};
 use crate::protocol::Pull;
-use crate::protocol::watch::{Site, Trail};
+use crate::protocol::watch::{Site, Tally, Trail};
 use crate::{
     AnySubscription, Cancellable, Completion, Demand, Publisher, Subscriber, Subscription,
 };
@@ -44,8 +44,12 @@ impl<P: Publisher> Publisher for DropFirst<P> {
     inherit_in_place!(TO_THE_END; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        StepPull { source: P::into_pull(this.upstream), step: this.step }
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        let source = tally.pull(this.upstream);
+        tally.count(StepPull { source, step: this.step })
     }
 }
 

@@ -7,6 +7,7 @@ use std::mem;
 use super::in_place::{self, Flattener, Outer};
 use super::prepared::{Prepared, Reader};
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
+use crate::protocol::watch::Trail;
 use crate::{Completion, Demand, Publisher, Subscriber};
 
 #[derive(Clone, Copy)]
@@ -24,9 +25,10 @@ where
     Q: Publisher<Failure = P::Failure>,
     S: Subscriber<Input = Q::Output, Failure = P::Failure>,
 {
+    let trail = Trail::of(&subscriber);
     machine::launch(subscriber, |cx| {
-        let outer = Reader::of(cx).unlimited().prepare_outer(outer, Demand::UNLIMITED);
-        let transform = move |value, reader: Reader| reader.prepare(transform(value));
+        let outer = Reader::of(cx).unlimited().prepare_outer(outer, Demand::UNLIMITED, &trail);
+        let transform = move |value, reader: Reader| reader.prepare(transform(value), &trail);
         let mut machine = Exclusive {
             transform,
             winner,

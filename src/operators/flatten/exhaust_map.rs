@@ -1,7 +1,7 @@
 use super::exclusive::{self, Winner};
 use super::in_place;
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`exhaust_map`](super::FlattenExt::exhaust_map).
@@ -44,7 +44,10 @@ where
     inherit_in_place!(STEADY; upstream: P; Q);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        in_place::pull(this.upstream, Demand::ONE, this.transform)
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        in_place::pull(this.upstream, Demand::ONE, this.transform, tally)
     }
 }

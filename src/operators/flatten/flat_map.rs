@@ -7,7 +7,7 @@ use crate::collections::table::Key;
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::fairness;
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Trail};
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// With no limit on inners, an outer that can wait does so while this many results are held.
@@ -47,10 +47,11 @@ where
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max_publishers, mut transform, site } = self;
+        let trail = Trail::of(&subscriber);
         machine::launch_as(site, subscriber, |cx| {
-            let outer = Reader::of(cx).prepare_outer(upstream, max_publishers);
+            let outer = Reader::of(cx).prepare_outer(upstream, max_publishers, &trail);
             let mut machine = Flattening {
-                transform: move |value, reader: Reader| reader.prepare(transform(value)),
+                transform: move |value, reader: Reader| reader.prepare(transform(value), &trail),
                 max_publishers,
                 outer_waits: outer.pacing() == Pacing::Waits,
                 outer: Outer::Ended,

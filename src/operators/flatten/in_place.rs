@@ -1,11 +1,13 @@
 //! The fast path: synchronous outers and inners are read without being subscribed to.
 
+use std::convert::identity;
 use std::mem;
 
-use super::prepared::{Prepared, Reader, Unread};
+use super::prepared::{Form, Prepared, Reader};
 use crate::machine::{Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::fairness::TURN;
-use crate::protocol::{Pull, Pulled};
+use crate::protocol::Pull;
+use crate::protocol::watch::Tally;
 use crate::publishers::interleave::Interleave;
 use crate::{Completion, Demand, Publisher};
 
@@ -15,8 +17,10 @@ pub(super) fn pull<P: Publisher, Q: Publisher<Failure = P::Failure>>(
     outer: P,
     max_inners: Demand,
     mut transform: impl FnMut(P::Output) -> Q + Send + 'static,
+    tally: impl Tally,
 ) -> impl Pull<Output = Q::Output, Failure = P::Failure> {
-    Interleave::new(P::into_pull(outer), max_inners, move |value| Q::into_pull(transform(value)))
+    let (outer, inners) = (tally.pull(outer), tally.share());
+    tally.count(Interleave::new(outer, max_inners, move |value| inners.pull(transform(value))))
 }
 
 /// Implements the items of `Publisher` for reading a `flat_map` in place, given its field for the limit.
@@ -33,8 +37,11 @@ macro_rules! merges_in_place {
         }
 
         #[inline]
-        fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-            in_place::pull(this.upstream, this.$max, this.transform)
+        fn into_pull(
+            this: Self,
+            tally: impl $crate::protocol::watch::Tally,
+        ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+            in_place::pull(this.upstream, this.$max, this.transform, tally)
         }
     };
 }
@@ -112,8 +119,14 @@ pub(super) fn start_outer<P: Prepared, M: Flattener<P>>(
     cx: &mut impl Context<M>,
 ) {
     let stop = loop {
-        let source = outer.unread().filter(|_| machine.has_room() && machine.is_idle());
-        let stop = source.map_or(Stop::Interrupted, |it| pull_outer(machine, &mut it.pull, cx));
+        let stop = match outer.form() {
+            _ if !machine.has_room() || !machine.is_idle() => Stop::Interrupted,
+            Form::Plain(source) => pull_outer(machine, source, Reader::unwatched, cx),
+            Form::Counted(source) => {
+                cx.internals().when_diagnosed(|cx| pull_outer(machine, source, identity, cx))
+            }
+            Form::Whole(_) => Stop::Interrupted,
+        };
         let makes_way =
             cx.internals().shares_thread() || cx.is_winding_down() || machine.has_paused_inner();
         if !matches!(stop, Stop::TurnOver) || makes_way {
@@ -150,31 +163,35 @@ pub(super) fn take_turn<P: Prepared, M: Flattener<P>>(machine: &mut M, cx: &mut 
 
 // Out of line, so that the compiler keeps the source in registers.
 #[inline(never)]
-fn pull_outer<P: Prepared, M: Flattener<P>>(
+fn pull_outer<P: Prepared, M: Flattener<P>, V: Pull<Output = P::Output, Failure = P::Failure>>(
     machine: &mut M,
-    source: &mut P::Pull,
+    source: &mut V,
+    narrow: impl Fn(Reader) -> Reader,
     cx: &mut impl Context<M>,
 ) -> Stop<P::Failure> {
-    let mut pulls = 0;
-    let stop = loop {
-        if cx.internals().is_interrupted() {
-            break Stop::Interrupted;
-        }
-        match source.pull() {
-            Pulled::Value(_) if P::Pull::CALLS_BACK && cx.is_over() => break Stop::Interrupted,
-            Pulled::Value(value) => match machine.open(value, Reader::of(cx).unwatched(), cx) {
-                Some(read) => pulls += read.max(1),
-                None => break Stop::Interrupted,
-            },
-            Pulled::Skipped => pulls += 1,
-            Pulled::Ended(completion) => break Stop::Ended(completion),
-        }
-        if pulls >= TURN {
-            break Stop::TurnOver;
-        }
-    };
+    if cx.internals().is_interrupted() {
+        return Stop::Interrupted;
+    }
+    let (mut pulls, mut is_interrupted) = (0, false);
+    let end = source.read(
+        #[inline(always)]
+        |value| {
+            let read = match value {
+                Some(_) if V::CALLS_BACK && cx.is_over() => None,
+                Some(value) => machine.open(value, narrow(Reader::of(cx)), cx),
+                None => Some(1),
+            };
+            let Some(read) = read else {
+                is_interrupted = true;
+                return false;
+            };
+            pulls += read.max(1);
+            is_interrupted = pulls < TURN && cx.internals().is_interrupted();
+            pulls < TURN && !is_interrupted
+        },
+    );
     cx.internals().spend(pulls);
-    stop
+    end.map_or(if is_interrupted { Stop::Interrupted } else { Stop::TurnOver }, Stop::Ended)
 }
 
 /// Reads `inner` with nothing held: for a turn, if there are `pulls` to set to about how many values that
@@ -189,16 +206,24 @@ where
     Q: Prepared,
     M: Machine<Output = Q::Output, Failure = Q::Failure>,
 {
-    let Some(Unread { pull, site }) = inner.unread() else { return Stop::Interrupted };
-    let mut cx = cx.internals();
-    let count = cx.start_count(*site);
-    let stop = match pulls {
+    match inner.form() {
+        Form::Plain(pull) => forward(pull, pulls, cx),
+        Form::Counted(pull) => cx.internals().when_diagnosed(|cx| forward(pull, pulls, cx)),
+        Form::Whole(_) => Stop::Interrupted,
+    }
+}
+
+#[inline(always)]
+fn forward<M: Machine>(
+    pull: &mut impl Pull<Output = M::Output, Failure = M::Failure>,
+    pulls: Option<&mut usize>,
+    cx: &mut impl Context<M>,
+) -> Stop<M::Failure> {
+    match pulls {
         Some(pulls) => {
             *pulls = 0;
-            cx.forward_turn(pull, pulls)
+            cx.internals().forward_turn(pull, pulls)
         }
-        None => cx.forward(pull),
-    };
-    cx.end_count(count, &stop);
-    stop
+        None => cx.internals().forward(pull),
+    }
 }

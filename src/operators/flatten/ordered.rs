@@ -5,7 +5,7 @@ use crate::collections::Queue;
 use crate::machine::{self, Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::fairness::TURN;
 use crate::protocol::Pull;
-use crate::protocol::watch::{Loss, Site};
+use crate::protocol::watch::{Loss, Site, Tally, Trail};
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// How many results an inner may work ahead while it waits to be first.
@@ -48,11 +48,12 @@ where
     fn subscribe<S: Subscriber<Input = Q::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
         let Self { upstream, max_publishers, mut transform, site } = self;
+        let trail = Trail::of(&subscriber);
         machine::launch_as(site, subscriber, |cx| {
             let outer_is_sequence = P::in_place(&upstream).is_possible();
-            let outer = Reader::of(cx).prepare_outer(upstream, Demand::ONE);
+            let outer = Reader::of(cx).prepare_outer(upstream, Demand::ONE, &trail);
             let mut machine = Sequencing {
-                transform: move |value, reader: Reader| reader.prepare(transform(value)),
+                transform: move |value, reader: Reader| reader.prepare(transform(value), &trail),
                 max_publishers,
                 outer: Outer::Ended,
                 outer_pacing: outer.pacing(),
@@ -73,8 +74,11 @@ where
     inherit_in_place!(TO_THE_END windowed; upstream: P; Q);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        in_place::pull(this.upstream, Demand::ONE, this.transform)
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        in_place::pull(this.upstream, Demand::ONE, this.transform, tally)
     }
 }
 

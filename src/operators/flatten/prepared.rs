@@ -1,10 +1,10 @@
 //! Decides, for one outer or inner, between reading it in place and subscribing to it.
 
 use crate::machine::{Context, Machine};
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Tally, Trail, Uncounted, Watch};
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::synchronous;
-use crate::{Demand, Either, Pacing, Publisher, Subscriber};
+use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// What the choice depends on.
 #[derive(Clone, Copy)]
@@ -12,7 +12,7 @@ pub(super) struct Reader {
     /// The least that a publisher has to allow.
     needs: InPlace,
     is_capped: bool,
-    is_watched: bool,
+    may_be_watched: bool,
 }
 
 impl Reader {
@@ -24,7 +24,7 @@ impl Reader {
             (_, true) => InPlace::TO_THE_END,
             _ => InPlace::ALWAYS,
         };
-        Self { needs, is_capped: cx.is_capped(), is_watched: cx.is_watched() }
+        Self { needs, is_capped: cx.is_capped(), may_be_watched: true }
     }
 
     /// The same, for an input that is asked for everything.
@@ -35,7 +35,7 @@ impl Reader {
     /// The same, where it is known that there is no diagnosis.
     #[inline]
     pub(super) fn unwatched(self) -> Self {
-        Self { is_watched: false, ..self }
+        Self { may_be_watched: false, ..self }
     }
 
     /// The same, for one that has to wait for others.
@@ -43,93 +43,113 @@ impl Reader {
         Self { needs: InPlace::ALWAYS, ..self }
     }
 
-    /// Under a diagnosis an outer is subscribed to, so that its parts are counted. So it is under a cap,
-    /// which decides how far it is read ahead (rule 14).
+    /// Under a cap an outer is subscribed to, for that decides how far it is read ahead (rule 14).
     #[inline]
-    pub(super) fn prepare_outer<P: Publisher>(
+    pub(super) fn prepare_outer<P: Publisher, S: Subscriber>(
         self,
         outer: P,
         max_inners: Demand,
-    ) -> impl Prepared<Output = P::Output, Failure = P::Failure> {
+        trail: &Trail<S>,
+    ) -> impl Prepared<Output = P::Output, Failure = P::Failure> + use<P, S> {
         let in_place = P::in_place(&outer);
         let in_place = if max_inners.is_unlimited() { in_place } else { in_place.paced() };
-        choose(!self.is_watched && !self.is_capped && self.can_read::<P>(in_place), outer, None)
+        self.choose(if self.is_capped { InPlace::NO } else { in_place }, outer, trail)
     }
 
-    /// Under a diagnosis an inner is subscribed to as well, unless it is a lone source, for which one count tells all.
     #[inline(always)]
-    pub(super) fn prepare<P: Publisher>(
+    pub(super) fn prepare<P: Publisher, S: Subscriber>(
         self,
         inner: P,
-    ) -> impl Prepared<Output = P::Output, Failure = P::Failure> {
-        let site = if self.is_watched { P::sole_site(&inner) } else { None };
-        let can_read = self.can_read::<P>(P::starts_in_place(&inner).in_slot());
-        choose(can_read && (site.is_some() || !self.is_watched), inner, site)
+        trail: &Trail<S>,
+    ) -> impl Prepared<Output = P::Output, Failure = P::Failure> + use<P, S> {
+        self.choose(P::starts_in_place(&inner).in_slot(), inner, trail)
     }
 
-    #[inline]
-    fn can_read<P: Publisher>(self, in_place: InPlace) -> bool {
-        in_place.abreast::<P::Failure>().suits(self.needs)
-    }
-}
-
-/// A publisher that its reader has looked at, and that can be subscribed to in either case.
-pub(super) trait Prepared: Publisher {
-    type Pull: Pull<Output = Self::Output, Failure = Self::Failure>;
-
-    fn unread(&mut self) -> Option<&mut Unread<Self::Pull>>;
-}
-
-/// What is left of a publisher that is read in place.
-pub(super) struct Unread<V> {
-    pub(super) pull: V,
-    /// Present under a diagnosis.
-    pub(super) site: Option<Site>,
-}
-
-#[inline(always)]
-fn choose<P: Publisher>(
-    is_in_place: bool,
-    publisher: P,
-    site: Option<Site>,
-) -> impl Prepared<Output = P::Output, Failure = P::Failure> {
-    if is_in_place {
-        Either::Left(Unread { pull: P::into_pull(publisher), site })
-    } else {
-        Either::Right(publisher)
-    }
-}
-
-impl<V: Pull, P> Prepared for Either<Unread<V>, P>
-where
-    P: Publisher<Output = V::Output, Failure = V::Failure>,
-{
-    type Pull = V;
-
-    #[inline]
-    fn unread(&mut self) -> Option<&mut Unread<V>> {
-        if let Self::Left(unread) = self { Some(unread) } else { None }
-    }
-}
-
-impl<V: Pull> Publisher for Unread<V> {
-    type Output = V::Output;
-    type Failure = V::Failure;
-
-    fn site_of(this: &Self) -> Option<Site> {
-        this.site
-    }
-
-    const PACING: Pacing = match V::REST {
-        Some(pacing) => pacing,
-        None => Pacing::Waits,
-    };
-
-    fn subscribe<S: Subscriber<Input = V::Output, Failure = V::Failure>>(self, subscriber: S) {
-        if const { V::REST.is_some() } {
-            self.pull.resume(subscriber);
+    #[inline(always)]
+    fn choose<P: Publisher, S: Subscriber>(
+        self,
+        in_place: InPlace,
+        publisher: P,
+        trail: &Trail<S>,
+    ) -> impl Prepared<Output = P::Output, Failure = P::Failure> + use<P, S> {
+        if !in_place.abreast::<P::Failure>().suits(self.needs) {
+            Form::Whole(publisher)
+        } else if const { S::MAY_BE_WATCHED }
+            && let Some(watch) = trail.watch().filter(|_| self.may_be_watched)
+        {
+            Form::Counted(watch.pull(publisher))
         } else {
-            synchronous::subscribe_to_rest(self.pull, subscriber);
+            Form::Plain(Uncounted.pull(publisher))
+        }
+    }
+}
+
+/// A publisher that its reader has looked at, and that can be subscribed to in any form.
+pub(super) enum Form<V, W, P> {
+    /// What is left of its pull.
+    Plain(V),
+    /// The same, under a diagnosis.
+    Counted(W),
+    Whole(P),
+}
+
+/// A [`Form`] whose types have no name.
+pub(super) trait Prepared: Publisher {
+    type Plain: Pull<Output = Self::Output, Failure = Self::Failure>;
+    type Counted: Pull<Output = Self::Output, Failure = Self::Failure>;
+    type Whole;
+
+    fn form(&mut self) -> &mut Form<Self::Plain, Self::Counted, Self::Whole>;
+}
+
+impl<V, W, P: Publisher> Prepared for Form<V, W, P>
+where
+    V: Pull<Output = P::Output, Failure = P::Failure>,
+    W: Pull<Output = P::Output, Failure = P::Failure>,
+{
+    type Plain = V;
+    type Counted = W;
+    type Whole = P;
+
+    #[inline]
+    fn form(&mut self) -> &mut Self {
+        self
+    }
+}
+
+impl<V, W, P: Publisher> Publisher for Form<V, W, P>
+where
+    V: Pull<Output = P::Output, Failure = P::Failure>,
+    W: Pull<Output = P::Output, Failure = P::Failure>,
+{
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    #[inline]
+    fn pacing(&self) -> Pacing {
+        match self {
+            Self::Whole(publisher) => publisher.pacing(),
+            _ => V::REST.unwrap_or(Pacing::Waits),
+        }
+    }
+
+    #[inline]
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        match self {
+            Self::Plain(rest) => synchronous::subscribe_to_rest(rest, subscriber),
+            Self::Counted(_) => unreachable!("only a diagnosed stage counts"),
+            Self::Whole(publisher) => publisher.subscribe(subscriber),
+        }
+    }
+
+    fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
+    where
+        S: Subscriber<Input = P::Output, Failure = P::Failure>,
+    {
+        match this {
+            Self::Plain(_) => unreachable!("a diagnosed stage counts"),
+            Self::Counted(rest) => synchronous::subscribe_to_rest(rest, subscriber),
+            Self::Whole(publisher) => P::subscribe_watched(publisher, subscriber, parent),
         }
     }
 }

@@ -3,7 +3,7 @@ use std::convert::identity;
 use super::exclusive::{self, Winner};
 use super::in_place;
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`switch_map`](super::FlattenExt::switch_map).
@@ -46,8 +46,11 @@ where
     inherit_in_place!(STEADY; upstream: P; Q);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        in_place::pull(this.upstream, Demand::ONE, this.transform)
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        in_place::pull(this.upstream, Demand::ONE, this.transform, tally)
     }
 }
 
@@ -82,7 +85,10 @@ impl<P: Publisher<Output: Publisher<Failure = P::Failure>>> Publisher for Switch
     inherit_in_place!(STEADY; upstream: P; P::Output);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        in_place::pull(this.upstream, Demand::ONE, identity)
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        in_place::pull(this.upstream, Demand::ONE, identity, tally)
     }
 }

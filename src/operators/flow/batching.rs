@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::operators::step::{Step, StepPull};
+use crate::protocol::watch::Tally;
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::relay::Chain;
 use crate::publishers::{Ready, synchronous};
@@ -28,15 +29,17 @@ fn last_batch<T>(batcher: &mut impl Batcher<T>) -> Option<Vec<T>> {
     (batcher.unsent() > 0).then(|| batcher.take_rest())
 }
 
-struct Adding<B>(B);
+struct Adding<B, Y>(B, Y);
 
-impl<T, E, B: Batcher<T>> Step<T, E> for Adding<B> {
+impl<T, E, B: Batcher<T>, Y: Tally> Step<T, E> for Adding<B, Y> {
     type Output = Vec<T>;
     type Failure = E;
 
     #[inline]
     fn value(&mut self, value: T) -> Option<Vec<T>> {
-        self.0.add(value)
+        let batch = self.0.add(value);
+        self.1.note_held(|_| self.0.unsent());
+        batch
     }
 
     fn failure(&mut self, failure: E) -> E {
@@ -48,14 +51,18 @@ impl<T, E, B: Batcher<T>> Step<T, E> for Adding<B> {
 pub(super) fn pull<P: Publisher>(
     upstream: P,
     batcher: impl Batcher<P::Output>,
+    tally: impl Tally,
 ) -> impl Pull<Output = Vec<P::Output>, Failure = P::Failure> {
-    let batches = StepPull { source: P::into_pull(upstream), step: Adding(batcher) };
-    Chain::new(batches, |StepPull { source, step: Adding(mut batcher) }, end| {
-        drop(source);
-        let rest = last_batch(&mut batcher).filter(|_| matches!(end, Completion::Finished));
-        drop(batcher);
-        rest.map(|rest| Ready(Some(Ok(rest)))).ok_or(end)
-    })
+    let batches = StepPull { source: tally.pull(upstream), step: Adding(batcher, tally.share()) };
+    tally.count(Chain::new(
+        batches,
+        |StepPull { source, step: Adding(mut batcher, tally) }, end| {
+            drop(source);
+            let rest = last_batch(&mut batcher).filter(|_| matches!(end, Completion::Finished));
+            drop(batcher);
+            rest.inspect(|_| tally.note_held(|_| 0)).map(|rest| Ready(Some(Ok(rest)))).ok_or(end)
+        },
+    ))
 }
 
 pub(super) fn subscribe<P, S>(upstream: P, batcher: impl Batcher<P::Output>, subscriber: S)
@@ -63,8 +70,10 @@ where
     P: Publisher,
     S: Subscriber<Input = Vec<P::Output>, Failure = P::Failure>,
 {
-    if const { P::IN_PLACE.suits(InPlace::ALWAYS) } && !is_watched!(subscriber: S) {
-        return synchronous::subscribe(pull(upstream, batcher), subscriber);
+    if const { P::IN_PLACE.suits(InPlace::ALWAYS) } {
+        return with_tally!(subscriber: S, |tally| {
+            synchronous::subscribe(pull(upstream, batcher, tally), subscriber)
+        });
     }
     machine::launch(subscriber, |cx| Batching {
         upstream: cx.subscribe(upstream, Demand::NONE, identity),

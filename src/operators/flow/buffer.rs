@@ -3,7 +3,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use crate::machine::{self, Context, End, Input, Machine, Signal};
-use crate::protocol::watch::{Loss, Site};
+use crate::protocol::watch::{Loss, Site, Tally};
 use crate::protocol::{InPlace, Pull};
 use crate::{Demand, Never, Pacing, Publisher, Subscriber};
 
@@ -117,8 +117,11 @@ impl<P: Publisher> Publisher for Buffer<P> {
     }
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        P::into_pull(this.upstream)
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        tally.relay(this.upstream)
     }
 }
 

@@ -1,6 +1,6 @@
 use super::batching::{self, Batcher};
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`chunk_by`](super::FlowExt::chunk_by).
@@ -34,8 +34,11 @@ where
     inherit_in_place!(ALWAYS; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        batching::pull(this.upstream, Chunk { key: this.key, open: None })
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        batching::pull(this.upstream, Chunk { key: this.key, open: None }, tally)
     }
 }
 

@@ -5,7 +5,7 @@ use crate::collections::Queue;
 use crate::machine::{self, Context, Input, Machine, Signal};
 use crate::operators::TransformExt;
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`collect_ready`](super::FlowExt::collect_ready).
@@ -39,8 +39,11 @@ impl<P: Publisher> Publisher for CollectReady<P> {
     inherit_in_place!(STEADY windowed; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        Publisher::into_pull(this.upstream.map(|value| vec![value]))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        tally.relay(this.upstream.map(|value| vec![value]))
     }
 }
 

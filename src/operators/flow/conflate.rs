@@ -7,7 +7,7 @@ use crate::collections::key_map::{Handle, KeyMap};
 use crate::machine::{self, Context, Input, Machine, Signal};
 use crate::operators::DebugExt;
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`conflate`](super::FlowExt::conflate).
@@ -37,8 +37,11 @@ impl<P: Publisher> Publisher for Conflate<P> {
     inherit_in_place!(STEADY; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        P::into_pull(this.upstream)
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        tally.relay(this.upstream)
     }
 }
 
@@ -110,10 +113,13 @@ where
     inherit_in_place!(STEADY; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
         // No value waits, so none needs a key. The closure is only kept until the end (rule 7).
         let Self { upstream, key, .. } = this;
-        Publisher::into_pull(upstream.inspect(move |_| {
+        tally.relay(upstream.inspect(move |_| {
             let _kept = &key;
         }))
     }

@@ -3,7 +3,7 @@ use std::marker::PhantomData;
 
 use crate::machine::{self, Context, Input, Machine, Signal};
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::{Demand, Pacing, Publisher, Subscriber};
 
 /// The publisher of [`limit_rate`](super::FlowExt::limit_rate).
@@ -35,8 +35,11 @@ impl<P: Publisher> Publisher for LimitRate<P> {
     inherit_in_place!(ALWAYS windowed; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        P::into_pull(this.upstream)
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        tally.relay(this.upstream)
     }
 }
 

@@ -4,7 +4,7 @@ use std::mem;
 
 use super::batching::{self, Batcher};
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::{Demand, Publisher, Subscriber};
 
 /// The publisher of [`collect_count`](super::FlowExt::collect_count).
@@ -33,8 +33,11 @@ impl<P: Publisher> Publisher for CollectCount<P> {
     inherit_in_place!(ALWAYS; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        batching::pull(this.upstream, Window::new(this.count, this.count, |_, _| {}))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        batching::pull(this.upstream, Window::new(this.count, this.count, |_, _| {}), tally)
     }
 }
 
@@ -64,8 +67,15 @@ impl<P: Publisher<Output: Clone>> Publisher for Sliding<P> {
     inherit_in_place!(ALWAYS; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        batching::pull(this.upstream, Window::new(this.size, this.step, Vec::extend_from_slice))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        batching::pull(
+            this.upstream,
+            Window::new(this.size, this.step, Vec::extend_from_slice),
+            tally,
+        )
     }
 }
 

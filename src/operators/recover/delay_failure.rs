@@ -3,7 +3,7 @@
 use std::sync::{Arc, Weak};
 
 use crate::primitives::{ReadingOn, TakeOnce};
-use crate::protocol::watch::{Site, Trail, Watch};
+use crate::protocol::watch::{Site, Tally, Trail, Watch};
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::relay;
 use crate::{AnySubscription, Completion, Demand, Pacing, Publisher, Subscriber};
@@ -46,11 +46,15 @@ where
     const IN_PLACE: InPlace = InPlace::TO_THE_END.and(Q::IN_PLACE.abreast::<P::Failure>());
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        relay::lazily(|| {
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        let later = tally.share();
+        tally.count(relay::lazily(move || {
             let (pipeline, slot) = this.build();
-            relay::map_end(Q::into_pull(pipeline), |end| restore(end, slot))
-        })
+            relay::map_end(later.pull(pipeline), |end| restore(end, slot))
+        }))
     }
 }
 
@@ -120,8 +124,11 @@ impl<P: Publisher> Publisher for FailureDelayed<P> {
     inherit_in_place!(ALWAYS; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        relay::map_end(P::into_pull(this.upstream), move |end| divert(end, &this.slot))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        relay::map_end(tally.pull(this.upstream), move |end| divert(end, &this.slot))
     }
 
     fn site_of(_this: &Self) -> Option<Site> {

@@ -1,5 +1,5 @@
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::publishers::relay;
 use crate::publishers::using::{Lease, using};
 use crate::{AnyCancellable, Publisher, Subscriber};
@@ -38,7 +38,10 @@ impl<P: Publisher, F: FnOnce() + Send + 'static> Publisher for Finally<P, F> {
     inherit_in_place!(SINGLE; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        relay::pull_with(this.upstream, Lease::new(AnyCancellable::new(this.action)))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        relay::pull_with(this.upstream, Lease::new(AnyCancellable::new(this.action)), tally)
     }
 }

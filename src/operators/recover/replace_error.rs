@@ -1,6 +1,6 @@
 use super::Catch;
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::publishers::Just;
 use crate::{Never, Publisher, Subscriber};
 
@@ -35,8 +35,11 @@ impl<P: Publisher<Output = T>, T: Send + 'static> Publisher for ReplaceError<P, 
     inherit_in_place!(SINGLE; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        Catch::into_pull(Catch::new(this.upstream, just(this.substitute)))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Catch::into_pull(Catch::new(this.upstream, just(this.substitute)), tally)
     }
 }
 

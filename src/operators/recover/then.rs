@@ -1,5 +1,5 @@
 use crate::operators::{CombineExt, FilterExt};
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally, Unlisted};
 use crate::protocol::{End, Pull};
 use crate::publishers::relay::{self, Continuation, Route};
 use crate::{Publisher, Subscriber};
@@ -37,8 +37,11 @@ impl<P: Publisher, Q: Publisher<Failure = P::Failure>> Publisher for Then<P, Q> 
     inherit_in_place!(TO_THE_END; first: P, next: Q);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        Publisher::into_pull(this.first.compact_map(|_| None).append(this.next))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Publisher::into_pull(Unlisted(this.first.compact_map(|_| None)).append(this.next), tally)
     }
 }
 

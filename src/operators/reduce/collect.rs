@@ -29,6 +29,8 @@ impl<P: Publisher> Publisher for Collect<P> {
 impl<T, E> Reducer<T, E> for Vec<T> {
     type Output = Vec<T>;
 
+    const GATHERS: bool = true;
+
     #[inline]
     fn add(&mut self, value: T) -> ControlFlow<Result<Vec<T>, E>> {
         self.push(value);

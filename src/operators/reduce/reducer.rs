@@ -8,7 +8,7 @@ use crate::primitives::closing;
 use crate::primitives::fairness::{self, TURN};
 use crate::primitives::oneshot::{self, Resolver};
 use crate::primitives::unwind::shielded;
-use crate::protocol::watch::Trail;
+use crate::protocol::watch::{Tally, Trail};
 use crate::protocol::{Intent, Pull, Scope};
 use crate::publishers::Promise;
 use crate::publishers::synchronous::Synchronous;
@@ -23,6 +23,9 @@ pub(super) trait Reducer<T, E> {
 
     /// The most values that it can need.
     const CAPACITY: Demand = Demand::UNLIMITED;
+
+    /// Whether it keeps every value for its result.
+    const GATHERS: bool = false;
 
     /// Breaks as soon as the result, or a failure, is known.
     fn add(&mut self, value: T) -> ControlFlow<Result<Self::Output, E>>;
@@ -46,10 +49,12 @@ where
     R: Reducer<P::Output, P::Failure, Output: Send + 'static> + Send + 'static,
     S: Subscriber<Input = R::Output, Failure = P::Failure>,
 {
-    let (trail, is_watched) = (Trail::of(&subscriber), is_watched!(subscriber: S));
+    let trail = Trail::of(&subscriber);
     let Some(oneshot) = oneshot::launch(subscriber) else { return };
-    if const { P::MAY_BE_IN_PLACE } && P::in_place(&upstream).is_possible() && !is_watched {
-        return reduce_in_place(upstream, reducer, oneshot);
+    if const { P::MAY_BE_IN_PLACE } && P::in_place(&upstream).is_possible() {
+        return with_tally!(trail.watch(), S, |tally| reduce_in_place(
+            upstream, reducer, oneshot, tally
+        ));
     }
     let scope = oneshot.scope();
     follow(trail.to(upstream), reducer, Promise::new(oneshot), scope);
@@ -59,6 +64,7 @@ fn reduce_in_place<P, R>(
     upstream: P,
     mut reducer: R,
     oneshot: Arc<impl Resolver<R::Output, P::Failure> + 'static>,
+    tally: impl Tally,
 ) where
     P: Publisher,
     R: Reducer<P::Output, P::Failure, Output: 'static> + Send + 'static,
@@ -66,7 +72,7 @@ fn reduce_in_place<P, R>(
     let scope = oneshot.scope();
     let turn = if scope.is_some() { TURN } else { usize::MAX };
     let promise = Promise::new(oneshot.clone());
-    let mut upstream = P::into_pull(upstream);
+    let mut upstream = tally.pull(upstream);
     shielded(|shield| {
         let Some(stop) = shield.attempt(|| read(&mut upstream, &mut reducer, turn, &*oneshot))
         else {
@@ -233,11 +239,9 @@ macro_rules! reducing_operator {
         #[inline]
         fn into_pull(
             $this: Self,
+            tally: impl $crate::protocol::watch::Tally,
         ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
-            $crate::operators::reduce::reduction::Reduction::new(
-                P::into_pull($this.upstream),
-                $reducer,
-            )
+            $crate::operators::reduce::reduction::pull($this.upstream, $reducer, tally)
         }
     };
 }

@@ -3,20 +3,31 @@
 use std::ops::ControlFlow;
 
 use super::reducer::Reducer;
-use crate::Completion;
+use crate::protocol::watch::Tally;
 use crate::protocol::{Origin, Pull};
+use crate::{Completion, Publisher};
 
-/// Empty once the result is known.
-pub(super) struct Reduction<V, R>(Option<(V, R)>);
-
-impl<V, R> Reduction<V, R> {
-    #[inline]
-    pub(super) fn new(source: V, reducer: R) -> Self {
-        Self(Some((source, reducer)))
-    }
+#[inline]
+pub(super) fn pull<P: Publisher, R>(
+    upstream: P,
+    reducer: R,
+    tally: impl Tally,
+) -> impl Pull<Output = R::Output, Failure = P::Failure>
+where
+    R: Reducer<P::Output, P::Failure, Output: Send + 'static> + Send + 'static,
+{
+    let open = Some((tally.pull(upstream), reducer));
+    let gathered = R::GATHERS.then(|| tally.share());
+    tally.count(Reduction { open, gathered })
 }
 
-impl<V: Pull, R> Pull for Reduction<V, R>
+struct Reduction<V, R, Y> {
+    /// Absent once the result is known.
+    open: Option<(V, R)>,
+    gathered: Option<Y>,
+}
+
+impl<V: Pull, R, Y: Tally> Pull for Reduction<V, R, Y>
 where
     R: Reducer<V::Output, V::Failure, Output: Send + 'static> + Send + 'static,
 {
@@ -28,7 +39,7 @@ where
         &mut self,
         mut each: impl FnMut(Option<R::Output>) -> bool,
     ) -> Option<Completion<V::Failure>> {
-        let Some((source, reducer)) = &mut self.0 else { return Some(Completion::Finished) };
+        let Some((source, reducer)) = &mut self.open else { return Some(Completion::Finished) };
         let mut answer = None;
         let end = source.read(
             #[inline(always)]
@@ -37,10 +48,14 @@ where
                     answer = Some(result);
                     false
                 }
-                _ => each(None),
+                Some(_) => {
+                    self.gathered.iter().for_each(|tally| tally.note_held(|held| held + 1));
+                    each(None)
+                }
+                None => each(None),
             },
         );
-        let (source, reducer) = self.0.take_if(|_| answer.is_some() || end.is_some())?;
+        let (source, reducer) = self.open.take_if(|_| answer.is_some() || end.is_some())?;
         drop(source);
         let result = match (answer, end) {
             (Some(result), _) => {
@@ -54,22 +69,25 @@ where
             (None, _) => Ok(reducer.finish()),
         };
         match result {
-            Ok(output) => each(output).then_some(Completion::Finished),
+            Ok(output) => {
+                self.gathered.iter().for_each(|tally| tally.note_held(|_| 0));
+                each(output).then_some(Completion::Finished)
+            }
             Err(failure) => Some(Completion::Failure(failure)),
         }
     }
 
     #[inline]
     fn known_end(&mut self) -> Option<Completion<V::Failure>> {
-        self.0.is_none().then_some(Completion::Finished)
+        self.open.is_none().then_some(Completion::Finished)
     }
 
     fn origin(&self) -> Origin {
-        self.0.as_ref().map_or(Origin::Finite, |(source, _)| source.origin())
+        self.open.as_ref().map_or(Origin::Finite, |(source, _)| source.origin())
     }
 
     #[inline]
     fn ends_within(&self, steps: usize) -> bool {
-        self.0.as_ref().is_none_or(|(source, _)| source.ends_within(steps))
+        self.open.as_ref().is_none_or(|(source, _)| source.ends_within(steps))
     }
 }

@@ -5,7 +5,7 @@ use super::{Event, TransformExt};
 use crate::machine::{self, Context, End, Input, Machine, Signal};
 use crate::operators::gate::{Gate, GatePull, Verdict};
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::{Completion, Demand, Never, Publisher, Subscriber};
 
 /// The publisher of [`dematerialize`](super::TransformExt::dematerialize).
@@ -49,8 +49,12 @@ where
     inherit_in_place!(TO_THE_END; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        GatePull { source: Publisher::into_pull(this.upstream.set_failure_type()), gate: Enact }
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        let source = tally.pull(this.upstream.set_failure_type());
+        tally.count(GatePull { source, gate: Enact })
     }
 }
 

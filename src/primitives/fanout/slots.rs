@@ -26,11 +26,14 @@ pub(super) struct Slots<T, E> {
     pub(super) has_ended: bool,
     /// Present while a subscriber may be diagnosed.
     broadcasts: Option<Arc<Broadcasts>>,
+    /// `count_and_broadcast` while there are `broadcasts`. A call through it spares the others a test.
+    to_many: fn(&mut Self, T, &mut Shield),
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
     pub(super) fn new() -> Self {
-        Self { slots: Vec::new(), vacated: 0, has_ended: false, broadcasts: None }
+        let to_many = Self::broadcast_to_many;
+        Self { slots: Vec::new(), vacated: 0, has_ended: false, broadcasts: None, to_many }
     }
 
     #[inline(never)]
@@ -61,23 +64,27 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
     pub(super) fn broadcast(&mut self, value: T, shield: &mut Shield) {
         match &mut self.slots[..] {
             [only] => only.guard(shield, |slot| slot.offer(|| value)),
-            _ => self.broadcast_to_many(value, shield),
+            _ => (self.to_many)(self, value, shield),
         }
     }
 
     /// The last subscriber gets the value itself, and the others a clone.
-    // Out of line, so that a send to one subscriber has few registers to save.
-    #[inline(never)]
     fn broadcast_to_many(&mut self, value: T, shield: &mut Shield) {
         let Some((last, others)) = self.slots.split_last_mut() else {
             shield.attempt(|| drop(value));
             return;
         };
-        let Some(broadcasts) = &self.broadcasts else {
-            for slot in others {
-                slot.guard(shield, |slot| slot.offer(|| value.clone()));
-            }
-            return last.guard(shield, |slot| slot.offer(|| value));
+        for slot in others {
+            slot.guard(shield, |slot| slot.offer(|| value.clone()));
+        }
+        last.guard(shield, |slot| slot.offer(|| value));
+    }
+
+    fn count_and_broadcast(&mut self, value: T, shield: &mut Shield) {
+        let (Some((last, others)), Some(broadcasts)) =
+            (self.slots.split_last_mut(), &self.broadcasts)
+        else {
+            return self.broadcast_to_many(value, shield);
         };
         broadcasts.start();
         for slot in others {
@@ -91,6 +98,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
     fn note_newcomer(&mut self, index: usize) {
         if self.slots[index].is_watched {
             self.broadcasts.get_or_insert_default();
+            self.to_many = Self::count_and_broadcast;
         }
     }
 
@@ -117,6 +125,8 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
         self.slots.retain(|slot| !slot.is_vacant());
         self.slots.shrink_to(4 * self.slots.len() + 4);
         self.vacated = 0;
-        self.broadcasts.take_if(|_| !self.slots.iter().any(|slot| slot.is_watched));
+        if self.broadcasts.take_if(|_| !self.slots.iter().any(|slot| slot.is_watched)).is_some() {
+            self.to_many = Self::broadcast_to_many;
+        }
     }
 }

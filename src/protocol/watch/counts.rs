@@ -4,8 +4,8 @@
 //! releases. So a reader that goes from a node's state to its counts, and from there upstream, never
 //! finds that more came out of an operator than went in.
 
-use crate::Demand;
 use crate::sync::{AtomicBool, AtomicUsize, Ordering, ThreadToken};
+use crate::{Completion, Demand};
 
 /// Why values were lost. See [`Node::dropped_for`](crate::diagnosis::Node::dropped_for).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,6 +42,14 @@ pub enum State {
 impl State {
     const ALL: [Self; 5] =
         [Self::Live, Self::Finished, Self::Failed, Self::Cancelled, Self::Abandoned];
+
+    #[inline]
+    pub(super) fn after<E>(completion: &Completion<E>) -> Self {
+        match completion {
+            Completion::Finished => Self::Finished,
+            Completion::Failure(_) => Self::Failed,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -77,6 +85,12 @@ pub(super) struct Counts {
     /// Whether it joined a connectable that was not connected.
     pub(super) came_unconnected: AtomicBool,
     dropped: [AtomicUsize; Loss::ALL.len()],
+    /// Whether a pull counts in it, and no probe. Only a pull writes the fields below.
+    is_pulled: AtomicBool,
+    is_being_read: AtomicBool,
+    /// How many pulls have counted in it before the present one.
+    earlier: AtomicUsize,
+    in_hand: AtomicUsize,
 }
 
 impl Counts {
@@ -86,6 +100,7 @@ impl Counts {
         _ = self.state.compare_exchange(live, end as usize, Ordering::Release, Ordering::Relaxed);
     }
 
+    #[inline]
     pub(super) fn state(&self) -> State {
         State::ALL[self.state.load(Ordering::Acquire)]
     }
@@ -106,11 +121,15 @@ impl Counts {
     }
 
     #[inline]
-    pub(super) fn end_delivery(&self, reply: Demand) {
+    pub(super) fn add_reply(&self, reply: Demand) {
         if !reply.is_none() {
             let replied = Demand::max(self.replied.load(Ordering::Relaxed)) + reply;
             self.replied.store(replied.count(), Ordering::Release);
         }
+    }
+
+    #[inline]
+    pub(super) fn end_delivery(&self) {
         self.deliverer.store(0, Ordering::Release);
     }
 
@@ -139,9 +158,14 @@ impl Counts {
         }
     }
 
-    /// All the demand so far.
-    pub(super) fn granted(&self) -> Demand {
+    /// What is left of the demand after `delivered` values. A pull is asked for one at a time, and
+    /// never keeps its reader waiting but by working.
+    pub(super) fn demand_after(&self, delivered: usize) -> Demand {
+        if self.is_pulled() {
+            return Demand::max(self.is_being_read.load(Ordering::Acquire).into());
+        }
         Demand::max(self.requested.load(Ordering::Acquire)) + self.replied.load(Ordering::Acquire)
+            - delivered
     }
 
     pub(super) fn add_dropped(&self, count: usize, loss: Loss) {
@@ -150,5 +174,54 @@ impl Counts {
 
     pub(super) fn dropped(&self) -> [usize; Loss::ALL.len()] {
         self.dropped.each_ref().map(|count| count.load(Ordering::Acquire))
+    }
+}
+
+/// For a pull, which is alone in writing to its node.
+impl Counts {
+    pub(super) fn note_pulled(&self) {
+        self.is_pulled.store(true, Ordering::Release);
+    }
+
+    pub(super) fn is_pulled(&self) -> bool {
+        self.is_pulled.load(Ordering::Acquire)
+    }
+
+    /// A probe goes on from here, with no demand yet.
+    pub(super) fn note_subscribed(&self) {
+        self.requested.store(self.delivered(), Ordering::Release);
+        self.is_pulled.store(false, Ordering::Release);
+    }
+
+    #[inline]
+    pub(super) fn set_state(&self, state: State) {
+        self.state.store(state as usize, Ordering::Release);
+    }
+
+    /// The state goes first, so that a reader who finds the same `subscriptions` before and after
+    /// knows that an end which it saw in between belongs to the counts.
+    #[inline]
+    pub(super) fn reopen(&self) {
+        self.set_state(State::Live);
+        self.earlier.store(self.earlier.load(Ordering::Relaxed).wrapping_add(1), Ordering::Release);
+    }
+
+    pub(super) fn subscriptions(&self) -> usize {
+        self.earlier.load(Ordering::Acquire).saturating_add(1)
+    }
+
+    #[inline]
+    pub(super) fn note_reading(&self, is_being_read: bool) {
+        self.is_being_read.store(is_being_read, Ordering::Release);
+    }
+
+    #[inline]
+    pub(super) fn in_hand(&self) -> usize {
+        self.in_hand.load(Ordering::Acquire)
+    }
+
+    #[inline]
+    pub(super) fn change_in_hand(&self, change: impl FnOnce(usize) -> usize) {
+        self.in_hand.store(change(self.in_hand.load(Ordering::Relaxed)), Ordering::Release);
     }
 }

@@ -2,21 +2,25 @@
 //!
 //! A diagnosed pipeline is subscribed to through `Publisher::subscribe_watched`, which gives each
 //! operator a node, and puts a probe in front of its subscriber. The core that runs the operator
-//! finds the node with `Subscriber::watch_of`, and subscribes to its inputs in the same way. A
-//! pipeline that is not diagnosed has no probes, so its values meet none of this.
+//! finds the node with `Subscriber::watch_of`, and subscribes to its inputs in the same way. What is
+//! read in place is counted by a [`Tally`]. A pipeline that is not diagnosed has neither, so its
+//! values meet none of this.
 //!
 //! A node owns the nodes of its inputs, and nothing of the pipeline. Locks are taken from a node
 //! towards its inputs, and never on the way into a junction, through which a tree may reach itself.
 
 mod broadcasts;
+mod counter;
 mod counts;
 mod detour;
 mod gauge;
+mod lease;
 mod probe;
 mod record;
 mod route;
 mod site;
 mod survey;
+mod tally;
 #[cfg(feature = "tracing")]
 mod warning;
 
@@ -31,9 +35,10 @@ pub(crate) use self::detour::Detour;
 pub(crate) use self::gauge::{Due, Gauge, Reading, Wait};
 use self::probe::Probe;
 pub(crate) use self::record::Record;
-pub(crate) use self::route::{Internal, Junction, Trail};
+pub(crate) use self::route::{Internal, Junction, Trail, Unlisted};
 pub use self::site::Site;
 pub(crate) use self::site::{Flow, Kind};
+pub(crate) use self::tally::{Tally, Uncounted};
 #[cfg(feature = "tracing")]
 pub(crate) use self::warning::FirstLoss;
 use crate::protocol::BoxSubscriber;
@@ -67,7 +72,7 @@ struct Links {
     inputs: Vec<Watch>,
     /// How many of them the last sweep left.
     survivors: usize,
-    /// What the inputs that were swept or read in place came to, for each site.
+    /// What the inputs that were swept came to, for each site.
     totals: Vec<Record>,
     /// The shared upstreams of this node, and of the inputs that have been swept.
     junctions: Vec<Watch>,
@@ -113,27 +118,6 @@ impl Watch {
             links.inputs.push(input.clone());
         });
         input
-    }
-
-    /// Counts a source that was read in place, which no probe has seen. If its state is not an end, the
-    /// rest will be read later, or subscribed to.
-    pub(crate) fn add_total(&self, site: Site, state: State, delivered: usize) {
-        self.with_links(|Links { totals, .. }| {
-            let index = totals.iter().position(|total| total.site == site && !total.is_shared);
-            let total = match index {
-                Some(index) => &mut totals[index],
-                None => totals
-                    .push_mut(Record { subscriptions: 0, ..Record::new(site, State::Finished) }),
-            };
-            total.delivered = total.delivered.saturating_add(delivered);
-            if state != State::Live {
-                (total.state, total.subscriptions) = (state, total.subscriptions.saturating_add(1));
-            }
-        });
-    }
-
-    pub(crate) fn delivered(&self) -> usize {
-        self.counts().delivered()
     }
 
     /// Gives `publisher` a node as an input of this one, and subscribes to it through a probe.
@@ -199,12 +183,11 @@ impl Watch {
 
     /// Gives a user's publisher, whose type tells no place, that of the machine which it launches.
     #[cold]
-    pub(crate) fn locate(&self, machine: Site) -> Self {
+    pub(crate) fn locate(&self, machine: Site) {
         if machine.kind.flow == Flow::Custom && !machine.is_internal() {
             let site = &mut self.0.identity.lock().site;
             site.location = site.location.or(machine.location);
         }
-        self.clone()
     }
 
     pub(crate) fn note_held(&self, count: usize) {

@@ -66,7 +66,8 @@ impl<S: Subscriber> Subscriber for Probe<S> {
         let counts = self.presence.0.counts();
         counts.begin_delivery();
         let reply = self.downstream.receive(input);
-        counts.end_delivery(reply);
+        counts.add_reply(reply);
+        counts.end_delivery();
         reply
     }
 
@@ -80,10 +81,7 @@ impl<S: Subscriber> Subscriber for Probe<S> {
     }
 
     fn receive_completion(self, completion: Completion<S::Failure>) {
-        self.presence.0.counts().end(match completion {
-            Completion::Finished => State::Finished,
-            Completion::Failure(_) => State::Failed,
-        });
+        self.presence.0.counts().end(State::after(&completion));
         drop(self.presence);
         self.downstream.receive_completion(completion);
     }

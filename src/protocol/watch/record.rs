@@ -19,6 +19,8 @@ pub(crate) struct Record {
     pub(crate) dropped: [usize; Loss::ALL.len()],
     pub(crate) full_slots: usize,
     pub(crate) wait: Option<Wait>,
+    /// Whether it is read in place. Its counts may then be those of many pulls, one after another.
+    pub(crate) is_pulled: bool,
     pub(crate) is_delivering: bool,
     /// Whether one delivery has lasted for as long as the snapshot would wait.
     pub(crate) is_stuck: bool,
@@ -46,6 +48,7 @@ impl Record {
             dropped: [0; Loss::ALL.len()],
             full_slots: 0,
             wait: None,
+            is_pulled: false,
             is_delivering: false,
             is_stuck: false,
             is_shared: false,
@@ -98,8 +101,8 @@ impl Record {
         let kept_after = |stride: usize| kept.saturating_sub(self.delivered.saturating_mul(stride));
         let held = match self.flow() {
             Flow::Queues => kept_after(1),
-            Flow::Zips => kept_after(width),
-            Flow::Gathers => kept_after(usize::MAX),
+            Flow::Zips if !self.is_pulled => kept_after(width),
+            Flow::Gathers if !self.is_pulled => kept_after(usize::MAX),
             _ => self.held,
         };
         let unsent = kept_after(1);
@@ -123,7 +126,7 @@ impl Record {
             }
             Flow::Zips => {
                 self.thinned = held - used;
-                self.combined = kept - held;
+                self.combined = kept.saturating_sub(held);
             }
             Flow::Combines | Flow::Pairs | Flow::Gathers | Flow::Custom => {
                 self.combined = kept.saturating_sub(used);

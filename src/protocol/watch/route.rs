@@ -1,19 +1,31 @@
-//! How a diagnosis goes on upstream, from an operator that is not a machine.
+//! How a diagnosis goes on upstream, from an operator that has been subscribed to.
 
 use std::marker::PhantomData;
 
-use super::{Site, Watch};
-use crate::protocol::BoxSubscriber;
+use super::{Site, Tally, Watch};
+use crate::protocol::{BoxSubscriber, InPlace, Pull};
 use crate::sync::Mutex;
 use crate::{Pacing, Publisher, Subscriber};
 
 /// The node of the operator whose subscriber is an `S`, if it has one.
 pub(crate) struct Trail<S>(Option<Watch>, PhantomData<fn(S)>);
 
+impl<S> Clone for Trail<S> {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self(self.0.clone(), PhantomData)
+    }
+}
+
 impl<S: Subscriber> Trail<S> {
     #[inline]
     pub(crate) fn of(subscriber: &S) -> Self {
         Self(S::watch_of(subscriber).cloned(), PhantomData)
+    }
+
+    #[inline]
+    pub(crate) fn watch(&self) -> Option<&Watch> {
+        if const { S::MAY_BE_WATCHED } { self.0.as_ref() } else { None }
     }
 
     /// Subscribes to the operator's upstream.
@@ -76,6 +88,32 @@ impl<P: Publisher> Publisher for Internal<P> {
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         self.0.subscribe(subscriber);
+    }
+}
+
+/// An operator that another uses in its pull. A snapshot lists only its inputs.
+pub(crate) struct Unlisted<P>(pub(crate) P);
+
+impl<P: Publisher> Publisher for Unlisted<P> {
+    type Output = P::Output;
+    type Failure = P::Failure;
+
+    const IN_PLACE: InPlace = P::IN_PLACE;
+
+    fn site_of(_this: &Self) -> Option<Site> {
+        None
+    }
+
+    fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
+        self.0.subscribe(subscriber);
+    }
+
+    #[inline]
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = P::Output, Failure = P::Failure> {
+        P::into_pull(this.0, tally)
     }
 }
 

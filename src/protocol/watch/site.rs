@@ -83,10 +83,6 @@ impl Site {
         Self { location: self.location, ..site!("subscriber", Subscriber) }
     }
 
-    pub(crate) fn is_source(self) -> bool {
-        self.kind.flow == Flow::Source
-    }
-
     /// Of a type, the name without its path and parameters.
     pub(crate) fn name(self) -> &'static str {
         let name = (self.kind.name)();

@@ -56,11 +56,13 @@ fn has_failed(state: State, is_after_failure: bool) -> bool {
 
 fn read_counts(watch: &Watch) -> (Record, Progress) {
     let counts = watch.counts();
+    let subscriptions = counts.subscriptions();
     let (state, progress, dropped) = (counts.state(), watch.progress(), counts.dropped());
     let delivered = progress.delivered;
     let backlog = counts.promised.load(Ordering::Acquire).saturating_sub(delivered);
-    let held = counts.held.load(Ordering::Acquire).saturating_add(backlog);
-    (Record { delivered, dropped, held, ..Record::new(watch.site(), state) }, progress)
+    let held = counts.held.load(Ordering::Acquire).saturating_add(backlog + counts.in_hand());
+    let (record, is_pulled) = (Record::new(watch.site(), state), counts.is_pulled());
+    (Record { subscriptions, delivered, dropped, held, is_pulled, ..record }, progress)
 }
 
 impl Survey<'_> {
@@ -71,7 +73,7 @@ impl Survey<'_> {
 
         let has_gauge = links.gauges.iter().any(|gauge| gauge.strong_count() > 0);
         if state == State::Live && self.set_aside.is_none() {
-            record.demand = counts.granted() - delivered;
+            record.demand = counts.demand_after(delivered);
             record.full_slots = counts.full_slots.load(Ordering::Acquire);
             record.is_delivering = progress.deliverer.is_some();
             if let Some(number) = progress.delivery_elsewhere() {
@@ -89,6 +91,10 @@ impl Survey<'_> {
         let parts = inputs.iter().filter(|input| input.flow() == Flow::Internal);
         record.wait = parts.map(|part| part.wait).fold(record.wait, Ord::max);
         record.inputs = list(record.site, inputs, links.totals);
+        // The inputs may have counted values of a pull that has taken the node over since.
+        if counts.subscriptions() != record.subscriptions {
+            record.state = State::Live;
+        }
         record.balance(has_failed);
 
         for junction in links.junctions {

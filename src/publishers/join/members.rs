@@ -3,6 +3,7 @@
 use std::convert::identity;
 
 use crate::machine::{Context, Input, Machine, Role, Signal};
+use crate::protocol::watch::Tally;
 use crate::protocol::{InPlace, Origin, Pull, Pulled};
 use crate::publishers::synchronous::Synchronous;
 use crate::{Completion, Demand, Never, Pacing, Publisher};
@@ -46,9 +47,15 @@ pub(crate) trait Members: Send + 'static {
     /// For whom all of them can be read in place. With no members, that is nobody.
     fn in_place(&self) -> InPlace;
 
-    fn into_pulls(
+    fn into_pulls<Y: Tally>(
         self,
-    ) -> impl Pulls<Value = Self::Value, Row = Self::Row, Failure = Self::Failure, Slots = Self::Slots>;
+        tally: &Y,
+    ) -> impl Pulls<
+        Value = Self::Value,
+        Row = Self::Row,
+        Failure = Self::Failure,
+        Slots = Self::Slots,
+    > + use<Self, Y>;
 }
 
 /// Members that are read in place.
@@ -136,11 +143,16 @@ impl<P: Publisher> Members for Vec<P> {
         if self.is_empty() { InPlace::NO } else { in_place_of(self) }
     }
 
-    fn into_pulls(
+    fn into_pulls<Y: Tally>(
         self,
-    ) -> impl Pulls<Value = P::Output, Row = Self::Row, Failure = P::Failure, Slots = Self::Slots>
-    {
-        Vec::from_iter(self.into_iter().map(P::into_pull).map(Synchronous))
+        tally: &Y,
+    ) -> impl Pulls<
+        Value = P::Output,
+        Row = Vec<P::Output>,
+        Failure = P::Failure,
+        Slots = Vec<Option<P::Output>>,
+    > + use<P, Y> {
+        Vec::from_iter(self.into_iter().map(|member| Synchronous(tally.pull(member))))
     }
 }
 
@@ -219,10 +231,16 @@ macro_rules! tuple_members {
             }
 
             #[inline]
-            fn into_pulls(
+            fn into_pulls<Y: Tally>(
                 self,
-            ) -> impl Pulls<Value = Self::Value, Row = Self::Row, Failure = E, Slots = Self::Slots> {
-                ($(Synchronous($member::into_pull(self.$index))),+)
+                tally: &Y,
+            ) -> impl Pulls<
+                Value = OneOf<$($member::Output),+>,
+                Row = ($($member::Output),+),
+                Failure = E,
+                Slots = [Option<OneOf<$($member::Output),+>>; $len],
+            > + use<E, $($member),+, Y> {
+                ($(Synchronous(tally.pull(self.$index))),+)
             }
         }
 

@@ -4,6 +4,7 @@ use std::mem;
 
 use super::sequel::Once;
 use super::{Continuation, Sequel};
+use crate::protocol::watch::{Tally, Trail};
 use crate::protocol::{BoxPull, End, InPlace, Origin, Pull};
 use crate::publishers::synchronous::{self, Synchronous};
 use crate::{Completion, Pacing, Publisher, Subscriber};
@@ -14,10 +15,10 @@ where
     K: Sequel<P::Output, P::Failure>,
     S: Subscriber<Input = P::Output, Failure = <K::Publisher as Publisher>::Failure>,
 {
-    if const { P::IN_PLACE.and(K::Publisher::IN_PLACE).suits(InPlace::ALWAYS) }
-        && !is_watched!(subscriber: S)
-    {
-        synchronous::subscribe(pull_with(upstream, sequel), subscriber);
+    if const { P::IN_PLACE.and(K::Publisher::IN_PLACE).suits(InPlace::ALWAYS) } {
+        with_tally!(subscriber: S, |tally| {
+            synchronous::subscribe(pull_with(upstream, sequel, tally), subscriber)
+        });
     } else {
         super::launch(subscriber, |next| next.run(upstream, Once { sequel, has_sent: false }));
     }
@@ -27,11 +28,13 @@ where
 pub(crate) fn pull_with<P: Publisher, K: Sequel<P::Output, P::Failure>>(
     upstream: P,
     sequel: K,
+    tally: impl Tally,
 ) -> impl Pull<Output = P::Output, Failure = <K::Publisher as Publisher>::Failure> {
-    Following {
-        leg: Leg::First { source: P::into_pull(upstream), sequel, has_sent: false },
-        into_pull: Publisher::into_pull,
-    }
+    let (source, later) = (tally.pull(upstream), tally.share());
+    tally.count(Following {
+        leg: Leg::First { source, sequel, has_sent: false },
+        into_pull: move |second| later.pull(second),
+    })
 }
 
 struct Following<V: Pull, K: Sequel<V::Output, V::Failure>, W, G> {
@@ -140,7 +143,7 @@ where
                 next.run(Synchronous(BoxPull::new(source)), Once { sequel, has_sent });
             }),
             Leg::Second(second) => synchronous::subscribe_to_rest(second, subscriber),
-            Leg::Suspended(second) => second.subscribe(subscriber),
+            Leg::Suspended(second) => Trail::of(&subscriber).subscribe(second, subscriber),
             Leg::Ended => unreachable!("a pull is not used after its end"),
         }
     }

@@ -75,8 +75,9 @@ macro_rules! sequel_operator {
         #[inline]
         fn into_pull(
             $this: Self,
+            tally: impl $crate::protocol::watch::Tally,
         ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
-            $crate::publishers::relay::pull_with($first, $sequel)
+            $crate::publishers::relay::pull_with($first, $sequel, tally)
         }
     };
 }

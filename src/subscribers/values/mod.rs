@@ -14,6 +14,7 @@ pub(super) use self::read::Read;
 pub(super) use self::subscribed::Subscribed;
 use crate::primitives::fairness::TURN;
 use crate::protocol::InPlace;
+use crate::protocol::watch::Uncounted;
 use crate::sync::Mutex;
 use crate::{Demand, Never, Publisher};
 
@@ -50,7 +51,10 @@ impl<T: Send + 'static, E: Send + 'static> Values<T, E> {
     ) -> Self {
         let least = if prefetch.is_unlimited() { InPlace::UNLIMITED } else { InPlace::TO_THE_END };
         let reader = if const { P::MAY_BE_IN_PLACE } && P::in_place(&publisher).suits(least) {
-            Reader::InPlace(Mutex::new(Box::new(Puller::new(P::into_pull(publisher), prefetch))))
+            Reader::InPlace(Mutex::new(Box::new(Puller::new(
+                P::into_pull(publisher, Uncounted),
+                prefetch,
+            ))))
         } else {
             Reader::Subscribed(Subscribed::new(publisher, prefetch))
         };

@@ -68,7 +68,8 @@ where
     fn start(&mut self, value: T, lease: B::Lease, cx: &mut impl Context<Self>) {
         // A value that was accepted before the outer's failure gets its own turn (rule 14).
         cx.internals().prolong_wind_down();
-        let (mut inner, mut pulls) = (Reader::of(cx).prepare((self.transform)(value)), 0);
+        let (reader, inner) = (Reader::of(cx), (self.transform)(value));
+        let (mut inner, mut pulls) = (reader.prepare(inner, cx.internals().trail()), 0);
         let stop = match self.inners.is_empty() {
             true => in_place::read_inner(&mut inner, Some(&mut pulls), cx),
             false => Stop::Interrupted,

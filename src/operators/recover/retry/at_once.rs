@@ -1,6 +1,6 @@
 use std::{iter, mem};
 
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::protocol::{End, FINITE, Pull};
 use crate::publishers::relay::{self, Continuation, Legs, Route};
 use crate::{Completion, Publisher, Subscriber};
@@ -46,10 +46,14 @@ impl<P: Publisher + Clone> Publisher for Retry<P> {
     inherit_in_place!(TO_THE_END; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
         let attempts = iter::repeat_n(this.upstream, this.retries.saturating_add(1));
-        let (mut attempts, mut is_first) = (attempts.map(P::into_pull), true);
-        Legs::new(move |end| match end {
+        let legs = tally.share();
+        let (mut attempts, mut is_first) = (attempts.map(move |it| legs.pull(it)), true);
+        tally.count(Legs::new(move |end| match end {
             Completion::Finished if !mem::take(&mut is_first) => Err(end),
             _ if attempts.len() == 0 => Err(end),
             _ => {
@@ -57,7 +61,7 @@ impl<P: Publisher + Clone> Publisher for Retry<P> {
                 drop(end);
                 attempts.next().ok_or(Completion::Finished)
             }
-        })
+        }))
     }
 }
 

@@ -1,7 +1,7 @@
 use std::{iter, mem};
 
 use crate::protocol::Pull;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::publishers::concat;
 use crate::{Publisher, Subscriber};
 
@@ -36,8 +36,11 @@ impl<P: Publisher + Clone> Publisher for Repeat<P> {
     inherit_in_place!(TO_THE_END; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        Publisher::into_pull(concat(iter::repeat_n(this.upstream, this.times)))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Publisher::into_pull(concat(iter::repeat_n(this.upstream, this.times)), tally)
     }
 }
 
@@ -74,8 +77,11 @@ impl<P: Publisher + Clone, F: FnMut() -> bool + Send + 'static> Publisher for Re
     inherit_in_place!(TO_THE_END; upstream: P);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        Publisher::into_pull(concat(runs(this.upstream, this.again)))
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        Publisher::into_pull(concat(runs(this.upstream, this.again)), tally)
     }
 }
 

@@ -1,5 +1,5 @@
 use crate::operators::{FilterExt, RecoverExt};
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally, Unlisted};
 use crate::protocol::{End, Pull};
 use crate::publishers::relay::{self, Continuation, Legs, Route};
 use crate::{Completion, Either, Publisher, Subscriber};
@@ -42,14 +42,18 @@ where
     inherit_in_place!(TO_THE_END; upstream: P; Q);
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
         let mut route = Triggered::new(this);
-        Legs::new(move |end| match route.next(end)? {
-            Either::Left(attempt) => Ok(Either::Left(P::into_pull(attempt))),
+        let legs = tally.share();
+        tally.count(Legs::new(move |end| match route.next(end)? {
+            Either::Left(attempt) => Ok(Either::Left(legs.pull(attempt))),
             Either::Right(wait) => {
-                Ok(Either::Right(Publisher::into_pull(wait.compact_map(|_| None))))
+                Ok(Either::Right(legs.pull(Unlisted(wait.compact_map(|_| None)))))
             }
-        })
+        }))
     }
 }
 

@@ -5,7 +5,7 @@ use self::combining::Combining;
 use self::sweep::Sweep;
 use super::members::{Members, pacing_of};
 use crate::machine::{self, Context};
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally, Trail};
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::synchronous::Synchronous;
 use crate::{Pacing, Publisher, Subscriber};
@@ -72,16 +72,21 @@ impl<P: Publisher<Output: Clone>> Publisher for CombineLatestMany<P> {
     }
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        pull(this.members)
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        pull(this.members, tally)
     }
 }
 
 #[inline]
 pub(crate) fn pull<M: Members<Value: Clone>>(
     members: M,
+    tally: impl Tally,
 ) -> impl Pull<Output = M::Row, Failure = M::Failure> {
-    Sweep::new(members.into_pulls())
+    let rows = Sweep::new(members.into_pulls(&tally), tally.share());
+    tally.count(rows)
 }
 
 pub(crate) fn subscribe<M, S>(site: Site, members: M, subscriber: S)
@@ -89,14 +94,15 @@ where
     M: Members<Value: Clone>,
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
 {
-    let in_place = if is_watched!(subscriber: S) { InPlace::NO } else { members.in_place() };
+    let (in_place, trail) = (members.in_place(), Trail::of(&subscriber));
     machine::launch_as(site, subscriber, |cx| {
         let mut machine = Combining::new(members.slots());
         let is_capped = !cx.demand().is_unlimited();
         let in_place = if is_capped { in_place.abreast::<M::Failure>().paced() } else { in_place };
         if const { M::MAY_BE_IN_PLACE } && in_place.combined().is_possible() && cx.would_take_all()
         {
-            machine.relay(Synchronous(pull(members)), cx);
+            with_tally!(trail.watch(), S, |tally| machine
+                .relay(Synchronous(pull(members, tally)), cx));
         } else {
             machine.subscribe(members, cx);
         }

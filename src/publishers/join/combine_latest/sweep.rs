@@ -9,10 +9,11 @@ use std::ops::ControlFlow;
 
 use crate::Completion;
 use crate::primitives::fairness::TURN;
+use crate::protocol::watch::Tally;
 use crate::protocol::{FINITE, Origin, Pull, Pulled};
 use crate::publishers::join::members::Pulls;
 
-pub(super) struct Sweep<M: Pulls> {
+pub(super) struct Sweep<M: Pulls, Y> {
     members: M,
     latest: M::Slots,
     /// The index of the member whose turn it is.
@@ -24,11 +25,12 @@ pub(super) struct Sweep<M: Pulls> {
     steps: usize,
     /// How many members have yet to send a value.
     lacking: usize,
+    tally: Y,
 }
 
-impl<M: Pulls<Value: Clone>> Sweep<M> {
+impl<M: Pulls<Value: Clone>, Y: Tally> Sweep<M, Y> {
     #[inline]
-    pub(super) fn new(members: M) -> Self {
+    pub(super) fn new(members: M, tally: Y) -> Self {
         let (latest, len) = (members.slots(), members.len());
         Self {
             members,
@@ -38,6 +40,7 @@ impl<M: Pulls<Value: Clone>> Sweep<M> {
             paused: VecDeque::new(),
             steps: 0,
             lacking: len,
+            tally,
         }
     }
 
@@ -55,6 +58,7 @@ impl<M: Pulls<Value: Clone>> Sweep<M> {
             Pulled::Skipped => return Pulled::Skipped,
             Pulled::Ended(completion) => return Pulled::Ended(completion),
         };
+        self.tally.note_held(|_| 0);
         Pulled::Value(M::row(last + 1, |index| {
             let value = if index == last { newest.take() } else { latest[index].clone() };
             value.expect("every member has sent a value")
@@ -84,6 +88,7 @@ impl<M: Pulls<Value: Clone>> Sweep<M> {
         match self.members.pull(index) {
             Pulled::Value(value) => {
                 self.lacking -= usize::from(latest[index].replace(value).is_none());
+                self.tally.note_held(|_| unsent(latest.len(), self.lacking));
                 if self.lacking == 0 {
                     let value = |index: usize| latest[index].clone().expect("none is lacking");
                     return Pulled::Value(M::row(self.members.len(), value));
@@ -101,6 +106,12 @@ impl<M: Pulls<Value: Clone>> Sweep<M> {
     }
 }
 
+/// How many of the latest values have been in no row.
+#[inline]
+fn unsent(members: usize, lacking: usize) -> usize {
+    if lacking == 0 { 0 } else { members - lacking }
+}
+
 /// By value, so that the compiler can keep the rest of a sweep in registers.
 #[cold]
 fn with(mut paused: VecDeque<usize>, index: usize) -> VecDeque<usize> {
@@ -108,7 +119,7 @@ fn with(mut paused: VecDeque<usize>, index: usize) -> VecDeque<usize> {
     paused
 }
 
-impl<M: Pulls<Value: Clone>> Pull for Sweep<M> {
+impl<M: Pulls<Value: Clone>, Y: Tally> Pull for Sweep<M, Y> {
     type Output = M::Row;
     type Failure = M::Failure;
 
@@ -141,11 +152,13 @@ impl<M: Pulls<Value: Clone>> Pull for Sweep<M> {
             let slot = &mut self.latest.as_mut()[index];
             if let Some(newest) = newest {
                 self.lacking -= usize::from(slot.replace(newest).is_none());
+                self.tally.note_held(|_| unsent(self.members.len(), self.lacking));
             }
             if slot.is_none() || !matches!(end, Some(Completion::Finished)) {
                 return end;
             }
             self.start_next();
+            each(None).then_some(())?;
         }
         while !self.is_at_last() {
             if let ControlFlow::Break(end) = self.pull_any().show(&mut each) {

@@ -5,7 +5,7 @@ use self::merging::Merging;
 use self::reading::Reading;
 use super::members::{in_place_of, pacing_of};
 use crate::machine;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::protocol::{InPlace, Pull, Pulled};
 use crate::publishers::interleave::Interleave;
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
@@ -66,16 +66,21 @@ impl<P: Publisher> Publisher for MergeMany<P> {
     }
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        pull(this.members)
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        pull(this.members, tally)
     }
 }
 
 #[inline]
 pub(crate) fn pull<P: Publisher>(
     members: impl IntoIterator<Item = P, IntoIter: Send + 'static>,
+    tally: impl Tally,
 ) -> impl Pull<Output = P::Output, Failure = P::Failure> {
-    Interleave::new(Each(members.into_iter()), Demand::UNLIMITED, P::into_pull)
+    let (members, inputs) = (Each(members.into_iter()), tally.share());
+    tally.count(Interleave::new(members, Demand::UNLIMITED, move |member| inputs.pull(member)))
 }
 
 /// The members, as the outer of a flattening.
@@ -103,12 +108,11 @@ pub(crate) fn subscribe<P, S>(
     P: Publisher,
     S: Subscriber<Input = P::Output, Failure = P::Failure>,
 {
-    if const { P::MAY_BE_IN_PLACE }
-        && in_place_of(members.as_ref()).suits(InPlace::ALWAYS)
-        && !is_watched!(subscriber: S)
-    {
-        machine::launch_as(site, subscriber, |cx| {
-            Reading::start(members.into_iter().map(P::into_pull), cx)
+    if const { P::MAY_BE_IN_PLACE } && in_place_of(members.as_ref()).suits(InPlace::ALWAYS) {
+        with_tally!(subscriber: S, |tally| {
+            machine::launch_as(site, subscriber, |cx| {
+                Reading::start(members.into_iter().map(|member| tally.pull(member)), cx)
+            })
         });
     } else {
         machine::launch_as(site, subscriber, |cx| Merging::start(members, cx));

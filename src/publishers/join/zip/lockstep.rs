@@ -4,11 +4,12 @@ use std::hint;
 
 use crate::Completion;
 use crate::primitives::fairness::TURN;
+use crate::protocol::watch::Tally;
 use crate::protocol::{Origin, Pull, Pulled};
 use crate::publishers::join::members::Pulls;
 
 /// Reads a value of each member in turn, and notices their ends when a subscriber to them would.
-pub(super) struct Lockstep<M: Pulls> {
+pub(super) struct Lockstep<M: Pulls, Y> {
     members: M,
     /// The row so far, and the member to go on with.
     unfinished: Option<(M::Slots, usize)>,
@@ -16,11 +17,12 @@ pub(super) struct Lockstep<M: Pulls> {
     skips: usize,
     /// The end of a member, which follows the current row.
     last: Option<Completion<M::Failure>>,
+    tally: Y,
 }
 
-impl<M: Pulls> Lockstep<M> {
-    pub(super) fn new(members: M) -> Self {
-        Self { members, unfinished: None, skips: 0, last: None }
+impl<M: Pulls, Y: Tally> Lockstep<M, Y> {
+    pub(super) fn new(members: M, tally: Y) -> Self {
+        Self { members, unfinished: None, skips: 0, last: None, tally }
     }
 
     /// Fills the empty slots, starting at `from`. The loop has no other start, so that it unrolls.
@@ -45,6 +47,7 @@ impl<M: Pulls> Lockstep<M> {
                 }
                 Pulled::Ended(completion) => return self.end(completion, slots),
             }
+            self.tally.note_held(|held| held + 1);
             // The last member completes the row before it can tell of its end.
             if index + 1 < len
                 && let Some(end) = self.members.known_end(index)
@@ -56,6 +59,7 @@ impl<M: Pulls> Lockstep<M> {
             self.unfinished = Some((slots, 0));
             return Pulled::Skipped;
         }
+        self.tally.note_held(|_| 0);
         Pulled::Value(M::into_row(slots))
     }
 
@@ -87,7 +91,7 @@ impl<M: Pulls> Lockstep<M> {
     }
 }
 
-impl<M: Pulls> Pull for Lockstep<M> {
+impl<M: Pulls, Y: Tally> Pull for Lockstep<M, Y> {
     type Output = M::Row;
     type Failure = M::Failure;
 

@@ -5,7 +5,7 @@ use self::lockstep::Lockstep;
 use self::zipping::Zipping;
 use super::members::{Members, pacing_of};
 use crate::machine;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Tally};
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::synchronous;
 use crate::{Pacing, Publisher, Subscriber};
@@ -65,14 +65,21 @@ impl<P: Publisher> Publisher for ZipMany<P> {
     }
 
     #[inline]
-    fn into_pull(this: Self) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        pull(this.members)
+    fn into_pull(
+        this: Self,
+        tally: impl Tally,
+    ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
+        pull(this.members, tally)
     }
 }
 
 #[inline]
-pub(crate) fn pull<M: Members>(members: M) -> impl Pull<Output = M::Row, Failure = M::Failure> {
-    Lockstep::new(members.into_pulls())
+pub(crate) fn pull<M: Members>(
+    members: M,
+    tally: impl Tally,
+) -> impl Pull<Output = M::Row, Failure = M::Failure> {
+    let rows = Lockstep::new(members.into_pulls(&tally), tally.share());
+    tally.count(rows)
 }
 
 pub(crate) fn subscribe<M, S>(site: Site, members: M, subscriber: S)
@@ -80,11 +87,8 @@ where
     M: Members,
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
 {
-    if const { M::MAY_BE_IN_PLACE }
-        && members.in_place().suits(InPlace::ALWAYS)
-        && !is_watched!(subscriber: S)
-    {
-        synchronous::subscribe(pull(members), subscriber);
+    if const { M::MAY_BE_IN_PLACE } && members.in_place().suits(InPlace::ALWAYS) {
+        with_tally!(subscriber: S, |tally| synchronous::subscribe(pull(members, tally), subscriber));
     } else {
         machine::launch_as(site, subscriber, |cx| Zipping::start(members, cx));
     }

@@ -1,0 +1,163 @@
+//! The tally of a diagnosed pipeline, which does for a pull what a probe does for a subscription.
+
+use super::lease::Lease;
+use super::{Site, State, Tally, Watch};
+use crate::protocol::{BoxSubscriber, Origin, Pull};
+use crate::{Completion, Pacing, Publisher, Subscriber};
+
+pub(crate) struct Counter(Hold);
+
+enum Hold {
+    Own(Lease),
+    /// Another counter, or a probe, counts what the node sends.
+    Shared(Watch),
+}
+
+impl Watch {
+    /// The tally of an operator that has been subscribed to, and so has a probe.
+    pub(crate) fn tally(&self) -> Counter {
+        Counter(Hold::Shared(self.clone()))
+    }
+
+    /// The pull of an input of this node.
+    #[inline]
+    pub(crate) fn pull<P: Publisher>(
+        &self,
+        input: P,
+    ) -> impl Pull<Output = P::Output, Failure = P::Failure> + use<P> {
+        let tally = self.tally_at(P::nearest_site(&input));
+        P::into_pull(input, tally)
+    }
+
+    /// The pull of one of the subscribers of the diagnosis whose root this is.
+    pub(crate) fn pull_as_root<P: Publisher>(
+        &self,
+        publisher: P,
+    ) -> impl Pull<Output = P::Output, Failure = P::Failure> + use<P> {
+        let subscriber = self.tally_at(Some(self.site().of_subscriber()));
+        let source = subscriber.pull(publisher);
+        Counted { source, lease: subscriber.into_lease() }
+    }
+
+    #[inline]
+    fn tally_at(&self, input: Option<Site>) -> Counter {
+        input.map_or_else(|| self.tally(), |site| Counter(Hold::Own(Lease::take(self, site))))
+    }
+}
+
+impl Counter {
+    #[inline]
+    fn node(&self) -> &Watch {
+        match &self.0 {
+            Hold::Own(lease) => lease.watch(),
+            Hold::Shared(watch) => watch,
+        }
+    }
+
+    #[inline]
+    fn into_lease(self) -> Option<Lease> {
+        if let Hold::Own(lease) = self.0 { Some(lease) } else { None }
+    }
+}
+
+impl Tally for Counter {
+    #[inline]
+    fn watch(&self) -> Option<&Watch> {
+        Some(self.node())
+    }
+
+    #[inline]
+    fn of_input<P: Publisher>(&self, input: &P) -> Self {
+        self.node().tally_at(P::nearest_site(input))
+    }
+
+    #[inline]
+    fn share(&self) -> Self {
+        self.node().tally()
+    }
+
+    #[inline]
+    fn count<V: Pull>(self, source: V) -> impl Pull<Output = V::Output, Failure = V::Failure> {
+        Counted { source, lease: self.into_lease() }
+    }
+
+    #[inline]
+    fn nest<V: Pull>(source: V) -> impl Pull<Output = V::Output, Failure = V::Failure> {
+        Counted { source, lease: None }
+    }
+}
+
+/// It takes even a single step with `read`, so that the closures after a node run inside its delivery.
+struct Counted<V> {
+    source: V,
+    /// Last, so that it outlasts those of its inputs.
+    lease: Option<Lease>,
+}
+
+impl<V: Pull> Pull for Counted<V> {
+    type Output = V::Output;
+    type Failure = V::Failure;
+
+    const CALLS_BACK: bool = V::CALLS_BACK;
+    const MAY_SKIP: bool = V::MAY_SKIP;
+    const IS_RESULT: bool = V::IS_RESULT;
+    const REST: Option<Pacing> = V::REST;
+
+    #[inline]
+    fn read(
+        &mut self,
+        mut each: impl FnMut(Option<V::Output>) -> bool,
+    ) -> Option<Completion<V::Failure>> {
+        let counts = self.lease.as_ref().map(|lease| lease.watch().counts());
+        counts.inspect(|counts| counts.note_reading(true));
+        let end = self.source.read(
+            #[inline(always)]
+            |value| {
+                let delivering = counts.filter(|_| value.is_some());
+                delivering.inspect(|counts| counts.begin_delivery());
+                let goes_on = each(value);
+                delivering.inspect(|counts| counts.end_delivery());
+                goes_on
+            },
+        );
+        counts.inspect(|counts| counts.note_reading(false));
+        self.note(end)
+    }
+
+    #[inline]
+    fn known_end(&mut self) -> Option<Completion<V::Failure>> {
+        let end = self.source.known_end();
+        self.note(end)
+    }
+
+    fn origin(&self) -> Origin {
+        self.source.origin()
+    }
+
+    #[inline]
+    fn ends_within(&self, steps: usize) -> bool {
+        self.source.ends_within(steps)
+    }
+
+    #[inline]
+    fn is_suspended(&self) -> bool {
+        self.source.is_suspended()
+    }
+
+    fn resume(self, subscriber: impl Subscriber<Input = V::Output, Failure = V::Failure>) {
+        self.source.resume(match self.lease {
+            Some(lease) => BoxSubscriber::new(lease.into_watch().probe(subscriber)),
+            None => BoxSubscriber::new(subscriber),
+        });
+    }
+}
+
+impl<V: Pull> Counted<V> {
+    #[inline]
+    fn note(&self, end: Option<Completion<V::Failure>>) -> Option<Completion<V::Failure>> {
+        if let (Some(lease), Some(end)) = (&self.lease, &end) {
+            lease.watch().counts().set_state(State::after(end));
+        }
+        end
+    }
+}
