@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 
 use crate::primitives::TakeOnce;
 use crate::protocol::watch::Tally;
-use crate::protocol::{End, Origin, PromiseReceiver, Pull, Pulled};
+use crate::protocol::{End, Order, Origin, PromiseReceiver, Pull, Pulled};
 use crate::{AnySubscription, Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// What an operator does with a value of type `T`, and a failure of type `E`.
@@ -60,6 +60,8 @@ where
     fn owns_nothing(this: &Self) -> bool {
         !std::mem::needs_drop::<K>() && S::owns_nothing(&this.downstream)
     }
+
+    const IS_PROBED: bool = S::IS_PROBED;
 
     /// A cancel does not reach a promise's receiver, so the step must have nothing to release.
     #[inline]
@@ -133,6 +135,10 @@ impl<T, E, K: Step<T, E> + Send> PromiseReceiver<T, E> for StepReceiver<K, K::Ou
 
     fn attach_work(&self, work: AnySubscription) {
         self.downstream.attach_work(work);
+    }
+
+    fn order(&self) -> Order {
+        self.downstream.order()
     }
 }
 

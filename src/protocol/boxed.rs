@@ -278,6 +278,10 @@ impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
         self: Box<Self>,
     ) -> Result<Box<dyn PromiseReceiver<S::Input, S::Failure>>, BoxSubscriber<S::Input, S::Failure>>
     {
-        Err(BoxSubscriber(self))
+        if const { S::IS_PROBED } {
+            S::into_promise_receiver(*self).map_err(BoxSubscriber::new)
+        } else {
+            Err(BoxSubscriber(self))
+        }
     }
 }

@@ -34,7 +34,7 @@ pub use hint::Hint;
 pub(crate) use hint::{Intent, Scope, TurnLength};
 pub(crate) use in_place::InPlace;
 pub use pacing::Pacing;
-pub(crate) use promise_receiver::PromiseReceiver;
+pub(crate) use promise_receiver::{Order, PromiseReceiver};
 pub use publisher::Publisher;
 pub(crate) use pull::{BoxPull, FINITE, Origin, Pull, Pulled};
 pub(crate) use request_timing::RequestTiming;

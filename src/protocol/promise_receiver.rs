@@ -1,4 +1,4 @@
-use super::{AnySubscription, End};
+use super::{AnySubscription, Demand, End};
 
 /// A subscriber that can take a promise's result with nothing in between.
 ///
@@ -15,4 +15,21 @@ pub trait PromiseReceiver<T, E>: Send + Sync {
     ///
     /// Nothing else is asked of `work`, so it must not be an upstream.
     fn attach_work(&self, work: AnySubscription);
+
+    fn order(&self) -> Order;
+}
+
+/// What a diagnosis has to know of the stage's input that a promise leads to.
+#[derive(Clone, Copy, Debug)]
+pub struct Order {
+    pub(crate) serial: u64,
+    pub(crate) demand: Demand,
+}
+
+impl Order {
+    /// A serial in one word, and neither the least nor the greatest.
+    #[inline]
+    pub(crate) fn ticket(serial: u64) -> usize {
+        (serial as usize & (usize::MAX >> 1)) + 1
+    }
 }

@@ -69,6 +69,13 @@ pub trait Subscriber: Send + 'static {
         Err(this)
     }
 
+    /// Whether it is a probe, or steps before one. Only such a subscriber is taken out of a box to see
+    /// if it can take a promise's result.
+    ///
+    /// Not public API.
+    #[doc(hidden)]
+    const IS_PROBED: bool = false;
+
     /// Whether it is certain that nothing has to wait for it to be dropped after a cancel (rule 16).
     ///
     /// Not public API.

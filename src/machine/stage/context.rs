@@ -166,6 +166,7 @@ impl<M: Machine, S: Downstream<M>> Context<M> for StageContext<'_, M, S> {
     fn cancel(&mut self, input: Input) {
         if self.inputs.close(input).is_some() {
             self.stage.serializer.begin_delivery();
+            self.stage.trail.watch().inspect(|watch| watch.note_dismissed(input.serial));
             let cancelled =
                 closing::cancel(&self.stage.upstreams, || self.stage.upstreams.cancel(input));
             self.dispatch.cancelled = self.dispatch.cancelled.and(cancelled);

@@ -7,7 +7,7 @@ use super::driver::Stage;
 use super::{Downstream, Input, Machine, Role};
 use crate::primitives::deferred::Job;
 use crate::primitives::unwind::shielded;
-use crate::protocol::{BoxSubscriber, DynSubscriber, End, PromiseReceiver, Signal};
+use crate::protocol::{BoxSubscriber, DynSubscriber, End, Order, PromiseReceiver, Signal};
 use crate::sync::Mutex;
 use crate::{AnySubscription, Completion, Demand, Publisher, Subscription};
 
@@ -147,6 +147,10 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>>
 
     fn attach_work(&self, work: AnySubscription) {
         self.attached.add(work, &|all| _ = self.stage.upstreams.attach(self.input, all, None));
+    }
+
+    fn order(&self) -> Order {
+        Order { serial: self.input.serial, demand: self.demand }
     }
 }
 

@@ -34,6 +34,9 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
         if let Some(watch) = self.trail.watch() {
             watch.note_held(machine.held().saturating_add(outlet.held.len()));
             watch.note_full_slots(machine.full_slots().unwrap_or(0));
+            if outlet.ending.is_some() {
+                watch.note_closed();
+            }
         }
     }
 }

@@ -24,16 +24,24 @@ pub(super) struct Slots<T, E> {
     slots: Vec<Slot<T, E>>,
     vacated: usize,
     pub(super) has_ended: bool,
-    /// Present while a subscriber may be diagnosed.
+    may_be_watched: bool,
+    /// Made at the first broadcast that has to be counted.
     broadcasts: Option<Arc<Broadcasts>>,
-    /// `count_and_broadcast` while there are `broadcasts`. A call through it spares the others a test.
+    /// `count_and_broadcast` while a subscriber `may_be_watched`. A call through it spares the others a test.
     to_many: fn(&mut Self, T, &mut Shield),
 }
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
     pub(super) fn new() -> Self {
         let to_many = Self::broadcast_to_many;
-        Self { slots: Vec::new(), vacated: 0, has_ended: false, broadcasts: None, to_many }
+        Self {
+            slots: Vec::new(),
+            vacated: 0,
+            has_ended: false,
+            may_be_watched: false,
+            broadcasts: None,
+            to_many,
+        }
     }
 
     #[inline(never)]
@@ -81,11 +89,10 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
     }
 
     fn count_and_broadcast(&mut self, value: T, shield: &mut Shield) {
-        let (Some((last, others)), Some(broadcasts)) =
-            (self.slots.split_last_mut(), &self.broadcasts)
-        else {
+        let Some((last, others)) = self.slots.split_last_mut() else {
             return self.broadcast_to_many(value, shield);
         };
+        let broadcasts = self.broadcasts.get_or_insert_default();
         broadcasts.start();
         for slot in others {
             slot.guard(shield, |slot| slot.offer_counted(broadcasts, || value.clone()));
@@ -97,8 +104,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
     #[inline]
     fn note_newcomer(&mut self, index: usize) {
         if self.slots[index].is_watched {
-            self.broadcasts.get_or_insert_default();
-            self.to_many = Self::count_and_broadcast;
+            (self.may_be_watched, self.to_many) = (true, Self::count_and_broadcast);
         }
     }
 
@@ -125,7 +131,8 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
         self.slots.retain(|slot| !slot.is_vacant());
         self.slots.shrink_to(4 * self.slots.len() + 4);
         self.vacated = 0;
-        if self.broadcasts.take_if(|_| !self.slots.iter().any(|slot| slot.is_watched)).is_some() {
+        if self.may_be_watched && !self.slots.iter().any(|slot| slot.is_watched) {
+            (self.may_be_watched, self.broadcasts) = (false, None);
             self.to_many = Self::broadcast_to_many;
         }
     }

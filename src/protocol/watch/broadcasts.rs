@@ -68,14 +68,14 @@ impl Broadcasts {
     pub(crate) fn admit(self: &Arc<Self>, member: &Watch, number: u32) -> bool {
         let (missed, place) = (self.started.load(Ordering::Relaxed), place_of(number));
         // A cancel changes the state before it takes this lock, so one of the two sees the other.
-        let mut identity = member.0.identity.lock();
-        identity.membership = (member.counts().state() == State::Live).then(|| Membership {
+        let mut links = member.0.links.lock();
+        links.membership = (member.counts().state() == State::Live).then(|| Membership {
             broadcasts: self.clone(),
             missed,
             place,
             is_cancelled: false,
         });
-        identity.membership.is_some()
+        links.membership.is_some()
     }
 }
 
@@ -99,7 +99,7 @@ impl Watch {
     /// Called before the cancel goes upstream.
     pub(super) fn note_cancel(&self) {
         self.counts().end(State::Cancelled);
-        if let Some(membership) = &mut self.0.identity.lock().membership
+        if let Some(membership) = &mut self.0.links.lock().membership
             && !std::mem::replace(&mut membership.is_cancelled, true)
         {
             membership.broadcasts.cancelled.fetch_add(1, Ordering::Relaxed);
@@ -108,8 +108,8 @@ impl Watch {
 
     /// Makes what its broadcasts have counted its own, and counts no more of them.
     pub(crate) fn leave_broadcasts(&self) {
-        let mut identity = self.0.identity.lock();
-        if let Some(membership) = identity.membership.take() {
+        let mut links = self.0.links.lock();
+        if let Some(membership) = links.membership.take() {
             self.counts().set_delivered(membership.add_to(self.counts().progress()).delivered);
             membership
                 .broadcasts

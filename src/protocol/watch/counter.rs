@@ -15,6 +15,7 @@ enum Hold {
 
 impl Watch {
     /// The tally of an operator that has been subscribed to, and so has a probe.
+    #[inline]
     pub(crate) fn tally(&self) -> Counter {
         Counter(Hold::Shared(self.clone()))
     }
@@ -34,14 +35,17 @@ impl Watch {
         &self,
         publisher: P,
     ) -> impl Pull<Output = P::Output, Failure = P::Failure> + use<P> {
-        let subscriber = self.tally_at(Some(self.site().of_subscriber()));
+        let subscriber = self.tally_at(Some(self.0.site.of_subscriber()));
         let source = subscriber.pull(publisher);
         Counted { source, lease: subscriber.into_lease() }
     }
 
     #[inline]
     fn tally_at(&self, input: Option<Site>) -> Counter {
-        input.map_or_else(|| self.tally(), |site| Counter(Hold::Own(Lease::take(self, site))))
+        match input {
+            Some(site) => Counter(Hold::Own(Lease::take(self, site))),
+            None => self.tally(),
+        }
     }
 }
 
@@ -103,7 +107,7 @@ impl<V: Pull> Pull for Counted<V> {
     const IS_RESULT: bool = V::IS_RESULT;
     const REST: Option<Pacing> = V::REST;
 
-    #[inline]
+    #[inline(always)]
     fn read(
         &mut self,
         mut each: impl FnMut(Option<V::Output>) -> bool,

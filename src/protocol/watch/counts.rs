@@ -4,6 +4,8 @@
 //! releases. So a reader that goes from a node's state to its counts, and from there upstream, never
 //! finds that more came out of an operator than went in.
 
+use super::{Record, Site};
+use crate::protocol::Order;
 use crate::sync::{AtomicBool, AtomicUsize, Ordering, ThreadToken};
 use crate::{Completion, Demand};
 
@@ -52,7 +54,7 @@ impl State {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Progress {
     pub(super) delivered: usize,
     /// The thread that is inside the subscriber.
@@ -85,6 +87,12 @@ pub(super) struct Counts {
     /// Whether it joined a connectable that was not connected.
     pub(super) came_unconnected: AtomicBool,
     dropped: [AtomicUsize; Loss::ALL.len()],
+    /// Whether anything has been put under the node's lock, other than a membership.
+    has_links: AtomicBool,
+    /// Not zero for a promise with no subscription.
+    ticket: AtomicUsize,
+    /// Whether the operator has cancelled all of its inputs.
+    is_closed: AtomicBool,
     /// Whether a pull counts in it, and no probe. Only a pull writes the fields below.
     is_pulled: AtomicBool,
     is_being_read: AtomicBool,
@@ -95,9 +103,37 @@ pub(super) struct Counts {
 
 impl Counts {
     /// The first end counts.
+    #[inline]
     pub(super) fn end(&self, end: State) {
         let live = State::Live as usize;
-        _ = self.state.compare_exchange(live, end as usize, Ordering::Release, Ordering::Relaxed);
+        if self.state.load(Ordering::Relaxed) == live {
+            _ = self.state.compare_exchange(
+                live,
+                end as usize,
+                Ordering::Release,
+                Ordering::Relaxed,
+            );
+        }
+    }
+
+    /// The node's own numbers, from the state on.
+    #[inline]
+    pub(super) fn read(&self, site: Site, delivered: impl FnOnce(&Self) -> usize) -> Record {
+        let subscriptions = self.subscriptions();
+        let (state, delivered, dropped) = (self.state(), delivered(self), self.dropped());
+        let backlog = self.promised.load(Ordering::Acquire).saturating_sub(delivered);
+        let held = self.held.load(Ordering::Acquire).saturating_add(backlog + self.in_hand());
+        let (record, is_pulled) = (Record::new(site, state), self.is_pulled());
+        Record { subscriptions, delivered, dropped, held, is_pulled, ..record }
+    }
+
+    #[inline]
+    pub(super) fn note_links(&self) {
+        self.has_links.store(true, Ordering::Release);
+    }
+
+    pub(super) fn has_links(&self) -> bool {
+        self.has_links.load(Ordering::Acquire)
     }
 
     #[inline]
@@ -174,6 +210,40 @@ impl Counts {
 
     pub(super) fn dropped(&self) -> [usize; Loss::ALL.len()] {
         self.dropped.each_ref().map(|count| count.load(Ordering::Acquire))
+    }
+}
+
+/// The ticket of a promise that has been cancelled.
+const DISMISSED: usize = usize::MAX;
+
+/// For a promise that has no subscription, and so is alone in writing its state.
+impl Counts {
+    #[inline]
+    pub(super) fn note_order(&self, order: Order) {
+        let demand = Demand::max(self.delivered()) + order.demand;
+        self.requested.store(demand.count(), Ordering::Release);
+        self.ticket.store(Order::ticket(order.serial), Ordering::Release);
+    }
+
+    pub(super) fn ticket(&self) -> Option<usize> {
+        Some(self.ticket.load(Ordering::Acquire)).filter(|ticket| *ticket != 0)
+    }
+
+    pub(super) fn dismiss(&self) {
+        self.ticket.store(DISMISSED, Ordering::Release);
+    }
+
+    /// Whether it is such a promise, and its subscriber has cancelled it or `wants_nothing` at all.
+    pub(super) fn is_dismissed(&self, wants_nothing: bool) -> bool {
+        self.ticket().is_some_and(|ticket| ticket == DISMISSED || wants_nothing)
+    }
+
+    pub(super) fn close(&self) {
+        self.is_closed.store(true, Ordering::Release);
+    }
+
+    pub(super) fn is_closed(&self) -> bool {
+        self.is_closed.load(Ordering::Acquire)
     }
 }
 

@@ -42,8 +42,9 @@ pub(super) struct Lease(Option<Box<Place>>);
 impl Lease {
     #[inline]
     pub(super) fn take(parent: &Watch, site: Site) -> Self {
-        let fits =
-            |spare: &Spare| spare.parent.as_ptr().addr() == parent.address() && spare.site == site;
+        let fits = |spare: &Spare| {
+            spare.parent.as_ptr().addr() == parent.address() && spare.site.is_copy_of(&site)
+        };
         let spare = SPARES.try_with(|spares| {
             let mut spares = spares.borrow_mut();
             let index = spares.iter().rposition(fits)?;

@@ -15,7 +15,9 @@ mod counts;
 mod detour;
 mod gauge;
 mod lease;
+mod links;
 mod probe;
+mod promised;
 mod record;
 mod route;
 mod site;
@@ -25,14 +27,14 @@ mod tally;
 mod warning;
 
 use std::panic::AssertUnwindSafe;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 pub(crate) use self::broadcasts::Broadcasts;
-use self::broadcasts::Membership;
 use self::counts::{Counts, Progress};
 pub use self::counts::{Loss, State};
 pub(crate) use self::detour::Detour;
 pub(crate) use self::gauge::{Due, Gauge, Reading, Wait};
+use self::links::Links;
 use self::probe::Probe;
 pub(crate) use self::record::Record;
 pub(crate) use self::route::{Internal, Junction, Trail, Unlisted};
@@ -45,9 +47,6 @@ use crate::protocol::BoxSubscriber;
 use crate::sync::{Ordering, SpinLock};
 use crate::{Publisher, Subscriber};
 
-/// How many inputs a node may have before those that have ended are folded into its totals.
-const FIRST_SWEEP: usize = if cfg!(loom) { 1 } else { 16 };
-
 /// A handle to the node of one subscription.
 ///
 /// It is `pub` because hidden items of `Publisher` and `Subscriber` name it. No path exports it.
@@ -56,30 +55,13 @@ pub struct Watch(AssertUnwindSafe<Arc<Node>>);
 debug_fields!(Watch {});
 
 struct Node {
-    counts: Counts,
-    identity: SpinLock<Identity>,
-    /// Absent for most sources.
-    links: SpinLock<Option<Box<Links>>>,
-}
-
-struct Identity {
     site: Site,
-    membership: Option<Membership>,
-}
-
-#[derive(Clone, Default)]
-struct Links {
-    inputs: Vec<Watch>,
-    /// How many of them the last sweep left.
-    survivors: usize,
-    /// What the inputs that were swept came to, for each site.
-    totals: Vec<Record>,
-    /// The shared upstreams of this node, and of the inputs that have been swept.
-    junctions: Vec<Watch>,
-    gauges: Vec<Weak<dyn Gauge>>,
+    counts: Counts,
+    links: SpinLock<Links>,
 }
 
 impl Clone for Watch {
+    #[inline]
     fn clone(&self) -> Self {
         Self(AssertUnwindSafe(Arc::clone(&self.0)))
     }
@@ -87,8 +69,7 @@ impl Clone for Watch {
 
 impl Watch {
     pub(crate) fn new(site: Site) -> Self {
-        let identity = SpinLock::new(Identity { site, membership: None });
-        let node = Node { counts: Counts::default(), identity, links: SpinLock::default() };
+        let node = Node { site, counts: Counts::default(), links: SpinLock::default() };
         Self(AssertUnwindSafe(Arc::new(node)))
     }
 
@@ -97,26 +78,19 @@ impl Watch {
         &self.0.counts
     }
 
+    #[inline]
     fn address(&self) -> usize {
         Arc::as_ptr(&self.0).addr()
     }
 
     fn with_links<R>(&self, access: impl FnOnce(&mut Links) -> R) -> R {
-        access(self.0.links.lock().get_or_insert_default())
-    }
-
-    fn copy_links(&self) -> Links {
-        self.0.links.lock().as_deref().cloned().unwrap_or_default()
+        self.counts().note_links();
+        access(&mut self.0.links.lock())
     }
 
     pub(crate) fn add_input(&self, site: Site) -> Self {
         let input = Self::new(site);
-        self.with_links(|links| {
-            if links.inputs.len() >= FIRST_SWEEP.max(2 * links.survivors) {
-                links.sweep();
-            }
-            links.inputs.push(input.clone());
-        });
+        self.with_links(|links| links.add_input(input.clone()));
         input
     }
 
@@ -143,19 +117,15 @@ impl Watch {
         if P::site_of(&publisher).is_some_and(|site| site.kind.flow != Flow::Custom) {
             P::subscribe_watched(publisher, subscriber, self);
         } else {
-            let own = self.add_input(self.site().of_subscriber());
+            let own = self.add_input(self.0.site.of_subscriber());
             P::subscribe_watched(publisher, own.probe(subscriber), &own);
         }
     }
 
-    fn site(&self) -> Site {
-        self.0.identity.lock().site
-    }
-
     fn progress(&self) -> Progress {
-        let identity = self.0.identity.lock();
+        let links = self.0.links.lock();
         let own = self.counts().progress();
-        identity.membership.as_ref().map_or(own, |membership| membership.add_to(own))
+        links.membership.as_ref().map_or(own, |membership| membership.add_to(own))
     }
 
     pub(crate) fn probe<S: Subscriber>(
@@ -167,12 +137,13 @@ impl Watch {
 
     /// Shows the inputs of `junction` as this node's shared upstream.
     pub(crate) fn link(&self, junction: &Self) {
-        self.with_links(|links| links.link(junction));
+        self.with_links(|links| links.extras().link(junction));
     }
 
     pub(crate) fn add_gauge(&self, gauge: &Arc<impl Gauge + 'static>) {
         let gauge = Arc::downgrade(gauge);
-        self.with_links(|Links { gauges, .. }| {
+        self.with_links(|links| {
+            let gauges = &mut links.extras().gauges;
             if gauges.len() == gauges.capacity() {
                 gauges.retain(|gauge| gauge.strong_count() > 0);
                 gauges.reserve(gauges.len());
@@ -185,8 +156,9 @@ impl Watch {
     #[cold]
     pub(crate) fn locate(&self, machine: Site) {
         if machine.kind.flow == Flow::Custom && !machine.is_internal() {
-            let site = &mut self.0.identity.lock().site;
-            site.location = site.location.or(machine.location);
+            self.with_links(|links| {
+                links.extras().location = links.extras().location.or(machine.location)
+            });
         }
     }
 
@@ -210,52 +182,5 @@ impl Watch {
 
     pub(crate) fn note_dropped(&self, count: usize, loss: Loss) {
         self.counts().add_dropped(count, loss);
-    }
-
-    fn has_inputs(&self) -> bool {
-        let links = self.0.links.lock();
-        links.as_ref().is_some_and(|it| it.inputs.len() + it.totals.len() + it.junctions.len() > 0)
-    }
-
-    /// Whether no count of this node or its inputs can change any more.
-    fn is_settled(&self) -> bool {
-        self.counts().is_released() && self.are_inputs_settled()
-    }
-
-    fn are_inputs_settled(&self) -> bool {
-        self.0.links.lock().as_ref().is_none_or(|links| links.inputs.iter().all(Self::is_settled))
-    }
-
-    /// Whether this is the last handle to a junction whose runs have ended, as when it was made for
-    /// one inner publisher. Nobody else can hold its lock then.
-    fn is_forsaken(&self) -> bool {
-        Arc::strong_count(&self.0) == 1 && self.are_inputs_settled()
-    }
-}
-
-impl Links {
-    fn link(&mut self, junction: &Watch) {
-        if self.junctions.iter().all(|known| known.address() != junction.address()) {
-            self.junctions.push(junction.clone());
-        }
-    }
-
-    /// Folds what has ended into the totals.
-    ///
-    /// It waits for the next input, so that those which a failure has cancelled are still there to
-    /// be told from those that were cancelled by design.
-    fn sweep(&mut self) {
-        let mut junctions = Vec::new();
-        let ended = self.inputs.extract_if(.., |input| input.is_settled());
-        Record::fold(&mut self.totals, ended.map(|input| survey::settle(&input, &mut junctions)));
-        while !junctions.is_empty() {
-            junctions.drain(..).for_each(|junction| self.link(&junction));
-            for junction in self.junctions.extract_if(.., |junction| junction.is_forsaken()) {
-                let runs = survey::settle(&junction, &mut junctions).inputs.into_iter();
-                Record::fold(&mut self.totals, runs.map(|run| Record { is_shared: true, ..run }));
-            }
-        }
-        self.survivors = self.inputs.len();
-        self.inputs.shrink_to(FIRST_SWEEP.max(2 * self.survivors));
     }
 }

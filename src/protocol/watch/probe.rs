@@ -1,6 +1,9 @@
 //! Counts what passes between an operator and its subscriber, and changes none of it.
 
+use super::counts::Counts;
+use super::promised::Promised;
 use super::{Detour, State, Watch};
+use crate::protocol::PromiseReceiver;
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
 
 pub(super) struct Probe<S> {
@@ -9,12 +12,19 @@ pub(super) struct Probe<S> {
     downstream: S,
 }
 
-struct Presence(Watch);
+pub(super) struct Presence(Watch);
+
+impl Presence {
+    #[inline]
+    pub(super) fn counts(&self) -> &Counts {
+        self.0.counts()
+    }
+}
 
 impl Drop for Presence {
     fn drop(&mut self) {
-        self.0.counts().end(State::Abandoned);
-        self.0.counts().release();
+        self.counts().end(State::Abandoned);
+        self.counts().release();
     }
 }
 
@@ -52,8 +62,24 @@ impl<S: Subscriber> Subscriber for Probe<S> {
     fn subscribed(this: &mut Self, subscription: AnySubscription) -> Demand {
         let wire = this.wire(subscription);
         let demand = S::subscribed(&mut this.downstream, wire);
-        this.presence.0.counts().request(demand);
+        this.presence.counts().request(demand);
         demand
+    }
+
+    const IS_PROBED: bool = true;
+
+    #[inline]
+    fn into_promise_receiver(
+        this: Self,
+    ) -> Result<Box<dyn PromiseReceiver<S::Input, S::Failure>>, Self> {
+        let Self { presence, downstream } = this;
+        match S::into_promise_receiver(downstream) {
+            Ok(downstream) => {
+                Detour::abort();
+                Ok(Box::new(Promised::new(presence, downstream)))
+            }
+            Err(downstream) => Err(Self { presence, downstream }),
+        }
     }
 
     #[inline]
@@ -63,7 +89,7 @@ impl<S: Subscriber> Subscriber for Probe<S> {
 
     #[inline]
     fn receive(&mut self, input: S::Input) -> Demand {
-        let counts = self.presence.0.counts();
+        let counts = self.presence.counts();
         counts.begin_delivery();
         let reply = self.downstream.receive(input);
         counts.add_reply(reply);
@@ -81,7 +107,7 @@ impl<S: Subscriber> Subscriber for Probe<S> {
     }
 
     fn receive_completion(self, completion: Completion<S::Failure>) {
-        self.presence.0.counts().end(State::after(&completion));
+        self.presence.counts().end(State::after(&completion));
         drop(self.presence);
         self.downstream.receive_completion(completion);
     }

@@ -1,5 +1,6 @@
 //! A node's books at one moment. Plain data.
 
+use super::links::Intake;
 use super::{Flow, Loss, Site, State, Wait};
 use crate::Demand;
 
@@ -33,6 +34,7 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    #[inline]
     pub(super) fn new(site: Site, state: State) -> Self {
         Self {
             site,
@@ -93,10 +95,8 @@ impl Record {
     /// Works out what became of the values that the inputs delivered.
     ///
     /// `self.held` is what the operator has said that it holds. Where its flow tells, that is used.
-    pub(super) fn balance(&mut self, has_failed: bool) {
-        let inputs = || self.inputs.iter().filter(|input| !input.is_shared);
-        let received = inputs().map(|input| input.delivered).fold(0, usize::saturating_add);
-        let width: usize = inputs().map(|input| input.subscriptions).sum();
+    #[inline]
+    pub(super) fn balance(&mut self, Intake { values: received, width }: Intake, has_failed: bool) {
         let kept = received.saturating_sub(self.own_dropped());
         let kept_after = |stride: usize| kept.saturating_sub(self.delivered.saturating_mul(stride));
         let held = match self.flow() {
@@ -158,7 +158,22 @@ impl Record {
         !self.is_live() && self.inputs.iter().all(Self::is_over)
     }
 
+    /// The one among `totals` that takes the ended subscriptions of `site`.
+    pub(super) fn total_for(site: Site, totals: &mut Vec<Self>) -> &mut Self {
+        match totals.iter().position(|total| total.site == site && !total.is_shared) {
+            Some(index) => &mut totals[index],
+            None => totals.push_mut(Self { subscriptions: 0, ..Self::new(site, State::Finished) }),
+        }
+    }
+
     fn absorb(&mut self, other: Self) {
+        self.add(&other);
+        Self::fold(&mut self.inputs, other.inputs);
+    }
+
+    /// Adds the counts of a later subscription, and not those of its inputs.
+    #[inline]
+    pub(super) fn add(&mut self, other: &Self) {
         self.state = other.state;
         self.is_repeat |= other.is_repeat;
         for (total, count) in [
@@ -173,9 +188,6 @@ impl Record {
         }
         for loss in Loss::ALL {
             self.add_dropped(other.dropped[loss as usize], loss);
-        }
-        if !other.inputs.is_empty() {
-            Self::fold(&mut self.inputs, other.inputs);
         }
     }
 }

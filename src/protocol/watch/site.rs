@@ -73,6 +73,10 @@ impl Site {
         Self::here(self.kind)
     }
 
+    pub(super) fn or_at(self, location: Option<&'static Location<'static>>) -> Self {
+        Self { location: self.location.or(location), ..self }
+    }
+
     /// For a part that the library makes for itself.
     pub(crate) const fn nowhere(self) -> Self {
         Self { location: None, ..self }
@@ -81,6 +85,17 @@ impl Site {
     /// That of the subscribers of the diagnosis that has this one.
     pub(super) fn of_subscriber(self) -> Self {
         Self { location: self.location, ..site!("subscriber", Subscriber) }
+    }
+
+    /// Equal sites are most often that too, unless the compiler has made their constants twice.
+    #[inline]
+    pub(super) fn is_copy_of(&self, other: &Self) -> bool {
+        let address = |site: &Self| (ptr::from_ref(site.kind), site.location.map(ptr::from_ref));
+        address(self) == address(other)
+    }
+
+    fn is_written_as(&self, other: &Self) -> bool {
+        self.location == other.location && (self.kind.name)() == (other.kind.name)()
     }
 
     /// Of a type, the name without its path and parameters.
@@ -99,10 +114,9 @@ impl Site {
 }
 
 impl PartialEq for Site {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
-        let address = |site: &Self| (ptr::from_ref(site.kind), site.location.map(ptr::from_ref));
-        address(self) == address(other)
-            || self.location == other.location && (self.kind.name)() == (other.kind.name)()
+        self.is_copy_of(other) || self.is_written_as(other)
     }
 }
 

@@ -4,13 +4,20 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Weak;
 
 use super::counts::Progress;
+use super::links::Intake;
 use super::{Flow, Record, Site, State, Wait, Watch};
 use crate::sync::{Ordering, wait_briefly};
 
+/// How far the subscriber of a node has come.
+#[derive(Clone, Copy, Default)]
+struct Downstream {
+    /// Whether it has cancelled all of its inputs.
+    is_closed: bool,
+    has_failed: bool,
+}
+
 #[derive(Default)]
-struct Survey<'a> {
-    /// If present, junctions are put here and not entered, and no gauge is read.
-    set_aside: Option<&'a mut Vec<Watch>>,
+struct Survey {
     /// The junctions that have been entered, so that each is counted once.
     entered: BTreeSet<usize>,
     /// The deliveries that other threads were found inside, and their nodes.
@@ -25,7 +32,7 @@ impl Watch {
     /// A busy pipeline is often inside a callback, so one counts as stuck only after a second look.
     pub(crate) fn survey(&self) -> Record {
         let mut first = Survey::default();
-        let record = first.read(self, false);
+        let record = first.read(self, Downstream::default());
         if first.deliveries.is_empty() {
             return record;
         }
@@ -34,45 +41,35 @@ impl Watch {
         };
         wait_briefly(|| !first.deliveries.iter().any(lasts));
         let earlier = first.deliveries.iter().map(|(watch, number)| (watch.address(), *number));
-        Survey { earlier: earlier.collect(), ..Survey::default() }.read(self, false)
+        Survey { earlier: earlier.collect(), ..Survey::default() }.read(self, Downstream::default())
     }
-}
-
-/// The final books of a node that has ended. It runs no user code, so a lock may be held.
-pub(super) fn settle(watch: &Watch, junctions: &mut Vec<Watch>) -> Record {
-    if watch.has_inputs() {
-        return Survey { set_aside: Some(junctions), ..Survey::default() }.read(watch, false);
-    }
-    let (mut record, _) = read_counts(watch);
-    record.balance(has_failed(record.state, false));
-    record
 }
 
 /// `is_after_failure` is whether a failure has ended the subscriber of the node.
-fn has_failed(state: State, is_after_failure: bool) -> bool {
+pub(super) fn has_failed(state: State, is_after_failure: bool) -> bool {
     matches!(state, State::Failed | State::Abandoned)
         || state == State::Cancelled && is_after_failure
 }
 
-fn read_counts(watch: &Watch) -> (Record, Progress) {
-    let counts = watch.counts();
-    let subscriptions = counts.subscriptions();
-    let (state, progress, dropped) = (counts.state(), watch.progress(), counts.dropped());
-    let delivered = progress.delivered;
-    let backlog = counts.promised.load(Ordering::Acquire).saturating_sub(delivered);
-    let held = counts.held.load(Ordering::Acquire).saturating_add(backlog + counts.in_hand());
-    let (record, is_pulled) = (Record::new(watch.site(), state), counts.is_pulled());
-    (Record { subscriptions, delivered, dropped, held, is_pulled, ..record }, progress)
-}
-
-impl Survey<'_> {
-    fn read(&mut self, watch: &Watch, is_after_failure: bool) -> Record {
-        let (mut record, progress) = read_counts(watch);
-        let (counts, links) = (watch.counts(), watch.copy_links());
+impl Survey {
+    fn read(&mut self, watch: &Watch, downstream: Downstream) -> Record {
+        let (counts, mut progress) = (watch.counts(), Progress::default());
+        let mut record = counts.read(watch.0.site, |_| {
+            progress = watch.progress();
+            progress.delivered
+        });
+        if record.is_live()
+            && progress.deliverer.is_none()
+            && counts.is_dismissed(downstream.is_closed)
+        {
+            record.state = State::Cancelled;
+        }
+        let (inputs, links) = watch.0.links.lock().copy();
+        record.site = record.site.or_at(links.location);
         let Record { state, delivered, .. } = record;
 
         let has_gauge = links.gauges.iter().any(|gauge| gauge.strong_count() > 0);
-        if state == State::Live && self.set_aside.is_none() {
+        if state == State::Live {
             record.demand = counts.demand_after(delivered);
             record.full_slots = counts.full_slots.load(Ordering::Acquire);
             record.is_delivering = progress.deliverer.is_some();
@@ -86,8 +83,9 @@ impl Survey<'_> {
             }
         }
 
-        let has_failed = has_failed(state, is_after_failure);
-        let inputs = Vec::from_iter(links.inputs.iter().map(|input| self.read(input, has_failed)));
+        let has_failed = has_failed(state, downstream.has_failed);
+        let own = Downstream { is_closed: state != State::Live || counts.is_closed(), has_failed };
+        let inputs = Vec::from_iter(inputs.iter().map(|input| self.read(input, own)));
         let parts = inputs.iter().filter(|input| input.flow() == Flow::Internal);
         record.wait = parts.map(|part| part.wait).fold(record.wait, Ord::max);
         record.inputs = list(record.site, inputs, links.totals);
@@ -95,12 +93,10 @@ impl Survey<'_> {
         if counts.subscriptions() != record.subscriptions {
             record.state = State::Live;
         }
-        record.balance(has_failed);
+        record.balance(Intake::of(&record.inputs), has_failed);
 
         for junction in links.junctions {
-            if let Some(set_aside) = &mut self.set_aside {
-                set_aside.push(junction);
-            } else if self.entered.insert(junction.address()) {
+            if self.entered.insert(junction.address()) {
                 let mut junction = self.read_junction(&junction, has_failed);
                 junction.iter_mut().for_each(|input| input.is_shared = true);
                 record.inputs.append(&mut junction);
@@ -111,7 +107,6 @@ impl Survey<'_> {
         // No gauge tells of a connectable that has been dropped.
         if counts.came_unconnected.load(Ordering::Acquire)
             && matches!(state, State::Live | State::Abandoned)
-            && self.set_aside.is_none()
             && record.inputs.is_empty()
             && !record.is_repeat
             && !has_gauge
@@ -122,10 +117,11 @@ impl Survey<'_> {
     }
 
     /// A junction never ends, so what its last member's failure cancelled is told through it.
-    fn read_junction(&mut self, junction: &Watch, is_after_failure: bool) -> Vec<Record> {
-        let links = junction.copy_links();
-        let runs = links.inputs.iter().map(|run| self.read(run, is_after_failure)).collect();
-        let mut runs = list(junction.site(), runs, links.totals);
+    fn read_junction(&mut self, junction: &Watch, has_failed: bool) -> Vec<Record> {
+        let (runs, links) = junction.0.links.lock().copy();
+        let downstream = Downstream { is_closed: false, has_failed };
+        let runs = runs.iter().map(|run| self.read(run, downstream)).collect();
+        let mut runs = list(junction.0.site, runs, links.totals);
         for further in links.junctions {
             if self.entered.insert(further.address()) {
                 runs.append(&mut self.read_junction(&further, false));
@@ -136,7 +132,7 @@ impl Survey<'_> {
 }
 
 /// The inputs of the node at `site`. The oldest comes first, whatever has been swept since.
-fn list(site: Site, mut inputs: Vec<Record>, totals: Vec<Record>) -> Vec<Record> {
+pub(super) fn list(site: Site, mut inputs: Vec<Record>, totals: Vec<Record>) -> Vec<Record> {
     let place = usize::from(inputs.first().is_some_and(Record::is_live));
     inputs.splice(place..place, totals);
     let complete = |input: Record| match (site.kind.flow, input.flow()) {
