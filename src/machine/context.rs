@@ -81,6 +81,10 @@ pub trait Machine: Sized + Send + 'static {
         false
     }
 
+    /// Whether `pass` may change what it holds, which a diagnosis would miss. Not public API.
+    #[doc(hidden)]
+    const HOLDS_IN_PASSING: bool = false;
+
     /// Does all that `handle` and `advance` would, for a value that `can_pass`. Not public API.
     #[doc(hidden)]
     fn pass(&mut self, _event: Self::Event, _send: impl FnOnce(Self::Output)) {

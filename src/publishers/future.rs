@@ -6,7 +6,7 @@ use crate::primitives::fanout::{Fanout, Memory, Sender};
 use crate::primitives::oneshot::Resolver;
 use crate::primitives::unwind::shielded;
 use crate::protocol::End;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Watch};
 use crate::{AnySubscription, Never, Pacing, Publisher, Subscriber};
 
 /// One result, supplied later through a [`Promise`].
@@ -149,5 +149,14 @@ where
         if let Some(promise) = Promise::launch(subscriber) {
             (self.work)(promise);
         }
+    }
+
+    /// With no box around the probe, which a promise would only take it out of.
+    fn subscribe_watched<S>(this: Self, subscriber: S, parent: &Watch)
+    where
+        S: Subscriber<Input = T, Failure = E>,
+    {
+        let probe = parent.add_input(this.site).probe(subscriber);
+        this.subscribe(probe);
     }
 }

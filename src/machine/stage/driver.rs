@@ -338,7 +338,7 @@ impl<M: Machine, S: Downstream<M>> Stage<M, S> {
                 cx.sync_intent();
             }
         }
-        outlet.end_step();
+        outlet.end_step(M::HOLDS_IN_PASSING);
         if self.is_cancelled() || outlet.ending.is_some() {
             self.release(state);
         }

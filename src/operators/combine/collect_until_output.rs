@@ -79,6 +79,8 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Machine for Collec
         }
     }
 
+    const HOLDS_IN_PASSING: bool = true;
+
     #[inline]
     fn can_pass(&self, sender: Input) -> bool {
         sender == self.upstream

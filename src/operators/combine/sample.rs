@@ -58,6 +58,8 @@ impl<T: Send + 'static, U: Send + 'static, E: Send + 'static> Machine for Sampli
         }
     }
 
+    const HOLDS_IN_PASSING: bool = true;
+
     #[inline]
     fn can_pass(&self, _sender: Input) -> bool {
         true

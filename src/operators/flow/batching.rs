@@ -113,6 +113,8 @@ impl<T: Send + 'static, E: Send + 'static, B: Batcher<T>> Machine for Batching<T
         }
     }
 
+    const HOLDS_IN_PASSING: bool = true;
+
     #[inline]
     fn can_pass(&self, _sender: Input) -> bool {
         true

@@ -1,6 +1,6 @@
 //! The tally of a diagnosed pipeline, which does for a pull what a probe does for a subscription.
 
-use super::lease::Lease;
+use super::lease::{Lease, Share};
 use super::{Site, State, Tally, Watch};
 use crate::protocol::{BoxSubscriber, Origin, Pull};
 use crate::{Completion, Pacing, Publisher, Subscriber};
@@ -10,14 +10,14 @@ pub(crate) struct Counter(Hold);
 enum Hold {
     Own(Lease),
     /// Another counter, or a probe, counts what the node sends.
-    Shared(Watch),
+    Shared(Share),
 }
 
 impl Watch {
     /// The tally of an operator that has been subscribed to, and so has a probe.
     #[inline]
     pub(crate) fn tally(&self) -> Counter {
-        Counter(Hold::Shared(self.clone()))
+        Counter(Hold::Shared(Share::of(self)))
     }
 
     /// The pull of an input of this node.
@@ -54,7 +54,7 @@ impl Counter {
     fn node(&self) -> &Watch {
         match &self.0 {
             Hold::Own(lease) => lease.watch(),
-            Hold::Shared(watch) => watch,
+            Hold::Shared(share) => share.watch(),
         }
     }
 

@@ -106,7 +106,7 @@ impl Counts {
     #[inline]
     pub(super) fn end(&self, end: State) {
         let live = State::Live as usize;
-        if self.state.load(Ordering::Relaxed) == live {
+        if self.is_live() {
             _ = self.state.compare_exchange(
                 live,
                 end as usize,
@@ -134,6 +134,11 @@ impl Counts {
 
     pub(super) fn has_links(&self) -> bool {
         self.has_links.load(Ordering::Acquire)
+    }
+
+    #[inline]
+    pub(super) fn is_live(&self) -> bool {
+        self.state.load(Ordering::Acquire) == State::Live as usize
     }
 
     #[inline]
@@ -253,6 +258,7 @@ impl Counts {
         self.is_pulled.store(true, Ordering::Release);
     }
 
+    #[inline]
     pub(super) fn is_pulled(&self) -> bool {
         self.is_pulled.load(Ordering::Acquire)
     }

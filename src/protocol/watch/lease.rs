@@ -1,10 +1,11 @@
 //! The node of a pull, which the next pull from the same place takes over.
 //!
-//! An inner that is read in place may last a few nanoseconds, and a new node takes a few hundred. So a
-//! thread keeps the nodes of its latest pulls, and counts on in them. Only one lease holds a node at a
-//! time, so that takes no lock.
+//! An inner that is read in place may last a few nanoseconds, less than it takes to count a reference.
+//! So a thread keeps the nodes of its latest pulls, and counts on in them. Only one lease holds a node
+//! at a time, so that takes no lock.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::ptr;
 use std::sync::{Arc, Weak};
 use std::thread;
 
@@ -12,20 +13,39 @@ use super::{Node, Site, State, Watch};
 use crate::sync::per_thread;
 
 /// How many nodes a thread keeps.
-const MOST_SPARES: usize = 32;
+const SPARES: usize = 32;
+
+/// A node is at its `home`, unless a later one has pushed it aside.
+type Shelf = [Option<Box<Place>>; SPARES];
 
 per_thread! {
-    /// The latest comes last. It is done without once its destructor has run.
-    static SPARES: RefCell<Vec<Spare>> = RefCell::new(Vec::new());
+    /// Once its destructor has run, a node serves only one pull.
+    static SHELF: RefCell<Shelf> = RefCell::new([const { None }; SPARES]);
 }
-
-type Spare = Box<Place>;
+per_thread! {
+    /// The handle of the last [`Share`] of a pull's node.
+    static LAST_SHARED: Cell<Option<Watch>> = Cell::new(None);
+}
 
 struct Place {
     watch: Watch,
     /// Weak, which is enough to keep its address from being used again.
     parent: Weak<Node>,
     site: Site,
+    home: usize,
+}
+
+impl Place {
+    #[inline]
+    fn home(parent: &Watch, site: Site) -> usize {
+        let location = site.location.map_or(0, |location| ptr::from_ref(location).addr());
+        (parent.address() / 16 + location / 8) % SPARES
+    }
+
+    #[inline]
+    fn is(&self, parent: &Watch, site: Site) -> bool {
+        self.parent.as_ptr().addr() == parent.address() && self.site.is_copy_of(&site)
+    }
 }
 
 impl Drop for Place {
@@ -36,29 +56,53 @@ impl Drop for Place {
     }
 }
 
-/// Absent only as it ends.
+#[inline(always)]
+fn with_shelf<R>(access: impl FnOnce(&mut Shelf) -> Option<R>) -> Option<R> {
+    SHELF.try_with(|shelf| access(&mut shelf.borrow_mut())).ok()?
+}
+
+/// Finds room for a node that is no longer at home. With none, the others have waited long enough.
+#[cold]
+fn push_aside(place: Box<Place>) {
+    with_shelf(|shelf| {
+        let room = shelf.iter().position(Option::is_none).unwrap_or_else(|| {
+            let (before, rest) = shelf.split_at_mut(place.home);
+            before.iter_mut().chain(&mut rest[1..]).for_each(|spare| *spare = None);
+            (place.home + 1) % SPARES
+        });
+        shelf[room].replace(place)
+    });
+}
+
+/// The right to write to a node. The place is absent only as it ends.
 pub(super) struct Lease(Option<Box<Place>>);
 
 impl Lease {
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(parent: &Watch, site: Site) -> Self {
-        let fits = |spare: &Spare| {
-            spare.parent.as_ptr().addr() == parent.address() && spare.site.is_copy_of(&site)
-        };
-        let spare = SPARES.try_with(|spares| {
-            let mut spares = spares.borrow_mut();
-            let index = spares.iter().rposition(fits)?;
-            Some(spares.swap_remove(index))
-        });
-        let spare = spare.ok().flatten().inspect(|spare| spare.watch.counts().reopen());
-        Self(Some(spare.unwrap_or_else(|| Self::add(parent, site))))
+        let home = Place::home(parent, site);
+        match with_shelf(|shelf| shelf[home].take_if(|place| place.is(parent, site))) {
+            Some(place) => Self::reopen(place),
+            None => Self::find_or_add(parent, site, home),
+        }
+    }
+
+    #[inline]
+    fn reopen(place: Box<Place>) -> Self {
+        place.watch.counts().reopen();
+        Self(Some(place))
     }
 
     #[cold]
-    fn add(parent: &Watch, site: Site) -> Box<Place> {
-        let watch = parent.add_input(site);
-        watch.counts().note_pulled();
-        Box::new(Place { watch, parent: Arc::downgrade(&parent.0), site })
+    fn find_or_add(parent: &Watch, site: Site, home: usize) -> Self {
+        let find = |shelf: &mut Shelf| {
+            shelf.iter_mut().find_map(|spare| spare.take_if(|place| place.is(parent, site)))
+        };
+        with_shelf(find).map(Self::reopen).unwrap_or_else(|| {
+            let watch = parent.add_input(site);
+            watch.counts().note_pulled();
+            Self(Some(Box::new(Place { watch, parent: Arc::downgrade(&parent.0), site, home })))
+        })
     }
 
     #[inline]
@@ -76,29 +120,41 @@ impl Lease {
 }
 
 impl Drop for Lease {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         let Some(place) = self.0.take() else { return };
         let counts = place.watch.counts();
-        if counts.state() == State::Live {
+        if counts.is_live() {
             counts.set_state(if thread::panicking() { State::Abandoned } else { State::Cancelled });
         }
         // What became of values in hand depends on how this pull ended, so no other may follow it.
-        if counts.in_hand() == 0 && counts.state() != State::Abandoned {
-            _ = SPARES.try_with(|spares| keep(&mut spares.borrow_mut(), place));
+        if counts.in_hand() == 0 {
+            with_shelf(|shelf| shelf[place.home % SPARES].replace(place)).map(push_aside);
         }
     }
 }
 
-#[inline]
-fn keep(spares: &mut Vec<Spare>, place: Spare) {
-    if spares.len() == MOST_SPARES {
-        forget_older(spares);
+/// A further handle to a node, which is kept for the next pull as well. It is absent only as it ends.
+pub(super) struct Share(Option<Watch>);
+
+impl Share {
+    #[inline]
+    pub(super) fn of(watch: &Watch) -> Self {
+        let last = LAST_SHARED.try_with(Cell::take).ok().flatten();
+        Self(last.filter(|last| last.address() == watch.address()).or_else(|| Some(watch.clone())))
     }
-    spares.push(place);
+
+    #[inline]
+    pub(super) fn watch(&self) -> &Watch {
+        self.0.as_ref().expect("a share has its node until it ends")
+    }
 }
 
-#[cold]
-fn forget_older(spares: &mut Vec<Spare>) {
-    spares.drain(..MOST_SPARES / 2);
+impl Drop for Share {
+    #[inline]
+    fn drop(&mut self) {
+        // Any other node may have a large tree under it.
+        let handle = self.0.take_if(|watch| watch.counts().is_pulled());
+        _ = LAST_SHARED.try_with(|last| last.set(handle));
+    }
 }

@@ -11,7 +11,7 @@ use super::survey::{has_failed, list};
 use super::{Flow, Gauge, Record, Watch};
 
 /// How many inputs a node may have before those that have ended are folded into its totals.
-const FIRST_SWEEP: usize = if cfg!(loom) { 1 } else { 16 };
+const FIRST_SWEEP: usize = if cfg!(loom) { 1 } else { 6 };
 
 #[derive(Default)]
 pub(super) struct Links {

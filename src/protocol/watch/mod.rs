@@ -162,6 +162,7 @@ impl Watch {
         }
     }
 
+    #[inline]
     pub(crate) fn note_held(&self, count: usize) {
         self.counts().held.store(count, Ordering::Release);
     }
@@ -172,6 +173,7 @@ impl Watch {
         self.counts().promised.store(promised, Ordering::Release);
     }
 
+    #[inline]
     pub(crate) fn note_full_slots(&self, count: usize) {
         self.counts().full_slots.store(count, Ordering::Release);
     }
