@@ -5,7 +5,7 @@
 mod allocator;
 
 use penstock::prelude::*;
-use penstock::publishers::{Just, Timer};
+use penstock::publishers::{Future, Just, Timer};
 use penstock::testing::TestScheduler;
 
 const FLAT: usize = 64 * 1024;
@@ -27,6 +27,9 @@ fn assert_flat<Q: Publisher<Failure = Never>>(
 fn memory_is_flat() {
     assert_flat(10_000_000, Just::new);
     assert_flat(100_000, |n| Just::new(n).boxed());
+    assert_flat(20_000, |n| Future::lazy(move |promise| promise.succeed(n)).finally(|| {}));
+    assert_flat(20_000, |n| Just::new(n).zip((0..2).publisher()).collect().diagnose().0);
+    assert_flat(20_000, |n| Just::new(n).filter(|_| true).limit_rate(1).handle_events(|it| it));
     assert_flat(20_000, |n| Just::new(n).count().share());
     let shared = Just::new(0).share_replay(1);
     assert_flat(20_000, move |_| shared.clone());

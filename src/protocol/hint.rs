@@ -154,4 +154,10 @@ impl Scope {
             _ => TurnLength::WholeIfFinite,
         }
     }
+
+    /// Whether a source that knows its length runs to its end here.
+    #[inline]
+    pub(crate) fn spares_finite(self) -> bool {
+        self.turn_length() == TurnLength::WholeIfFinite
+    }
 }

@@ -4,19 +4,24 @@
 mod support;
 
 mod broadcasts;
+mod in_place;
 mod losses;
 mod names;
+mod promises;
 mod reach;
 mod rendering;
 mod safety;
 mod stalls;
 
 use std::panic::Location;
+use std::sync::mpsc;
 
 use penstock::diagnosis::{Cause, Diagnosis, Node, Snapshot};
 use penstock::prelude::*;
 use penstock::publishers::Empty;
 use penstock::testing::TestSubscriber;
+
+use crate::support::Latch;
 
 const ONE: Demand = Demand::max(1);
 const ALL: Demand = Demand::UNLIMITED;
@@ -74,4 +79,15 @@ fn never<T>(_: T) -> Empty<u32> {
 
 fn send<E: Clone + Send + 'static>(subject: &PassthroughSubject<u32, E>, count: u32) {
     (0..count).for_each(|n| subject.send(n));
+}
+
+/// A closure that says when it has been called, and then waits.
+fn blocker() -> (impl Fn(u32) + Send + 'static, mpsc::Receiver<()>, Latch) {
+    let ((entering, entered), gate) = (mpsc::channel(), Latch::default());
+    let held = gate.clone();
+    let block = move |_| {
+        entering.send(()).unwrap();
+        held.wait();
+    };
+    (block, entered, gate)
 }

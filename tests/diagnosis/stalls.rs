@@ -1,5 +1,4 @@
 use std::future::ready;
-use std::sync::mpsc;
 use std::thread;
 
 use penstock::diagnosis::Cause::{
@@ -11,7 +10,7 @@ use penstock::schedulers::{RunLoop, ThreadPool};
 use penstock::testing::{TestScheduler, TestSubscriber};
 
 use crate::support::{DEADLINE, Latch, Log, ms, within_deadline};
-use crate::{ALL, Numbers, ONE, Run, never, node, run, send};
+use crate::{ALL, Numbers, ONE, Run, blocker, never, node, run, send};
 
 #[test]
 fn a_subscriber_that_asks_for_nothing() {
@@ -181,17 +180,6 @@ fn the_furthest_cause_is_named() {
     jobs.send(1);
     let snapshot = nested.snapshot();
     assert!(node(&snapshot, "receive_on").is_culprit(), "{snapshot}");
-}
-
-/// A closure that says when it has been called, and then waits.
-fn blocker() -> (impl Fn(u32) + Send + 'static, mpsc::Receiver<()>, Latch) {
-    let ((entering, entered), gate) = (mpsc::channel(), Latch::default());
-    let held = gate.clone();
-    let block = move |_| {
-        entering.send(()).unwrap();
-        held.wait();
-    };
-    (block, entered, gate)
 }
 
 #[test]

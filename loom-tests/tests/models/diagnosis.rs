@@ -1,8 +1,11 @@
 //! A snapshot, against the pipeline that it reads.
 
+use std::sync::mpsc;
+
 use penstock::diagnosis::{Snapshot, State};
 use penstock::operators::{Prefetch, WhenFull};
 use penstock::prelude::*;
+use penstock::publishers::{Empty, Future};
 use penstock::testing::{TestPublisher, TestSubscriber};
 
 use crate::support::{model, race};
@@ -60,5 +63,39 @@ fn sinks_that_are_counted_together_lose_no_count_to_a_snapshot_or_a_cancel() {
         subject.send(2);
         let counts = delivered(&diagnosis.snapshot());
         assert_eq!(counts[2], counts[0]);
+    });
+}
+
+#[test]
+fn a_node_that_the_next_inner_takes_over_shows_no_loss() {
+    model(|| {
+        let source = TestPublisher::<u8>::new();
+        let inner = |n| {
+            [Ok(n), Err(())].into_iter().try_publisher().finally(|| {}).catch(|()| Empty::new())
+        };
+        let (pipeline, diagnosis) = source.clone().flat_map(inner).diagnose();
+        let reader = TestSubscriber::attach(pipeline, Demand::UNLIMITED);
+        source.send(1);
+        let look = move || assert_eq!(diagnosis.snapshot().dropped(), 0);
+        race(|| source.send(2), look);
+        reader.cancel();
+    });
+}
+
+#[test]
+fn a_promise_that_is_resolved_as_it_is_cancelled_ends_one_way_or_the_other() {
+    model(|| {
+        let (sender, promises) = mpsc::channel();
+        let future = Future::<u8>::lazy(move |promise| sender.send(promise).unwrap());
+        let (pipeline, diagnosis) = future.finally(|| {}).diagnose();
+        let reader = TestSubscriber::attach(pipeline, Demand::UNLIMITED);
+        let promise = promises.try_recv().unwrap();
+        race(|| reader.cancel(), move || promise.succeed(1));
+
+        let snapshot = diagnosis.snapshot();
+        let future = snapshot.nodes().last().unwrap();
+        let line = (future.state(), future.delivered());
+        assert!(matches!(line, (State::Finished, 1) | (State::Cancelled, 0)), "{snapshot}");
+        assert!(future.delivered() >= reader.values().len());
     });
 }

@@ -5,7 +5,7 @@ use std::hint;
 use super::outlet::{Controls, Outlet};
 use super::{Downstream, Machine, StageContext};
 use crate::primitives::fairness::{self, Meter, Refund, TURN};
-use crate::protocol::{FINITE, Origin, Pull, Pulled, TurnLength};
+use crate::protocol::{FINITE, Origin, Pull, Pulled, Scope};
 use crate::{Completion, Demand, Subscriber};
 
 /// Why reading in place stopped.
@@ -42,9 +42,10 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     /// Whether a machine that is nothing but `source` has to read it in turns.
     #[inline]
     pub(crate) fn must_take_turns(&self, source: &impl Pull) -> bool {
-        self.stage.scope.get().is_some_and(|scope| {
-            scope.turn_length() != TurnLength::WholeIfFinite || !source.ends_within(FINITE)
-        })
+        self.stage
+            .scope
+            .get()
+            .is_some_and(|scope| !scope.spares_finite() || !source.ends_within(FINITE))
     }
 
     /// Reads `source` for one turn, as the subscriber measures it. Queued events do not stop it.
@@ -56,7 +57,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
         let (outlet, stage) = (&mut *self.outlet, self.stage);
         let scope = stage.scope.get();
         let mut meter = Meter::start(scope);
-        let may_run_whole = scope.is_some_and(|it| it.turn_length() == TurnLength::WholeIfFinite);
+        let may_run_whole = scope.is_some_and(Scope::spares_finite);
         while !outlet.demand.is_none() || !outlet.demand(stage).is_none() {
             if stage.is_cancelled() {
                 return Stop::Interrupted;

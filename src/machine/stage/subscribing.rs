@@ -6,7 +6,7 @@ use super::{Downstream, Input, Machine, StageContext};
 use crate::machine::Context;
 use crate::primitives::deferred::Call;
 use crate::primitives::fairness::{self, TURN};
-use crate::protocol::{End, Scope, Signal, TurnLength};
+use crate::protocol::{End, Scope, Signal};
 use crate::{Demand, Hint, Pacing, Publisher};
 
 /// What one publisher is among a machine's inputs. It decides how they take turns (rule 15).
@@ -67,8 +67,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
 
     /// Has a machine that may never end take turns, also where a sequence would run to its end.
     pub(crate) fn note_endless(&mut self) {
-        let whole =
-            self.stage.scope.get().filter(|it| it.turn_length() == TurnLength::WholeIfFinite);
+        let whole = self.stage.scope.get().filter(|it| it.spares_finite());
         self.stage.scope.note(Hint { scope: whole.map(Scope::with_own_turns), ..Hint::NONE });
     }
 
@@ -150,11 +149,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
             u64::from(self.inputs.received == self.inputs.received_at_hand_over);
         self.inputs.received_at_hand_over = self.inputs.received;
         let makes_way = self.inputs.received - self.inputs.received_at_pause >= TURN as u64
-            && self
-                .stage
-                .scope
-                .get()
-                .is_some_and(|it| it.turn_length() != TurnLength::WholeIfFinite)
+            && self.stage.scope.get().is_some_and(|it| !it.spares_finite())
             && self.shares_thread()
             && successor.pacing() != Pacing::Drops;
         if makes_way {

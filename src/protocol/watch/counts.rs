@@ -89,6 +89,7 @@ pub(super) struct Counts {
     dropped: [AtomicUsize; Loss::ALL.len()],
     /// Whether anything has been put under the node's lock, other than a membership.
     has_links: AtomicBool,
+    pub(super) has_junction: AtomicBool,
     /// Not zero for a promise with no subscription.
     ticket: AtomicUsize,
     /// Whether the operator has cancelled all of its inputs.
@@ -203,7 +204,7 @@ impl Counts {
     /// never keeps its reader waiting but by working.
     pub(super) fn demand_after(&self, delivered: usize) -> Demand {
         if self.is_pulled() {
-            return Demand::max(self.is_being_read.load(Ordering::Acquire).into());
+            return Demand::max((!self.is_resting()).into());
         }
         Demand::max(self.requested.load(Ordering::Acquire)) + self.replied.load(Ordering::Acquire)
             - delivered
@@ -291,8 +292,20 @@ impl Counts {
         self.is_being_read.store(is_being_read, Ordering::Release);
     }
 
+    /// Whether it is a pull that has not ended, and is not being read.
+    pub(super) fn is_resting(&self) -> bool {
+        self.is_pulled() && self.is_live() && !self.is_being_read.load(Ordering::Acquire)
+    }
+
+    /// Whether another pull may count on in it. What became of values in hand depends on how this one
+    /// ended, and a junction is let go of only as its node is folded.
     #[inline]
-    pub(super) fn in_hand(&self) -> usize {
+    pub(super) fn is_reusable(&self) -> bool {
+        self.in_hand() == 0 && !self.has_junction.load(Ordering::Relaxed)
+    }
+
+    #[inline]
+    fn in_hand(&self) -> usize {
         self.in_hand.load(Ordering::Acquire)
     }
 

@@ -127,8 +127,7 @@ impl Drop for Lease {
         if counts.is_live() {
             counts.set_state(if thread::panicking() { State::Abandoned } else { State::Cancelled });
         }
-        // What became of values in hand depends on how this pull ended, so no other may follow it.
-        if counts.in_hand() == 0 {
+        if counts.is_reusable() {
             with_shelf(|shelf| shelf[place.home % SPARES].replace(place)).map(push_aside);
         }
     }

@@ -137,6 +137,7 @@ impl Watch {
 
     /// Shows the inputs of `junction` as this node's shared upstream.
     pub(crate) fn link(&self, junction: &Self) {
+        self.counts().has_junction.store(true, Ordering::Relaxed);
         self.with_links(|links| links.extras().link(junction));
     }
 

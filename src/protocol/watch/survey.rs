@@ -6,6 +6,7 @@ use std::sync::Weak;
 use super::counts::Progress;
 use super::links::Intake;
 use super::{Flow, Record, Site, State, Wait, Watch};
+use crate::Demand;
 use crate::sync::{Ordering, wait_briefly};
 
 /// How far the subscriber of a node has come.
@@ -20,8 +21,8 @@ struct Downstream {
 struct Survey {
     /// The junctions that have been entered, so that each is counted once.
     entered: BTreeSet<usize>,
-    /// The deliveries that other threads were found inside, and their nodes.
-    deliveries: Vec<(Watch, usize)>,
+    /// The nodes that were found at a `halt`, and its number.
+    halts: Vec<(Watch, usize)>,
     /// Those of an earlier survey, by the address of their node.
     earlier: BTreeMap<usize, usize>,
 }
@@ -29,19 +30,25 @@ struct Survey {
 impl Watch {
     /// The books of this node and all upstream of it.
     ///
-    /// A busy pipeline is often inside a callback, so one counts as stuck only after a second look.
+    /// A busy pipeline is often at a `halt`, so one counts only after a second look.
     pub(crate) fn survey(&self) -> Record {
         let mut first = Survey::default();
         let record = first.read(self, Downstream::default());
-        if first.deliveries.is_empty() {
+        if first.halts.is_empty() {
             return record;
         }
-        let lasts = |(watch, number): &(Watch, usize)| {
-            watch.progress().delivery_elsewhere() == Some(*number)
-        };
-        wait_briefly(|| !first.deliveries.iter().any(lasts));
-        let earlier = first.deliveries.iter().map(|(watch, number)| (watch.address(), *number));
+        let lasts =
+            |(watch, number): &(Watch, usize)| watch.halt(watch.progress()) == Some(*number);
+        wait_briefly(|| !first.halts.iter().any(lasts));
+        let earlier = first.halts.iter().map(|(watch, number)| (watch.address(), *number));
         Survey { earlier: earlier.collect(), ..Survey::default() }.read(self, Downstream::default())
+    }
+
+    /// How many values it has delivered, if another thread is inside its subscriber, or if it is
+    /// a subscriber that reads in place and is between two reads.
+    fn halt(&self, progress: Progress) -> Option<usize> {
+        let is_resting = self.0.site.kind.flow == Flow::Subscriber && self.counts().is_resting();
+        progress.delivery_elsewhere().or(is_resting.then_some(progress.delivered))
     }
 }
 
@@ -73,9 +80,13 @@ impl Survey {
             record.demand = counts.demand_after(delivered);
             record.full_slots = counts.full_slots.load(Ordering::Acquire);
             record.is_delivering = progress.deliverer.is_some();
-            if let Some(number) = progress.delivery_elsewhere() {
-                record.is_stuck = self.earlier.get(&watch.address()) == Some(&number);
-                self.deliveries.push((watch.clone(), number));
+            if let Some(number) = watch.halt(progress) {
+                let has_lasted = self.earlier.get(&watch.address()) == Some(&number);
+                record.is_stuck = has_lasted && record.is_delivering;
+                if record.is_pulled && !has_lasted {
+                    record.demand = Demand::ONE;
+                }
+                self.halts.push((watch.clone(), number));
             }
             for reading in links.gauges.iter().filter_map(Weak::upgrade).map(|gauge| gauge.read()) {
                 record.held = record.held.saturating_add(reading.held);
