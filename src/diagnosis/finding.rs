@@ -49,6 +49,9 @@ fn stuck_callback(record: &mut Record, consumer: Option<&str>) -> Option<Stall> 
         return live(&mut record.inputs).find_map(|input| stuck_callback(input, Some(&consumer)));
     }
     let sentence = match consumer.filter(|_| record.flow() != Flow::Subscriber) {
+        _ if !record.is_delivering => {
+            format!("a closure that makes an inner publisher of {site} has not returned: {CURE}")
+        }
         Some(consumer) => format!(
             "a callback between {site} and {consumer}, or the latter's own, has not returned: {CURE}"
         ),
@@ -69,12 +72,18 @@ fn idle_subscriber(subscriber: &mut Record) -> Option<Stall> {
     if subscriber.is_delivering {
         return None;
     }
-    let sentence = format!(
-        "the {} has no demand, so {} can send it nothing: call `request` on the subscription, or \
-         return demand from `receive`",
-        subscriber.site,
-        upstream_of(subscriber)
-    );
+    let (site, upstream) = (subscriber.site, upstream_of(subscriber));
+    let sentence = if subscriber.is_pulled {
+        format!(
+            "the {site} has stopped reading from {upstream}: poll its stream or `request` more, or \
+             look for a callback after the diagnosis that has not returned"
+        )
+    } else {
+        format!(
+            "the {site} has no demand, so {upstream} can send it nothing: call `request` on the \
+             subscription, or return demand from `receive`"
+        )
+    };
     blame(subscriber, (Cause::NoDemand, sentence))
 }
 

@@ -81,7 +81,7 @@ pub trait Machine: Sized + Send + 'static {
         false
     }
 
-    /// Whether `pass` may change what it holds, which a diagnosis would miss. Not public API.
+    /// Whether `pass` may change what `held` returns, which a diagnosis would miss. Not public API.
     #[doc(hidden)]
     const HOLDS_IN_PASSING: bool = false;
 

@@ -61,7 +61,7 @@ where
         !std::mem::needs_drop::<K>() && S::owns_nothing(&this.downstream)
     }
 
-    const IS_PROBED: bool = S::IS_PROBED;
+    const MAY_TAKE_PROMISE: bool = S::MAY_TAKE_PROMISE;
 
     /// A cancel does not reach a promise's receiver, so the step must have nothing to release.
     #[inline]

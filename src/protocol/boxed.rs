@@ -278,7 +278,7 @@ impl<S: Subscriber> DynSubscriber<S::Input, S::Failure> for S {
         self: Box<Self>,
     ) -> Result<Box<dyn PromiseReceiver<S::Input, S::Failure>>, BoxSubscriber<S::Input, S::Failure>>
     {
-        if const { S::IS_PROBED } {
+        if const { S::MAY_TAKE_PROMISE } {
             S::into_promise_receiver(*self).map_err(BoxSubscriber::new)
         } else {
             Err(BoxSubscriber(self))

@@ -25,11 +25,3 @@ pub struct Order {
     pub(crate) serial: u64,
     pub(crate) demand: Demand,
 }
-
-impl Order {
-    /// A serial in one word, and neither the least nor the greatest.
-    #[inline]
-    pub(crate) fn ticket(serial: u64) -> usize {
-        (serial as usize & (usize::MAX >> 1)) + 1
-    }
-}

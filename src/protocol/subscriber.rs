@@ -69,12 +69,11 @@ pub trait Subscriber: Send + 'static {
         Err(this)
     }
 
-    /// Whether it is a probe, or steps before one. Only such a subscriber is taken out of a box to see
-    /// if it can take a promise's result.
+    /// Whether it is worth taking out of a box for `into_promise_receiver`, as a probe is.
     ///
     /// Not public API.
     #[doc(hidden)]
-    const IS_PROBED: bool = false;
+    const MAY_TAKE_PROMISE: bool = false;
 
     /// Whether it is certain that nothing has to wait for it to be dropped after a cancel (rule 16).
     ///

@@ -5,10 +5,10 @@ use std::{iter, thread};
 use penstock::diagnosis::Cause::{Callback, NoDemand};
 use penstock::diagnosis::{Loss, Snapshot, State};
 use penstock::prelude::*;
-use penstock::publishers::{Future, Just, Record, merge_many};
+use penstock::publishers::{Deferred, Future, Just, Record, merge_many};
 
 use crate::support::{panic_message, within_deadline};
-use crate::{ALL, Numbers, ONE, blocker, node, run, send};
+use crate::{ALL, Fallible, Numbers, ONE, blocker, node, run, send};
 
 type Failing = Record<u32, &'static str>;
 
@@ -70,6 +70,27 @@ fn a_failure_loses_what_its_own_inner_held_and_no_more() {
 }
 
 #[test]
+fn what_a_cancel_took_stays_lost_or_discarded_however_later_inners_end() {
+    let subject = Numbers::new();
+    let inner = |n: u32| {
+        let chunks = (0..9).publisher().chunk_by(|v| v / 3).set_failure_type();
+        chunks
+            .try_map(move |_| n.is_multiple_of(2).then_some(()).ok_or(()))
+            .prefix(1)
+            .replace_error(())
+    };
+    let flattened = run(ALL, subject.publisher().flat_map(inner));
+    for n in 0..40 {
+        subject.send(n);
+        let (snapshot, n) = (flattened.snapshot(), n as usize);
+        assert_eq!(
+            (snapshot.dropped(), node(&snapshot, "chunk_by").discarded()),
+            (n.div_ceil(2), n / 2 + 1)
+        );
+    }
+}
+
+#[test]
 fn the_parts_of_an_operator_have_no_lines_of_their_own() {
     let latest = (0..3).publisher().with_latest_from(Just::new(1));
     let (pipeline, diagnosis) = latest.then(Just::new(2)).diagnose();
@@ -122,13 +143,33 @@ fn inners_on_threads_that_come_and_go_make_one_total() {
 }
 
 #[test]
+fn the_inner_that_failed_is_the_last_whichever_thread_ran_it() {
+    within_deadline(|| {
+        let subject = Fallible::new();
+        let flattened = run(ALL, subject.publisher().flat_map(|n| odd_fails(n).prefix(9)));
+        subject.send(2);
+        thread::scope(|scope| drop(scope.spawn(|| subject.send(2))));
+        subject.send(1);
+        assert_eq!(totals(&flattened.snapshot(), "prefix"), (3, 5, State::Failed));
+        assert_eq!(totals(&flattened.snapshot(), "Record"), (3, 5, State::Failed));
+    });
+}
+
+#[test]
 fn a_panic_abandons_the_loop_and_loses_its_batch() {
     let checked = (0..9).publisher().inspect(|n| assert!(*n < 2, "too great"));
     let (batches, diagnosis) = checked.collect_count(5).diagnose();
-    assert_eq!(panic_message(|| batches.sink(drop)), "too great");
-    let snapshot = diagnosis.snapshot();
-    assert!(snapshot.nodes().all(|node| node.state() == State::Abandoned), "{snapshot}");
-    assert_eq!(snapshot.dropped(), 2);
+    let readers: [fn(AnyPublisher<Vec<u32>>); 3] = [
+        |batches| drop(batches.sink(drop)),
+        |batches| drop(batches.all_values()),
+        |batches| drop(batches.values(ONE)),
+    ];
+    for (read, runs) in readers.into_iter().zip(1..) {
+        assert_eq!(panic_message(|| read(batches.clone().erase())), "too great");
+        let snapshot = diagnosis.snapshot();
+        assert!(snapshot.nodes().all(|node| node.state() == State::Abandoned), "{snapshot}");
+        assert_eq!(snapshot.dropped(), 2 * runs);
+    }
 }
 
 #[test]
@@ -169,6 +210,21 @@ fn a_closure_that_has_not_returned() {
         })
     });
     assert_eq!([mapped, zipped, outer], [Some("prefix"); 3]);
+}
+
+#[test]
+fn an_inner_that_is_slow_to_make() {
+    let among_long_ones = culprit_when_blocked(|block| {
+        (0..2).publisher().flat_map(move |n| {
+            (n == 1).then(|| block(n));
+            (0..2_000).publisher()
+        })
+    });
+    let deferred = culprit_when_blocked(|block| {
+        let mut inner = Some(Deferred::new(move || Just::new(block(0))));
+        Just::new(0).flat_map(move |_| inner.take().unwrap())
+    });
+    assert_eq!([among_long_ones, deferred], [Some("flat_map"); 2]);
 }
 
 #[test]

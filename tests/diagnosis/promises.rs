@@ -6,6 +6,7 @@ use penstock::diagnosis::{Snapshot, State};
 use penstock::prelude::*;
 use penstock::publishers::{Future, Promise};
 
+use crate::support::Log;
 use crate::{ALL, Fallible, ONE, node, run, send};
 
 type Request = Promise<u32, &'static str>;
@@ -72,4 +73,23 @@ fn a_cancel_or_a_failure_reaches_those_that_are_still_held() {
         drop(promises);
         assert_eq!(futures(&flattened.snapshot()), [(State::Cancelled, 2, 0)]);
     }
+}
+
+#[test]
+fn a_cancel_from_a_stage_after_the_diagnosis_is_told() {
+    let (request, _promises) = requests();
+    let (future, diagnosis) = request(0).diagnose();
+    run(ALL, future.clone().retry(1)).reader.cancel();
+    drop(future.retry(1).results().sink(drop));
+    assert!(diagnosis.snapshot().nodes().all(|node| node.state() == State::Cancelled));
+}
+
+#[test]
+fn one_has_finished_by_the_time_that_its_subscriber_has() {
+    let ((request, promises), seen) = (requests(), Log::new());
+    let (future, diagnosis) = request(0).retry(1).diagnose();
+    let note = seen.writer();
+    let _listening = future.sink_completion(move |_| note(futures(&diagnosis.snapshot())));
+    promises.try_recv().unwrap().succeed(1);
+    assert_eq!(seen.take(), [[(State::Finished, 1, 1)]]);
 }

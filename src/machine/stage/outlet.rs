@@ -97,9 +97,9 @@ impl<S: Subscriber> Outlet<S> {
 
     #[inline]
     pub(super) fn end_step(&mut self, holds_in_passing: bool) {
-        self.is_wide_open = self.demand.is_unlimited()
-            && self.held.is_empty()
-            && (!self.needs_review || !holds_in_passing && self.failing.is_none());
+        let must_review_each = || self.needs_review && (holds_in_passing || self.failing.is_some());
+        self.is_wide_open =
+            self.demand.is_unlimited() && self.held.is_empty() && !must_review_each();
     }
 
     /// What `send` comes to when the outlet is wide open.

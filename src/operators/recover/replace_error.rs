@@ -1,7 +1,7 @@
 use super::Catch;
 use crate::protocol::Pull;
 use crate::protocol::watch::{Site, Tally};
-use crate::publishers::Just;
+use crate::publishers::Ready;
 use crate::{Never, Publisher, Subscriber};
 
 /// The publisher of [`replace_error`](super::RecoverExt::replace_error).
@@ -43,10 +43,10 @@ impl<P: Publisher<Output = T>, T: Send + 'static> Publisher for ReplaceError<P, 
     }
 }
 
-fn just<T, E>(substitute: T) -> impl FnOnce(E) -> Just<T> {
+fn just<T, E>(substitute: T) -> impl FnOnce(E) -> Ready<T, Never> {
     |failure| {
         // First, or a panic in its destructor would leak the substitute.
         drop(failure);
-        Just::new(substitute)
+        Ready(Some(Ok(substitute)))
     }
 }

@@ -3,6 +3,7 @@
 use super::lease::{Lease, Share};
 use super::{Site, State, Tally, Watch};
 use crate::protocol::{BoxSubscriber, Origin, Pull};
+use crate::sync::ThreadToken;
 use crate::{Completion, Pacing, Publisher, Subscriber};
 
 pub(crate) struct Counter(Hold);
@@ -113,18 +114,19 @@ impl<V: Pull> Pull for Counted<V> {
         mut each: impl FnMut(Option<V::Output>) -> bool,
     ) -> Option<Completion<V::Failure>> {
         let counts = self.lease.as_ref().map(|lease| lease.watch().counts());
-        counts.inspect(|counts| counts.note_reading(true));
+        let thread = ThreadToken::current();
+        counts.inspect(|counts| counts.pulls.set_reader(Some(thread)));
         let end = self.source.read(
             #[inline(always)]
             |value| {
                 let delivering = counts.filter(|_| value.is_some());
-                delivering.inspect(|counts| counts.begin_delivery());
+                delivering.inspect(|counts| counts.begin_delivery(thread));
                 let goes_on = each(value);
                 delivering.inspect(|counts| counts.end_delivery());
                 goes_on
             },
         );
-        counts.inspect(|counts| counts.note_reading(false));
+        counts.inspect(|counts| counts.pulls.set_reader(None));
         self.note(end)
     }
 

@@ -7,9 +7,9 @@
 use std::cell::{Cell, RefCell};
 use std::ptr;
 use std::sync::{Arc, Weak};
-use std::thread;
 
 use super::{Node, Site, State, Watch};
+use crate::Demand;
 use crate::sync::per_thread;
 
 /// How many nodes a thread keeps.
@@ -46,11 +46,26 @@ impl Place {
     fn is(&self, parent: &Watch, site: Site) -> bool {
         self.parent.as_ptr().addr() == parent.address() && self.site.is_copy_of(&site)
     }
+
+    #[cold]
+    fn retire(self: Box<Self>) {
+        let counts = self.watch.counts();
+        // Only a panic leaves a pull without saying so.
+        if counts.pulls.reader().is_some() {
+            counts.set_state(State::Abandoned);
+        }
+        // Whether a cancel lost what was in hand depends on how the reader ends, so that must stand too.
+        if counts.state() == State::Cancelled
+            && let Some(parent) = self.parent.upgrade()
+        {
+            parent.counts.pulls.allow_no_more();
+        }
+    }
 }
 
 impl Drop for Place {
     fn drop(&mut self) {
-        if self.watch.counts().is_pulled() {
+        if self.watch.counts().pulls.have_node() {
             self.watch.counts().release();
         }
     }
@@ -61,7 +76,8 @@ fn with_shelf<R>(access: impl FnOnce(&mut Shelf) -> Option<R>) -> Option<R> {
     SHELF.try_with(|shelf| access(&mut shelf.borrow_mut())).ok()?
 }
 
-/// Finds room for a node that is no longer at home. With none, the others have waited long enough.
+/// Finds room for a node that is no longer at home. If there is none, it empties the shelf of all
+/// but the node that came last.
 #[cold]
 fn push_aside(place: Box<Place>) {
     with_shelf(|shelf| {
@@ -89,7 +105,8 @@ impl Lease {
 
     #[inline]
     fn reopen(place: Box<Place>) -> Self {
-        place.watch.counts().reopen();
+        place.watch.counts().set_state(State::Live);
+        place.watch.counts().pulls.add_one();
         Self(Some(place))
     }
 
@@ -100,7 +117,7 @@ impl Lease {
         };
         with_shelf(find).map(Self::reopen).unwrap_or_else(|| {
             let watch = parent.add_input(site);
-            watch.counts().note_pulled();
+            watch.counts().pulls.set_have_node(true);
             Self(Some(Box::new(Place { watch, parent: Arc::downgrade(&parent.0), site, home })))
         })
     }
@@ -113,7 +130,8 @@ impl Lease {
     /// Gives the node up to a probe, for good.
     pub(super) fn into_watch(mut self) -> Watch {
         let watch = self.watch().clone();
-        watch.counts().note_subscribed();
+        watch.counts().start_with(Demand::NONE);
+        watch.counts().pulls.set_have_node(false);
         self.0 = None;
         watch
     }
@@ -125,10 +143,12 @@ impl Drop for Lease {
         let Some(place) = self.0.take() else { return };
         let counts = place.watch.counts();
         if counts.is_live() {
-            counts.set_state(if thread::panicking() { State::Abandoned } else { State::Cancelled });
+            counts.set_state(State::Cancelled);
         }
-        if counts.is_reusable() {
-            with_shelf(|shelf| shelf[place.home % SPARES].replace(place)).map(push_aside);
+        if counts.pulls.allow_another() && counts.pulls.reader().is_none() {
+            with_shelf(|shelf| shelf[place.home].replace(place)).map(push_aside);
+        } else {
+            place.retire();
         }
     }
 }
@@ -153,7 +173,7 @@ impl Drop for Share {
     #[inline]
     fn drop(&mut self) {
         // Any other node may have a large tree under it.
-        let handle = self.0.take_if(|watch| watch.counts().is_pulled());
+        let handle = self.0.take_if(|watch| watch.counts().pulls.have_node());
         _ = LAST_SHARED.try_with(|last| last.set(handle));
     }
 }

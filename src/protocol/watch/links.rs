@@ -64,11 +64,7 @@ impl Links {
     fn pass_on_dismissals(&mut self) {
         let Some(Extras { dismissed, .. }) = self.extras.as_deref_mut() else { return };
         dismissed.sort_unstable();
-        for counts in self.inputs.iter().map(Watch::counts) {
-            if counts.ticket().is_some_and(|ticket| dismissed.binary_search(&ticket).is_ok()) {
-                counts.dismiss();
-            }
-        }
+        self.inputs.iter().for_each(|input| input.counts().ticket.dismiss_if_among(dismissed));
         dismissed.clear();
     }
 
@@ -176,7 +172,7 @@ impl Watch {
         totals: &mut Vec<Record>,
         junctions: &mut Vec<Watch>,
     ) -> Intake {
-        if self.0.site.kind.flow == Flow::Internal {
+        if self.flow() == Flow::Internal {
             return Intake::default();
         }
         let links = self.counts().has_links().then(|| self.0.links.lock());

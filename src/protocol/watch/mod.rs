@@ -14,10 +14,12 @@ mod counter;
 mod counts;
 mod detour;
 mod gauge;
+mod halt;
 mod lease;
 mod links;
 mod probe;
 mod promised;
+mod pulls;
 mod record;
 mod route;
 mod site;
@@ -56,6 +58,8 @@ debug_fields!(Watch {});
 
 struct Node {
     site: Site,
+    /// Whether it is an input of the root of a diagnosis.
+    is_topmost: bool,
     counts: Counts,
     links: SpinLock<Links>,
 }
@@ -69,7 +73,11 @@ impl Clone for Watch {
 
 impl Watch {
     pub(crate) fn new(site: Site) -> Self {
-        let node = Node { site, counts: Counts::default(), links: SpinLock::default() };
+        Self::with(site, false)
+    }
+
+    fn with(site: Site, is_topmost: bool) -> Self {
+        let node = Node { site, is_topmost, counts: Counts::default(), links: SpinLock::default() };
         Self(AssertUnwindSafe(Arc::new(node)))
     }
 
@@ -83,13 +91,17 @@ impl Watch {
         Arc::as_ptr(&self.0).addr()
     }
 
+    fn flow(&self) -> Flow {
+        self.0.site.kind.flow
+    }
+
     fn with_links<R>(&self, access: impl FnOnce(&mut Links) -> R) -> R {
         self.counts().note_links();
         access(&mut self.0.links.lock())
     }
 
     pub(crate) fn add_input(&self, site: Site) -> Self {
-        let input = Self::new(site);
+        let input = Self::with(site, self.flow() == Flow::Root);
         self.with_links(|links| links.add_input(input.clone()));
         input
     }
@@ -137,7 +149,8 @@ impl Watch {
 
     /// Shows the inputs of `junction` as this node's shared upstream.
     pub(crate) fn link(&self, junction: &Self) {
-        self.counts().has_junction.store(true, Ordering::Relaxed);
+        // A junction is let go of only as its node is folded.
+        self.counts().pulls.allow_no_more();
         self.with_links(|links| links.extras().link(junction));
     }
 

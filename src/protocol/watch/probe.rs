@@ -4,6 +4,7 @@ use super::counts::Counts;
 use super::promised::Promised;
 use super::{Detour, State, Watch};
 use crate::protocol::PromiseReceiver;
+use crate::sync::ThreadToken;
 use crate::{AnySubscription, Cancellable, Completion, Demand, Hint, Subscriber, Subscription};
 
 pub(super) struct Probe<S> {
@@ -66,12 +67,16 @@ impl<S: Subscriber> Subscriber for Probe<S> {
         demand
     }
 
-    const IS_PROBED: bool = true;
+    const MAY_TAKE_PROMISE: bool = true;
 
     #[inline]
     fn into_promise_receiver(
         this: Self,
     ) -> Result<Box<dyn PromiseReceiver<S::Input, S::Failure>>, Self> {
+        // A stage after the diagnosis does not tell it of a cancel.
+        if this.presence.0.0.is_topmost {
+            return Err(this);
+        }
         let Self { presence, downstream } = this;
         match S::into_promise_receiver(downstream) {
             Ok(downstream) => {
@@ -90,7 +95,7 @@ impl<S: Subscriber> Subscriber for Probe<S> {
     #[inline]
     fn receive(&mut self, input: S::Input) -> Demand {
         let counts = self.presence.counts();
-        counts.begin_delivery();
+        counts.begin_delivery(ThreadToken::current());
         let reply = self.downstream.receive(input);
         counts.add_reply(reply);
         counts.end_delivery();

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Weak;
 
 use super::counts::Progress;
+use super::halt::Halt;
 use super::links::Intake;
 use super::{Flow, Record, Site, State, Wait, Watch};
 use crate::Demand;
@@ -21,34 +22,23 @@ struct Downstream {
 struct Survey {
     /// The junctions that have been entered, so that each is counted once.
     entered: BTreeSet<usize>,
-    /// The nodes that were found at a `halt`, and its number.
-    halts: Vec<(Watch, usize)>,
+    halts: Vec<(Watch, Halt)>,
     /// Those of an earlier survey, by the address of their node.
-    earlier: BTreeMap<usize, usize>,
+    earlier: BTreeMap<usize, Halt>,
 }
 
 impl Watch {
     /// The books of this node and all upstream of it.
-    ///
-    /// A busy pipeline is often at a `halt`, so one counts only after a second look.
     pub(crate) fn survey(&self) -> Record {
         let mut first = Survey::default();
         let record = first.read(self, Downstream::default());
         if first.halts.is_empty() {
             return record;
         }
-        let lasts =
-            |(watch, number): &(Watch, usize)| watch.halt(watch.progress()) == Some(*number);
+        let lasts = |(watch, halt): &(Watch, Halt)| watch.halt(watch.progress()) == Some(*halt);
         wait_briefly(|| !first.halts.iter().any(lasts));
-        let earlier = first.halts.iter().map(|(watch, number)| (watch.address(), *number));
+        let earlier = first.halts.iter().map(|(watch, halt)| (watch.address(), *halt));
         Survey { earlier: earlier.collect(), ..Survey::default() }.read(self, Downstream::default())
-    }
-
-    /// How many values it has delivered, if another thread is inside its subscriber, or if it is
-    /// a subscriber that reads in place and is between two reads.
-    fn halt(&self, progress: Progress) -> Option<usize> {
-        let is_resting = self.0.site.kind.flow == Flow::Subscriber && self.counts().is_resting();
-        progress.delivery_elsewhere().or(is_resting.then_some(progress.delivered))
     }
 }
 
@@ -65,29 +55,16 @@ impl Survey {
             progress = watch.progress();
             progress.delivered
         });
-        if record.is_live()
-            && progress.deliverer.is_none()
-            && counts.is_dismissed(downstream.is_closed)
-        {
-            record.state = State::Cancelled;
+        if record.is_live() && counts.ticket.is_void(downstream.is_closed) {
+            record.state = progress.deliverer.map_or(State::Cancelled, |_| State::Finished);
         }
         let (inputs, links) = watch.0.links.lock().copy();
         record.site = record.site.or_at(links.location);
-        let Record { state, delivered, .. } = record;
+        let state = record.state;
 
         let has_gauge = links.gauges.iter().any(|gauge| gauge.strong_count() > 0);
         if state == State::Live {
-            record.demand = counts.demand_after(delivered);
-            record.full_slots = counts.full_slots.load(Ordering::Acquire);
-            record.is_delivering = progress.deliverer.is_some();
-            if let Some(number) = watch.halt(progress) {
-                let has_lasted = self.earlier.get(&watch.address()) == Some(&number);
-                record.is_stuck = has_lasted && record.is_delivering;
-                if record.is_pulled && !has_lasted {
-                    record.demand = Demand::ONE;
-                }
-                self.halts.push((watch.clone(), number));
-            }
+            self.read_live(watch, progress, &mut record);
             for reading in links.gauges.iter().filter_map(Weak::upgrade).map(|gauge| gauge.read()) {
                 record.held = record.held.saturating_add(reading.held);
                 record.wait = record.wait.max(reading.wait);
@@ -95,13 +72,17 @@ impl Survey {
         }
 
         let has_failed = has_failed(state, downstream.has_failed);
-        let own = Downstream { is_closed: state != State::Live || counts.is_closed(), has_failed };
-        let inputs = Vec::from_iter(inputs.iter().map(|input| self.read(input, own)));
+        let is_closed = state != State::Live || counts.is_closed.load(Ordering::Acquire);
+        let own = Downstream { is_closed, has_failed };
+        let mut inputs = Vec::from_iter(inputs.iter().map(|input| self.read(input, own)));
+        if state == State::Failed {
+            put_failed_pull_last(&mut inputs);
+        }
         let parts = inputs.iter().filter(|input| input.flow() == Flow::Internal);
         record.wait = parts.map(|part| part.wait).fold(record.wait, Ord::max);
         record.inputs = list(record.site, inputs, links.totals);
         // The inputs may have counted values of a pull that has taken the node over since.
-        if counts.subscriptions() != record.subscriptions {
+        if counts.pulls.count() != record.subscriptions {
             record.state = State::Live;
         }
         record.balance(Intake::of(&record.inputs), has_failed);
@@ -127,6 +108,22 @@ impl Survey {
         record
     }
 
+    fn read_live(&mut self, watch: &Watch, progress: Progress, record: &mut Record) {
+        let (counts, halt) = (watch.counts(), watch.halt(progress));
+        let lasting = halt.filter(|halt| self.earlier.get(&watch.address()) == Some(halt));
+        self.halts.extend(halt.map(|halt| (watch.clone(), halt)));
+
+        record.full_slots = counts.full_slots.load(Ordering::Acquire);
+        record.is_delivering = progress.deliverer.is_some();
+        record.is_stuck = matches!(lasting, Some(Halt::Delivering(_) | Halt::Opening(_)));
+        // A pull is asked for one value at a time, and keeps its reader waiting only by working.
+        record.demand = match record.flow() {
+            _ if !record.is_pulled => counts.granted() - record.delivered,
+            Flow::Subscriber => Demand::max((!matches!(lasting, Some(Halt::Resting(_)))).into()),
+            _ => Demand::max(counts.pulls.reader().is_some().into()),
+        };
+    }
+
     /// A junction never ends, so what its last member's failure cancelled is told through it.
     fn read_junction(&mut self, junction: &Watch, has_failed: bool) -> Vec<Record> {
         let (runs, links) = junction.0.links.lock().copy();
@@ -139,6 +136,15 @@ impl Survey {
             }
         }
         runs
+    }
+}
+
+/// Each thread has its own node for the pulls of one site, so their order is not that of their ends.
+fn put_failed_pull_last(inputs: &mut [Record]) {
+    if let Some(failed) = inputs.iter().position(|it| it.is_pulled && it.state == State::Failed)
+        && let Some(last) = inputs.iter().rposition(|it| it.site == inputs[failed].site)
+    {
+        inputs.swap(failed, last);
     }
 }
 

@@ -47,7 +47,7 @@ pub trait Tally: Send + Sized + 'static {
     #[inline(always)]
     fn note_held(&self, change: impl FnOnce(usize) -> usize) {
         if let Some(watch) = self.watch() {
-            watch.counts().change_in_hand(change);
+            watch.counts().pulls.change_in_hand(change);
         }
     }
 }

@@ -158,6 +158,7 @@ impl<M: Pulls<Value: Clone>, Y: Tally> Pull for Sweep<M, Y> {
                 return end;
             }
             self.start_next();
+            // Its end is a step, as it is for `pull`, or turns would end elsewhere.
             each(None).then_some(())?;
         }
         while !self.is_at_last() {
