@@ -112,9 +112,8 @@ struct StepReceiver<K, U, F> {
 }
 
 impl<T, E, K: Step<T, E> + Send> PromiseReceiver<T, E> for StepReceiver<K, K::Output, K::Failure> {
-    fn succeed(self: Box<Self>, value: T) {
-        let Some(mut step) = self.step.into_inner().filter(|_| !self.downstream.is_cancelled())
-        else {
+    fn succeed(mut self: Box<Self>, value: T) {
+        let Some(mut step) = self.step.into_inner().filter(|_| self.downstream.is_wanted()) else {
             return;
         };
         match step.value(value) {
@@ -123,14 +122,18 @@ impl<T, E, K: Step<T, E> + Send> PromiseReceiver<T, E> for StepReceiver<K, K::Ou
         }
     }
 
-    fn end(self: Box<Self>, end: End<E>) {
-        if let Some(mut step) = self.step.into_inner().filter(|_| !self.downstream.is_cancelled()) {
+    fn end(mut self: Box<Self>, end: End<E>) {
+        if let Some(mut step) = self.step.into_inner().filter(|_| self.downstream.is_wanted()) {
             self.downstream.end(end.map_failure(|failure| step.failure(failure)));
         }
     }
 
     fn is_cancelled(&self) -> bool {
         self.downstream.is_cancelled()
+    }
+
+    fn is_wanted(&mut self) -> bool {
+        self.downstream.is_wanted()
     }
 
     fn attach_work(&self, work: AnySubscription) {

@@ -11,6 +11,9 @@ pub trait PromiseReceiver<T, E>: Send + Sync {
 
     fn is_cancelled(&self) -> bool;
 
+    /// The opposite, for its owner, which mostly needs no lock to tell.
+    fn is_wanted(&mut self) -> bool;
+
     /// Cancels `work` when the subscriber cancels, or now if it has. The result lets go of it.
     ///
     /// Nothing else is asked of `work`, so it must not be an upstream.

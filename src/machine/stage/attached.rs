@@ -26,6 +26,11 @@ impl AttachedWork {
         attach(AnySubscription::shared(bundle));
     }
 
+    #[inline]
+    pub(super) fn is_empty(&mut self) -> bool {
+        self.0.get_mut().is_none()
+    }
+
     /// Drops the work. Returns `false` if it had been cancelled.
     #[inline]
     pub(super) fn release(&mut self, shield: &mut Shield) -> bool {

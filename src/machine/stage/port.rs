@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::attached::AttachedWork;
 use super::driver::Stage;
+use super::outlet::Controls;
 use super::{Downstream, Input, Machine, Role};
 use crate::primitives::deferred::Job;
 use crate::primitives::unwind::shielded;
@@ -143,6 +144,14 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>>
 
     fn is_cancelled(&self) -> bool {
         !self.stage.listens_to(self.input)
+    }
+
+    fn is_wanted(&mut self) -> bool {
+        if self.attached.is_empty() {
+            !self.stage.is_cancelled() && self.stage.upstreams.awaits(self.input)
+        } else {
+            self.stage.listens_to(self.input)
+        }
     }
 
     fn attach_work(&self, work: AnySubscription) {

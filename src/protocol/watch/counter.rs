@@ -108,7 +108,7 @@ impl<V: Pull> Pull for Counted<V> {
     const IS_RESULT: bool = V::IS_RESULT;
     const REST: Option<Pacing> = V::REST;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(
         &mut self,
         mut each: impl FnMut(Option<V::Output>) -> bool,

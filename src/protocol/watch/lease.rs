@@ -145,11 +145,10 @@ impl Drop for Lease {
         if counts.is_live() {
             counts.set_state(State::Cancelled);
         }
-        if counts.pulls.allow_another() && counts.pulls.reader().is_none() {
-            with_shelf(|shelf| shelf[place.home].replace(place)).map(push_aside);
-        } else {
-            place.retire();
+        if !counts.pulls.allow_another() || counts.pulls.reader().is_some() {
+            return place.retire();
         }
+        with_shelf(|shelf| shelf[place.home].replace(place)).map(push_aside);
     }
 }
 

@@ -55,9 +55,9 @@ impl<T, E> Promised<T, E> {
 
 impl<T, E> PromiseReceiver<T, E> for Promised<T, E> {
     fn succeed(self: Box<Self>, value: T) {
-        let Self { presence, downstream } = *self;
+        let Self { presence, mut downstream } = *self;
         let counts = presence.counts();
-        if downstream.is_cancelled() {
+        if !downstream.is_wanted() {
             counts.set_state(State::Cancelled);
             return downstream.succeed(value);
         }
@@ -68,9 +68,9 @@ impl<T, E> PromiseReceiver<T, E> for Promised<T, E> {
     }
 
     fn end(self: Box<Self>, end: End<E>) {
-        let Self { presence, downstream } = *self;
+        let Self { presence, mut downstream } = *self;
         presence.counts().set_state(match end {
-            _ if downstream.is_cancelled() => State::Cancelled,
+            _ if !downstream.is_wanted() => State::Cancelled,
             End::Finished => State::Finished,
             End::Failure(_) => State::Failed,
             End::Abandoned => State::Abandoned,
@@ -81,6 +81,10 @@ impl<T, E> PromiseReceiver<T, E> for Promised<T, E> {
 
     fn is_cancelled(&self) -> bool {
         self.downstream.is_cancelled()
+    }
+
+    fn is_wanted(&mut self) -> bool {
+        self.downstream.is_wanted()
     }
 
     fn attach_work(&self, work: AnySubscription) {

@@ -92,7 +92,7 @@ where
 
     const REST: Option<Pacing> = if Self::MAY_SUSPEND { Some(K::Publisher::PACING) } else { None };
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(
         &mut self,
         mut each: impl FnMut(Option<V::Output>) -> bool,
