@@ -94,6 +94,18 @@ macro_rules! located {
     };
 }
 
+/// The pull of one of the inputs of the operator that has `$tally`.
+///
+/// A function would add an opaque type for each operator, and halve the length of the chains that build
+/// under the default recursion limit.
+macro_rules! pull_of {
+    ($tally:expr, $input:expr) => {{
+        let input = $input;
+        let tally = $tally.of_input(&input);
+        $crate::Publisher::into_pull(input, tally)
+    }};
+}
+
 /// Evaluates `$read` with the tally of an operator that has been subscribed to, and is about to read its
 /// inputs in place. For most types of subscriber that is known to be none, and the other code is left out.
 macro_rules! with_tally {

@@ -246,7 +246,7 @@ macro_rules! gate_operator {
             this: Self,
             tally: impl $crate::protocol::watch::Tally,
         ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
-            let source = tally.pull(this.upstream);
+            let source = pull_of!(tally, this.upstream);
             tally.count($crate::operators::gate::GatePull { source, gate: this.gate })
         }
     };

@@ -6,9 +6,8 @@
 use std::marker::PhantomData;
 
 use crate::primitives::TakeOnce;
-use crate::protocol::watch::Tally;
 use crate::protocol::{End, Order, Origin, PromiseReceiver, Pull, Pulled};
-use crate::{AnySubscription, Completion, Demand, Pacing, Publisher, Subscriber};
+use crate::{AnySubscription, Completion, Demand, Pacing, Subscriber};
 
 /// What an operator does with a value of type `T`, and a failure of type `E`.
 pub(crate) trait Step<T, E> {
@@ -145,20 +144,6 @@ impl<T, E, K: Step<T, E> + Send> PromiseReceiver<T, E> for StepReceiver<K, K::Ou
     }
 }
 
-/// The pull of a step that has no node, and so passes its upstream's `tally` on.
-#[inline]
-pub(crate) fn unlisted_pull<P: Publisher, K, Y: Tally>(
-    upstream: P,
-    step: K,
-    tally: Y,
-) -> impl Pull<Output = K::Output, Failure = K::Failure>
-where
-    K: Step<P::Output, P::Failure, Output: Send + 'static, Failure: Send + 'static>,
-    K: Send + 'static,
-{
-    Y::nest(StepPull { source: P::into_pull(upstream, tally), step })
-}
-
 /// Applies a step to what is pulled from a source.
 pub(crate) struct StepPull<V, K> {
     pub(crate) source: V,
@@ -249,7 +234,9 @@ macro_rules! step_operator {
             this: Self,
             tally: impl $crate::protocol::watch::Tally,
         ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
-            $crate::operators::step::unlisted_pull(this.upstream, this.step, tally)
+            let nest = tally.nester();
+            let source = <$upstream>::into_pull(this.upstream, tally);
+            nest($crate::operators::step::StepPull { source, step: this.step })
         }
 
         fn subscribe_watched<S>(this: Self, subscriber: S, parent: &$crate::protocol::watch::Watch)
@@ -269,7 +256,7 @@ macro_rules! step_operator {
             this: Self,
             tally: impl $crate::protocol::watch::Tally,
         ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
-            let source = tally.pull(this.upstream);
+            let source = pull_of!(tally, this.upstream);
             tally.count($crate::operators::step::StepPull { source, step: this.step })
         }
 

@@ -56,7 +56,7 @@ impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Publisher for Concat<
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
         let (mut members, legs) = (this.members, tally.share());
         tally.count(Legs::new(move |end| match end {
-            Completion::Finished => members.next().map(|member| legs.pull(member)).ok_or(end),
+            Completion::Finished => members.next().map(|member| pull_of!(legs, member)).ok_or(end),
             failure => Err(failure),
         }))
     }

@@ -52,7 +52,7 @@ impl<P: Publisher, F: FnOnce() -> P + Send + 'static> Publisher for Deferred<F> 
         this: Self,
         tally: impl Tally,
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        relay::lazily(move || tally.pull((this.make)()))
+        relay::lazily(move || pull_of!(tally, (this.make)()))
     }
 
     fn site_of(_this: &Self) -> Option<Site> {

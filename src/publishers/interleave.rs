@@ -105,12 +105,7 @@ impl<V: Pull, F: FnMut(V::Output) -> W, W: Pull<Failure = V::Failure>> Interleav
             goes_on = each(None);
             let Some(mut inner) = inner else { return goes_on };
             let is_short = goes_on && inner.ends_within(TURN);
-            let end = is_short.then(|| {
-                inner.read(|value| {
-                    goes_on = each(value);
-                    goes_on
-                })
-            });
+            let end = is_short.then(|| read_inner(&mut inner, None, each, &mut goes_on));
             match end.flatten() {
                 Some(Completion::Finished) => return true,
                 None => self.current = Some((inner, TURN, Refund::NEW)),
@@ -153,6 +148,27 @@ impl<V: Pull, F: FnMut(V::Output) -> W, W: Pull<Failure = V::Failure>> Interleav
     }
 }
 
+/// Reads `inner` for what is left of its turn, or with no count if it is short.
+///
+/// It is one function for both, or the code for a `merge` of merges would double with each of them.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn read_inner<W: Pull>(
+    inner: &mut W,
+    mut turn: Option<(&mut usize, &mut Refund)>,
+    each: &mut impl FnMut(Option<W::Output>) -> bool,
+    goes_on: &mut bool,
+) -> Option<Completion<W::Failure>> {
+    inner.read(|value| {
+        let has_more = turn.as_mut().is_none_or(|(left, refund)| {
+            refund.note(value.is_none());
+            **left -= 1;
+            **left > 0
+        });
+        *goes_on = each(value);
+        *goes_on && has_more
+    })
+}
+
 impl<V: Pull, F, W: Pull<Failure = V::Failure>> Pull for Interleave<V, F, W>
 where
     F: FnMut(V::Output) -> W + Send + 'static,
@@ -180,12 +196,8 @@ where
             }
             let Some((mut inner, mut left, mut refund)) = self.current.take() else { continue };
             let mut goes_on = true;
-            let end = inner.read(|value| {
-                left -= 1;
-                refund.note(value.is_none());
-                goes_on = each(value);
-                goes_on && left > 0
-            });
+            let end =
+                read_inner(&mut inner, Some((&mut left, &mut refund)), &mut each, &mut goes_on);
             if end.is_none() && left == 0 {
                 left = refund.claim(&inner);
             }

@@ -87,7 +87,7 @@ where
     #[inline]
     fn into_pull(this: Self, tally: impl Tally) -> impl Pull<Output = T, Failure = Q::Failure> {
         let (mut fetch, pages) = (this.fetch, tally.share());
-        let fetch = move |cursor| pages.pull(fetch(cursor));
+        let fetch = move |cursor| pull_of!(pages, fetch(cursor));
         tally.count(Pages { running: None, cursor: Some(this.first), fetch })
     }
 }

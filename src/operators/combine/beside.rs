@@ -63,12 +63,12 @@ pub(super) fn after<Q: Publisher, R: Publisher<Failure = Q::Failure>>(
     tally: impl Tally,
 ) -> impl Pull<Output = R::Output, Failure = Q::Failure> {
     let kept =
-        StepPull { source: tally.pull(other), step: Keep::<_, R::Output>(None, PhantomData) };
+        StepPull { source: pull_of!(tally, other), step: Keep::<_, R::Output>(None, PhantomData) };
     let later = tally.share();
     tally.count(Chain::new(kept, move |StepPull { source, step: Keep(value, _) }, end| {
         drop(source);
         if let Completion::Finished = end {
-            return then(value).map(|upstream| later.pull(upstream)).ok_or(end);
+            return then(value).map(|upstream| pull_of!(later, upstream)).ok_or(end);
         }
         // First: Rust leaks a return value if a local's destructor panics after it is made.
         drop((value, then));

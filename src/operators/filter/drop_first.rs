@@ -48,7 +48,7 @@ impl<P: Publisher> Publisher for DropFirst<P> {
         this: Self,
         tally: impl Tally,
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        let source = tally.pull(this.upstream);
+        let source = pull_of!(tally, this.upstream);
         tally.count(StepPull { source, step: this.step })
     }
 }

@@ -19,8 +19,8 @@ pub(super) fn pull<P: Publisher, Q: Publisher<Failure = P::Failure>>(
     mut transform: impl FnMut(P::Output) -> Q + Send + 'static,
     tally: impl Tally,
 ) -> impl Pull<Output = Q::Output, Failure = P::Failure> {
-    let (outer, inners) = (tally.pull(outer), tally.share());
-    tally.count(Interleave::new(outer, max_inners, move |value| inners.pull(transform(value))))
+    let (outer, inners) = (pull_of!(tally, outer), tally.share());
+    tally.count(Interleave::new(outer, max_inners, move |value| pull_of!(inners, transform(value))))
 }
 
 /// Implements the items of `Publisher` for reading a `flat_map` in place, given its field for the limit.

@@ -1,7 +1,7 @@
 //! Decides, for one outer or inner, between reading it in place and subscribing to it.
 
 use crate::machine::{Context, Machine};
-use crate::protocol::watch::{Tally, Trail, Uncounted, Watch};
+use crate::protocol::watch::{Trail, Uncounted, Watch};
 use crate::protocol::{InPlace, Pull};
 use crate::publishers::synchronous;
 use crate::{Demand, Pacing, Publisher, Subscriber};
@@ -79,7 +79,7 @@ impl Reader {
         {
             Form::Counted(watch.pull(publisher))
         } else {
-            Form::Plain(Uncounted.pull(publisher))
+            Form::Plain(P::into_pull(publisher, Uncounted))
         }
     }
 }

@@ -53,7 +53,8 @@ pub(super) fn pull<P: Publisher>(
     batcher: impl Batcher<P::Output>,
     tally: impl Tally,
 ) -> impl Pull<Output = Vec<P::Output>, Failure = P::Failure> {
-    let batches = StepPull { source: tally.pull(upstream), step: Adding(batcher, tally.share()) };
+    let batches =
+        StepPull { source: pull_of!(tally, upstream), step: Adding(batcher, tally.share()) };
     tally.count(Chain::new(
         batches,
         |StepPull { source, step: Adding(mut batcher, tally) }, end| {

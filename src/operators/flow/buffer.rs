@@ -121,7 +121,8 @@ impl<P: Publisher> Publisher for Buffer<P> {
         this: Self,
         tally: impl Tally,
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        tally.relay(this.upstream)
+        let source = pull_of!(tally, this.upstream);
+        tally.count(source)
     }
 }
 

@@ -43,7 +43,8 @@ impl<P: Publisher> Publisher for CollectReady<P> {
         this: Self,
         tally: impl Tally,
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        tally.relay(this.upstream.map(|value| vec![value]))
+        let source = pull_of!(tally, this.upstream.map(|value| vec![value]));
+        tally.count(source)
     }
 }
 

@@ -41,7 +41,8 @@ impl<P: Publisher> Publisher for Conflate<P> {
         this: Self,
         tally: impl Tally,
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        tally.relay(this.upstream)
+        let source = pull_of!(tally, this.upstream);
+        tally.count(source)
     }
 }
 
@@ -119,9 +120,13 @@ where
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
         // No value waits, so none needs a key. The closure is only kept until the end (rule 7).
         let Self { upstream, key, .. } = this;
-        tally.relay(upstream.inspect(move |_| {
-            let _kept = &key;
-        }))
+        let source = pull_of!(
+            tally,
+            upstream.inspect(move |_| {
+                let _kept = &key;
+            })
+        );
+        tally.count(source)
     }
 }
 

@@ -39,7 +39,8 @@ impl<P: Publisher> Publisher for LimitRate<P> {
         this: Self,
         tally: impl Tally,
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        tally.relay(this.upstream)
+        let source = pull_of!(tally, this.upstream);
+        tally.count(source)
     }
 }
 

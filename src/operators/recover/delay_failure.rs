@@ -53,7 +53,7 @@ where
         let later = tally.share();
         tally.count(relay::lazily(move || {
             let (pipeline, slot) = this.build();
-            relay::map_end(later.pull(pipeline), |end| restore(end, slot))
+            relay::map_end(pull_of!(later, pipeline), |end| restore(end, slot))
         }))
     }
 }
@@ -128,7 +128,7 @@ impl<P: Publisher> Publisher for FailureDelayed<P> {
         this: Self,
         tally: impl Tally,
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        relay::map_end(tally.pull(this.upstream), move |end| divert(end, &this.slot))
+        relay::map_end(pull_of!(tally, this.upstream), move |end| divert(end, &this.slot))
     }
 
     fn site_of(_this: &Self) -> Option<Site> {

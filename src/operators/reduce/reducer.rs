@@ -72,7 +72,7 @@ fn reduce_in_place<P, R>(
     let scope = oneshot.scope();
     let turn = if scope.is_some() { TURN } else { usize::MAX };
     let promise = Promise::new(oneshot.clone());
-    let mut upstream = tally.pull(upstream);
+    let mut upstream = pull_of!(tally, upstream);
     shielded(|shield| {
         let Some(stop) = shield.attempt(|| read(&mut upstream, &mut reducer, turn, &*oneshot))
         else {
@@ -241,7 +241,9 @@ macro_rules! reducing_operator {
             $this: Self,
             tally: impl $crate::protocol::watch::Tally,
         ) -> impl $crate::protocol::Pull<Output = Self::Output, Failure = Self::Failure> {
-            $crate::operators::reduce::reduction::pull($this.upstream, $reducer, tally)
+            let source = pull_of!(tally, $this.upstream);
+            let result = $crate::operators::reduce::reduction::Reduction::new(source, $reducer, &tally);
+            tally.count(result)
         }
     };
 }

@@ -3,28 +3,21 @@
 use std::ops::ControlFlow;
 
 use super::reducer::Reducer;
+use crate::Completion;
 use crate::protocol::watch::Tally;
 use crate::protocol::{Origin, Pull};
-use crate::{Completion, Publisher};
 
-#[inline]
-pub(super) fn pull<P: Publisher, R>(
-    upstream: P,
-    reducer: R,
-    tally: impl Tally,
-) -> impl Pull<Output = R::Output, Failure = P::Failure>
-where
-    R: Reducer<P::Output, P::Failure, Output: Send + 'static> + Send + 'static,
-{
-    let open = Some((tally.pull(upstream), reducer));
-    let gathered = R::GATHERS.then(|| tally.share());
-    tally.count(Reduction { open, gathered })
-}
-
-struct Reduction<V, R, Y> {
+pub(super) struct Reduction<V, R, Y> {
     /// Absent once the result is known.
     open: Option<(V, R)>,
     gathered: Option<Y>,
+}
+
+impl<V: Pull, R: Reducer<V::Output, V::Failure>, Y: Tally> Reduction<V, R, Y> {
+    #[inline]
+    pub(super) fn new(source: V, reducer: R, tally: &Y) -> Self {
+        Self { open: Some((source, reducer)), gathered: R::GATHERS.then(|| tally.share()) }
+    }
 }
 
 impl<V: Pull, R, Y: Tally> Pull for Reduction<V, R, Y>
@@ -48,11 +41,12 @@ where
                     answer = Some(result);
                     false
                 }
-                Some(_) => {
-                    self.gathered.iter().for_each(|tally| tally.note_held(|held| held + 1));
+                added => {
+                    if let (Some(_), Some(tally)) = (added, &self.gathered) {
+                        tally.note_held(|held| held + 1);
+                    }
                     each(None)
                 }
-                None => each(None),
             },
         );
         let (source, reducer) = self.open.take_if(|_| answer.is_some() || end.is_some())?;

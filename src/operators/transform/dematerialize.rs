@@ -53,7 +53,7 @@ where
         this: Self,
         tally: impl Tally,
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        let source = tally.pull(this.upstream.set_failure_type());
+        let source = pull_of!(tally, this.upstream.set_failure_type());
         tally.count(GatePull { source, gate: Enact })
     }
 }

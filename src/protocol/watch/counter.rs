@@ -37,7 +37,7 @@ impl Watch {
         publisher: P,
     ) -> impl Pull<Output = P::Output, Failure = P::Failure> + use<P> {
         let subscriber = self.tally_at(Some(self.0.site.of_subscriber()));
-        let source = subscriber.pull(publisher);
+        let source = pull_of!(subscriber, publisher);
         Counted { source, lease: subscriber.into_lease() }
     }
 
@@ -66,6 +66,8 @@ impl Counter {
 }
 
 impl Tally for Counter {
+    type Counted<V: Pull> = Counted<V>;
+
     #[inline]
     fn watch(&self) -> Option<&Watch> {
         Some(self.node())
@@ -82,18 +84,18 @@ impl Tally for Counter {
     }
 
     #[inline]
-    fn count<V: Pull>(self, source: V) -> impl Pull<Output = V::Output, Failure = V::Failure> {
+    fn count<V: Pull>(self, source: V) -> Counted<V> {
         Counted { source, lease: self.into_lease() }
     }
 
     #[inline]
-    fn nest<V: Pull>(source: V) -> impl Pull<Output = V::Output, Failure = V::Failure> {
-        Counted { source, lease: None }
+    fn nester<V: Pull>(&self) -> fn(V) -> Counted<V> {
+        |source| Counted { source, lease: None }
     }
 }
 
 /// It takes even a single step with `read`, so that the closures after a node run inside its delivery.
-struct Counted<V> {
+pub(crate) struct Counted<V> {
     source: V,
     /// Last, so that it outlasts those of its inputs.
     lease: Option<Lease>,

@@ -11,37 +11,22 @@ use crate::protocol::Pull;
 ///
 /// It is `pub` because a hidden item of `Publisher` names it. No path exports it.
 pub trait Tally: Send + Sized + 'static {
+    type Counted<V: Pull>: Pull<Output = V::Output, Failure = V::Failure>;
+
     /// The operator's node, if there is a diagnosis.
     fn watch(&self) -> Option<&Watch>;
 
-    /// The tally to build the pull of `input` with.
+    /// The tally to build the pull of `input` with. `pull_of!` does both.
     fn of_input<P: Publisher>(&self, input: &P) -> Self;
 
     /// Another handle, for inputs that are made later and for what the operator holds. It counts nothing.
     fn share(&self) -> Self;
 
     /// Counts what `pull` sends as the operator's own.
-    fn count<V: Pull>(self, pull: V) -> impl Pull<Output = V::Output, Failure = V::Failure>;
+    fn count<V: Pull>(self, pull: V) -> Self::Counted<V>;
 
-    /// For a step that has no node: its closure runs as part of its upstream's delivery.
-    fn nest<V: Pull>(pull: V) -> impl Pull<Output = V::Output, Failure = V::Failure>;
-
-    /// The pull of one of the operator's inputs.
-    #[inline(always)]
-    fn pull<P: Publisher>(
-        &self,
-        input: P,
-    ) -> impl Pull<Output = P::Output, Failure = P::Failure> + use<Self, P> {
-        let tally = self.of_input(&input);
-        P::into_pull(input, tally)
-    }
-
-    /// The pull of an operator that, read in place, sends just what `input` does.
-    #[inline(always)]
-    fn relay<P: Publisher>(self, input: P) -> impl Pull<Output = P::Output, Failure = P::Failure> {
-        let source = self.pull(input);
-        self.count(source)
-    }
+    /// What stands for `count` in a step that has no node, so that its closure runs as part of its upstream's delivery.
+    fn nester<V: Pull>(&self) -> fn(V) -> Self::Counted<V>;
 
     /// Changes the number of values that the operator has taken in and would lose to a failure.
     #[inline(always)]
@@ -56,6 +41,8 @@ pub trait Tally: Send + Sized + 'static {
 pub(crate) struct Uncounted;
 
 impl Tally for Uncounted {
+    type Counted<V: Pull> = V;
+
     #[inline(always)]
     fn watch(&self) -> Option<&Watch> {
         None
@@ -72,12 +59,12 @@ impl Tally for Uncounted {
     }
 
     #[inline(always)]
-    fn count<V: Pull>(self, pull: V) -> impl Pull<Output = V::Output, Failure = V::Failure> {
+    fn count<V: Pull>(self, pull: V) -> V {
         pull
     }
 
     #[inline(always)]
-    fn nest<V: Pull>(pull: V) -> impl Pull<Output = V::Output, Failure = V::Failure> {
-        pull
+    fn nester<V: Pull>(&self) -> fn(V) -> V {
+        std::convert::identity
     }
 }

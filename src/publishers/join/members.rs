@@ -152,7 +152,7 @@ impl<P: Publisher> Members for Vec<P> {
         Failure = P::Failure,
         Slots = Vec<Option<P::Output>>,
     > + use<P, Y> {
-        Vec::from_iter(self.into_iter().map(|member| Synchronous(tally.pull(member))))
+        Vec::from_iter(self.into_iter().map(|member| Synchronous(pull_of!(tally, member))))
     }
 }
 
@@ -240,7 +240,7 @@ macro_rules! tuple_members {
                 Failure = E,
                 Slots = [Option<OneOf<$($member::Output),+>>; $len],
             > + use<E, $($member),+, Y> {
-                ($(Synchronous(tally.pull(self.$index))),+)
+                ($(Synchronous(pull_of!(tally, self.$index))),+)
             }
         }
 

@@ -25,20 +25,22 @@ where
 }
 
 #[inline]
-pub(crate) fn pull_with<P: Publisher, K: Sequel<P::Output, P::Failure>>(
+pub(crate) fn pull_with<P: Publisher, K: Sequel<P::Output, P::Failure>, Y: Tally>(
     upstream: P,
     sequel: K,
-    tally: impl Tally,
+    tally: Y,
 ) -> impl Pull<Output = P::Output, Failure = <K::Publisher as Publisher>::Failure> {
-    let (source, later) = (tally.pull(upstream), tally.share());
+    let (source, later) = (pull_of!(tally, upstream), tally.share());
     tally.count(Following {
         leg: Leg::First { source, sequel, has_sent: false },
-        into_pull: move |second| later.pull(second),
+        tally: later,
+        into_pull: |tally: &Y, second| pull_of!(tally, second),
     })
 }
 
-struct Following<V: Pull, K: Sequel<V::Output, V::Failure>, W, G> {
+struct Following<V: Pull, K: Sequel<V::Output, V::Failure>, W, G, Y> {
     leg: Leg<V, K, K::Publisher, W>,
+    tally: Y,
     into_pull: G,
 }
 
@@ -54,10 +56,11 @@ enum Leg<V, K, Q, W> {
     Ended,
 }
 
-impl<V: Pull, K: Sequel<V::Output, V::Failure>, W: Pull, G> Following<V, K, W, G>
+impl<V: Pull, K: Sequel<V::Output, V::Failure>, W: Pull, G, Y> Following<V, K, W, G, Y>
 where
     K::Publisher: Publisher<Failure = W::Failure>,
-    G: Fn(K::Publisher) -> W,
+    Y: Tally,
+    G: Fn(&Y, K::Publisher) -> W,
 {
     const MAY_SUSPEND: bool = !K::IS_MADE_BEFOREHAND && !K::Publisher::IN_PLACE.is_possible();
 
@@ -72,7 +75,7 @@ where
         let can_read = |next: &K::Publisher| Publisher::in_place(next).suits(InPlace::ALWAYS);
         self.leg = match sequel.follow(end.into(), has_sent) {
             Ok(next) if Self::MAY_SUSPEND && !can_read(&next) => Leg::Suspended(next),
-            Ok(next) => Leg::Second((self.into_pull)(next)),
+            Ok(next) => Leg::Second((self.into_pull)(&self.tally, next)),
             Err(End::Finished) => return Some(Completion::Finished),
             Err(End::Failure(failure)) => return Some(Completion::Failure(failure)),
             Err(End::Abandoned) => unreachable!("no sequel abandons what has completed"),
@@ -81,11 +84,12 @@ where
     }
 }
 
-impl<V: Pull, K: Sequel<V::Output, V::Failure>, W, G> Pull for Following<V, K, W, G>
+impl<V: Pull, K: Sequel<V::Output, V::Failure>, W, G, Y> Pull for Following<V, K, W, G, Y>
 where
     W: Pull<Output = V::Output>,
     K::Publisher: Publisher<Failure = W::Failure>,
-    G: Fn(K::Publisher) -> W + Send + 'static,
+    Y: Tally,
+    G: Fn(&Y, K::Publisher) -> W + Send + 'static,
 {
     type Output = V::Output;
     type Failure = W::Failure;

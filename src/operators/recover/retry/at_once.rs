@@ -52,7 +52,7 @@ impl<P: Publisher + Clone> Publisher for Retry<P> {
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
         let attempts = iter::repeat_n(this.upstream, this.retries.saturating_add(1));
         let legs = tally.share();
-        let (mut attempts, mut is_first) = (attempts.map(move |it| legs.pull(it)), true);
+        let (mut attempts, mut is_first) = (attempts.map(move |it| pull_of!(legs, it)), true);
         tally.count(Legs::new(move |end| match end {
             Completion::Finished if !mem::take(&mut is_first) => Err(end),
             _ if attempts.len() == 0 => Err(end),

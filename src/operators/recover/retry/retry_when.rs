@@ -49,9 +49,9 @@ where
         let mut route = Triggered::new(this);
         let legs = tally.share();
         tally.count(Legs::new(move |end| match route.next(end)? {
-            Either::Left(attempt) => Ok(Either::Left(legs.pull(attempt))),
+            Either::Left(attempt) => Ok(Either::Left(pull_of!(legs, attempt))),
             Either::Right(wait) => {
-                Ok(Either::Right(legs.pull(Unlisted(wait.compact_map(|_| None)))))
+                Ok(Either::Right(pull_of!(legs, Unlisted(wait.compact_map(|_| None)))))
             }
         }))
     }

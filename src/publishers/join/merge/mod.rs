@@ -80,7 +80,7 @@ pub(crate) fn pull<P: Publisher>(
     tally: impl Tally,
 ) -> impl Pull<Output = P::Output, Failure = P::Failure> {
     let (members, inputs) = (Each(members.into_iter()), tally.share());
-    tally.count(Interleave::new(members, Demand::UNLIMITED, move |member| inputs.pull(member)))
+    tally.count(Interleave::new(members, Demand::UNLIMITED, move |member| pull_of!(inputs, member)))
 }
 
 /// The members, as the outer of a flattening.
@@ -111,7 +111,7 @@ pub(crate) fn subscribe<P, S>(
     if const { P::MAY_BE_IN_PLACE } && in_place_of(members.as_ref()).suits(InPlace::ALWAYS) {
         with_tally!(subscriber: S, |tally| {
             machine::launch_as(site, subscriber, |cx| {
-                Reading::start(members.into_iter().map(|member| tally.pull(member)), cx)
+                Reading::start(members.into_iter().map(|member| pull_of!(tally, member)), cx)
             })
         });
     } else {
