@@ -88,3 +88,26 @@ fn thirty_operators_that_may_end_early() {
     assert_eq!(chain.all_values().wait(), Ok(vec![6, 7, 8]));
     assert_eq!(read_in_place.all_values().wait(), Ok(vec![6, 7, 8]));
 }
+
+macro_rules! thirty_times {
+    ($publisher:expr, $($call:tt)+) => {{
+        macro_rules! five_more {
+            ($chain:expr) => { $chain$($call)+$($call)+$($call)+$($call)+$($call)+ };
+        }
+        five_more!(five_more!(five_more!(five_more!(five_more!(five_more!($publisher))))))
+    }};
+}
+
+/// Their pulls nest several types for each operator, and a merge reads its members in two places.
+#[test]
+fn thirty_relays_or_merges() {
+    let relays = thirty_times!(Just::new(0), .append(Just::new(1)));
+    assert_eq!(relays.count().first_value().wait(), Ok(Some(31)));
+
+    let subject = PassthroughSubject::<u8>::new();
+    let count =
+        thirty_times!(subject.publisher(), .merge(subject.publisher())).count().first_value();
+    subject.send(1);
+    subject.send_completion(Completion::Finished);
+    assert_eq!(count.wait_timeout(Duration::from_secs(10)), Some(Ok(Some(31))));
+}

@@ -1,7 +1,8 @@
-use crate::protocol::Pull;
 use crate::protocol::watch::{Site, Tally};
+use crate::protocol::{Pull, Pulled};
+use crate::publishers::interleave::Interleave;
 use crate::publishers::join::merge;
-use crate::{Either, Publisher, Subscriber};
+use crate::{Completion, Demand, Either, Publisher, Subscriber};
 
 /// The publisher of [`merge`](super::CombineExt::merge).
 #[derive(Clone, Debug)]
@@ -36,6 +37,30 @@ where
         this: Self,
         tally: impl Tally,
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        merge::pull([Either::Left(this.first), Either::Right(this.second)], tally)
+        let (members, inputs) = (Both(Some(this.first), Some(this.second)), tally.share());
+        // Not by way of the pull of an `Either`, so that a chain of merges nests fewer opaque types.
+        let open = move |member| match member {
+            Either::Left(first) => Either::Left(pull_of!(inputs, first)),
+            Either::Right(second) => Either::Right(pull_of!(inputs, second)),
+        };
+        tally.count(Interleave::new(members, Demand::UNLIMITED, open))
+    }
+}
+
+/// The members, as the outer of a flattening.
+struct Both<A, B>(Option<A>, Option<B>);
+
+impl<A: Publisher, B: Publisher> Pull for Both<A, B> {
+    type Output = Either<A, B>;
+    type Failure = A::Failure;
+
+    #[inline]
+    fn pull(&mut self) -> Pulled<Either<A, B>, A::Failure> {
+        let next = self.0.take().map(Either::Left).or_else(|| self.1.take().map(Either::Right));
+        next.map_or(Pulled::Ended(Completion::Finished), Pulled::Value)
+    }
+
+    fn known_end(&mut self) -> Option<Completion<A::Failure>> {
+        None
     }
 }

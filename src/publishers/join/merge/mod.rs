@@ -1,6 +1,8 @@
 mod merging;
 mod reading;
 
+use std::vec;
+
 use self::merging::Merging;
 use self::reading::Reading;
 use super::members::{in_place_of, pacing_of};
@@ -70,23 +72,16 @@ impl<P: Publisher> Publisher for MergeMany<P> {
         this: Self,
         tally: impl Tally,
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
-        pull(this.members, tally)
+        let (members, inputs) = (Each(this.members.into_iter()), tally.share());
+        let open = move |member| pull_of!(inputs, member);
+        tally.count(Interleave::new(members, Demand::UNLIMITED, open))
     }
 }
 
-#[inline]
-pub(crate) fn pull<P: Publisher>(
-    members: impl IntoIterator<Item = P, IntoIter: Send + 'static>,
-    tally: impl Tally,
-) -> impl Pull<Output = P::Output, Failure = P::Failure> {
-    let (members, inputs) = (Each(members.into_iter()), tally.share());
-    tally.count(Interleave::new(members, Demand::UNLIMITED, move |member| pull_of!(inputs, member)))
-}
-
 /// The members, as the outer of a flattening.
-struct Each<I>(I);
+struct Each<P>(vec::IntoIter<P>);
 
-impl<P: Publisher, I: Iterator<Item = P> + Send + 'static> Pull for Each<I> {
+impl<P: Publisher> Pull for Each<P> {
     type Output = P;
     type Failure = P::Failure;
 
