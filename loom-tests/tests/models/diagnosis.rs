@@ -5,7 +5,7 @@ use std::sync::mpsc;
 use penstock::diagnosis::{Snapshot, State};
 use penstock::operators::{Prefetch, WhenFull};
 use penstock::prelude::*;
-use penstock::publishers::{Empty, Future};
+use penstock::publishers::Future;
 use penstock::testing::{TestPublisher, TestSubscriber};
 
 use crate::support::{model, race};
@@ -63,22 +63,6 @@ fn sinks_that_are_counted_together_lose_no_count_to_a_snapshot_or_a_cancel() {
         subject.send(2);
         let counts = delivered(&diagnosis.snapshot());
         assert_eq!(counts[2], counts[0]);
-    });
-}
-
-#[test]
-fn a_node_that_the_next_inner_takes_over_shows_no_loss() {
-    model(|| {
-        let source = TestPublisher::<u8>::new();
-        let inner = |n| {
-            [Ok(n), Err(())].into_iter().try_publisher().finally(|| {}).catch(|()| Empty::new())
-        };
-        let (pipeline, diagnosis) = source.clone().flat_map(inner).diagnose();
-        let reader = TestSubscriber::attach(pipeline, Demand::UNLIMITED);
-        source.send(1);
-        let look = move || assert_eq!(diagnosis.snapshot().dropped(), 0);
-        race(|| source.send(2), look);
-        reader.cancel();
     });
 }
 

@@ -1,9 +1,12 @@
 use std::sync::Arc;
 
-use super::support::{exhaustive, race};
-use crate::Demand;
+use super::support::{exhaustive, model, race};
+use crate::operators::FlowExt;
+use crate::protocol::Pull;
 use crate::protocol::watch::{Junction, Loss, Watch};
+use crate::publishers::Record;
 use crate::testing::TestSubscriber;
+use crate::{Completion, Demand};
 
 #[test]
 fn members_that_come_at_once_share_one_junction() {
@@ -44,5 +47,18 @@ fn an_input_that_is_being_folded_is_counted_once() {
         let add = move || drop(other.add_input(site!("next", Source)));
         race(|| assert_eq!(root.survey().all_dropped(), 1), add);
         assert_eq!(root.survey().all_dropped(), 1);
+    });
+}
+
+#[test]
+fn a_node_that_the_next_pull_takes_over_shows_no_loss() {
+    model(|| {
+        let root = Watch::new(site!("root", Shares));
+        let failing = Record::new(vec![1], Completion::Failure(())).limit_rate(1);
+        let run = || assert!(root.pull(failing.clone()).read(|_| true).is_some());
+        run();
+        let other = root.clone();
+        race(run, move || assert_eq!(other.survey().all_dropped(), 0));
+        assert_eq!(root.survey().inputs[0].subscriptions, 2);
     });
 }

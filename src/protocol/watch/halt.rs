@@ -16,21 +16,30 @@ pub(super) enum Halt {
 }
 
 impl Watch {
-    pub(super) fn halt(&self, Progress { delivered, deliverer }: Progress) -> Option<Halt> {
-        let (counts, is_other) = (self.counts(), |thread| thread != ThreadToken::current());
+    /// For a live node. `reader` is the thread that is inside its pull.
+    pub(super) fn halt(
+        &self,
+        Progress { delivered, deliverer }: Progress,
+        reader: Option<ThreadToken>,
+    ) -> Option<Halt> {
+        let is_other = |thread| thread != ThreadToken::current();
         if let Some(thread) = deliverer {
             return is_other(thread).then_some(Halt::Delivering(delivered));
         }
-        if !counts.pulls.have_node() || !counts.is_live() {
-            return None;
-        }
-        match (self.flow(), counts.pulls.reader()) {
-            (Flow::Subscriber, None) => Some(Halt::Resting(delivered)),
+        match (self.flow(), reader) {
+            (Flow::Subscriber, None) if self.counts().pulls.have_node() => {
+                Some(Halt::Resting(delivered))
+            }
             (Flow::Combines, Some(thread)) if is_other(thread) => {
                 self.moves_of_idle_inputs().map(Halt::Opening)
             }
             _ => None,
         }
+    }
+
+    pub(super) fn is_still_at(&self, halt: Halt) -> bool {
+        let counts = self.counts();
+        counts.is_live() && self.halt(self.progress(), counts.pulls.reader()) == Some(halt)
     }
 
     fn moves_of_idle_inputs(&self) -> Option<usize> {

@@ -35,8 +35,7 @@ impl Watch {
         if first.halts.is_empty() {
             return record;
         }
-        let lasts = |(watch, halt): &(Watch, Halt)| watch.halt(watch.progress()) == Some(*halt);
-        wait_briefly(|| !first.halts.iter().any(lasts));
+        wait_briefly(|| !first.halts.iter().any(|(watch, halt)| watch.is_still_at(*halt)));
         let earlier = first.halts.iter().map(|(watch, halt)| (watch.address(), *halt));
         Survey { earlier: earlier.collect(), ..Survey::default() }.read(self, Downstream::default())
     }
@@ -109,7 +108,8 @@ impl Survey {
     }
 
     fn read_live(&mut self, watch: &Watch, progress: Progress, record: &mut Record) {
-        let (counts, halt) = (watch.counts(), watch.halt(progress));
+        let (counts, reader) = (watch.counts(), watch.counts().pulls.reader());
+        let halt = watch.halt(progress, reader);
         let lasting = halt.filter(|halt| self.earlier.get(&watch.address()) == Some(halt));
         self.halts.extend(halt.map(|halt| (watch.clone(), halt)));
 
@@ -120,7 +120,7 @@ impl Survey {
         record.demand = match record.flow() {
             _ if !record.is_pulled => counts.granted() - record.delivered,
             Flow::Subscriber => Demand::max((!matches!(lasting, Some(Halt::Resting(_)))).into()),
-            _ => Demand::max(counts.pulls.reader().is_some().into()),
+            _ => Demand::max(reader.is_some().into()),
         };
     }
 
