@@ -10,7 +10,7 @@ use crate::primitives::fairness::{Refund, TURN};
 use crate::protocol::{Origin, Pull, Pulled};
 use crate::{Completion, Demand};
 
-pub(crate) struct Interleave<V: Pull, F, W> {
+pub(crate) struct Interleave<V: Pull, F, W, H> {
     /// The inner whose turn it is, and how many steps that has left.
     current: Option<(W, usize, Refund)>,
     line: Option<Box<Line<W, V::Failure>>>,
@@ -18,6 +18,48 @@ pub(crate) struct Interleave<V: Pull, F, W> {
     outer: Option<V>,
     open: F,
     max_inners: Demand,
+    short: H,
+}
+
+/// How a short inner is read.
+pub(crate) trait Short: Send + 'static {
+    fn read<W: Pull>(
+        &self,
+        inner: &mut W,
+        each: impl FnMut(Option<W::Output>) -> bool,
+    ) -> Option<Completion<W::Failure>>;
+}
+
+/// In a loop of its own, which is fastest.
+pub(crate) struct Nested;
+
+/// Where inners may be nested deeply. With a loop for each length, the code would double at each level.
+pub(crate) struct Stepwise;
+
+impl Short for Nested {
+    #[inline(always)]
+    fn read<W: Pull>(
+        &self,
+        inner: &mut W,
+        each: impl FnMut(Option<W::Output>) -> bool,
+    ) -> Option<Completion<W::Failure>> {
+        inner.read(each)
+    }
+}
+
+impl Short for Stepwise {
+    #[inline]
+    fn read<W: Pull>(
+        &self,
+        inner: &mut W,
+        mut each: impl FnMut(Option<W::Output>) -> bool,
+    ) -> Option<Completion<W::Failure>> {
+        loop {
+            if let Break(end) = inner.pull().show(&mut each) {
+                return end;
+            }
+        }
+    }
 }
 
 struct Line<W, E> {
@@ -84,10 +126,12 @@ impl<W, E> Line<W, E> {
     }
 }
 
-impl<V: Pull, F: FnMut(V::Output) -> W, W: Pull<Failure = V::Failure>> Interleave<V, F, W> {
+impl<V: Pull, F: FnMut(V::Output) -> W, W: Pull<Failure = V::Failure>, H: Short>
+    Interleave<V, F, W, H>
+{
     #[inline]
-    pub(crate) fn new(outer: V, max_inners: Demand, open: F) -> Self {
-        Self { current: None, line: None, outer: Some(outer), open, max_inners }
+    pub(crate) fn new(outer: V, max_inners: Demand, short: H, open: F) -> Self {
+        Self { current: None, line: None, outer: Some(outer), open, max_inners, short }
     }
 
     /// Reads the outer and its short inners, for as long as it has nobody to make way for.
@@ -105,7 +149,12 @@ impl<V: Pull, F: FnMut(V::Output) -> W, W: Pull<Failure = V::Failure>> Interleav
             goes_on = each(None);
             let Some(mut inner) = inner else { return goes_on };
             let is_short = goes_on && inner.ends_within(TURN);
-            let end = is_short.then(|| read_inner(&mut inner, None, each, &mut goes_on));
+            let end = is_short.then(|| {
+                self.short.read(&mut inner, |value| {
+                    goes_on = each(value);
+                    goes_on
+                })
+            });
             match end.flatten() {
                 Some(Completion::Finished) => return true,
                 None => self.current = Some((inner, TURN, Refund::NEW)),
@@ -148,28 +197,7 @@ impl<V: Pull, F: FnMut(V::Output) -> W, W: Pull<Failure = V::Failure>> Interleav
     }
 }
 
-/// Reads `inner` for what is left of its turn, or with no count if it is short.
-///
-/// It is one function for both, or the code for a `merge` of merges would double with each of them.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn read_inner<W: Pull>(
-    inner: &mut W,
-    mut turn: Option<(&mut usize, &mut Refund)>,
-    each: &mut impl FnMut(Option<W::Output>) -> bool,
-    goes_on: &mut bool,
-) -> Option<Completion<W::Failure>> {
-    inner.read(|value| {
-        let has_more = turn.as_mut().is_none_or(|(left, refund)| {
-            refund.note(value.is_none());
-            **left -= 1;
-            **left > 0
-        });
-        *goes_on = each(value);
-        *goes_on && has_more
-    })
-}
-
-impl<V: Pull, F, W: Pull<Failure = V::Failure>> Pull for Interleave<V, F, W>
+impl<V: Pull, F, W: Pull<Failure = V::Failure>, H: Short> Pull for Interleave<V, F, W, H>
 where
     F: FnMut(V::Output) -> W + Send + 'static,
 {
@@ -196,8 +224,12 @@ where
             }
             let Some((mut inner, mut left, mut refund)) = self.current.take() else { continue };
             let mut goes_on = true;
-            let end =
-                read_inner(&mut inner, Some((&mut left, &mut refund)), &mut each, &mut goes_on);
+            let end = inner.read(|value| {
+                left -= 1;
+                refund.note(value.is_none());
+                goes_on = each(value);
+                goes_on && left > 0
+            });
             if end.is_none() && left == 0 {
                 left = refund.claim(&inner);
             }

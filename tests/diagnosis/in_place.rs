@@ -221,7 +221,10 @@ fn an_inner_that_is_slow_to_make() {
         })
     });
     let deferred = culprit_when_blocked(|block| {
-        let mut inner = Some(Deferred::new(move || Just::new(block(0))));
+        let mut inner = Some(Deferred::new(move || {
+            block(0);
+            Just::new(0)
+        }));
         Just::new(0).flat_map(move |_| inner.take().unwrap())
     });
     assert_eq!([among_long_ones, deferred], [Some("flat_map"); 2]);

@@ -1,6 +1,6 @@
 use crate::protocol::watch::{Site, Tally};
 use crate::protocol::{Pull, Pulled};
-use crate::publishers::interleave::Interleave;
+use crate::publishers::interleave::{Interleave, Stepwise};
 use crate::publishers::join::merge;
 use crate::{Completion, Demand, Either, Publisher, Subscriber};
 
@@ -43,7 +43,7 @@ where
             Either::Left(first) => Either::Left(pull_of!(inputs, first)),
             Either::Right(second) => Either::Right(pull_of!(inputs, second)),
         };
-        tally.count(Interleave::new(members, Demand::UNLIMITED, open))
+        tally.count(Interleave::new(members, Demand::UNLIMITED, Stepwise, open))
     }
 }
 

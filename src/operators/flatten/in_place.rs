@@ -8,7 +8,7 @@ use crate::machine::{Context, End, Input, Machine, Role, Signal, Stop};
 use crate::primitives::fairness::TURN;
 use crate::protocol::Pull;
 use crate::protocol::watch::Tally;
-use crate::publishers::interleave::Interleave;
+use crate::publishers::interleave::{Interleave, Nested};
 use crate::{Completion, Demand, Publisher};
 
 /// The pull of a flattening operator whose outer and inners can all be read in place.
@@ -20,7 +20,9 @@ pub(super) fn pull<P: Publisher, Q: Publisher<Failure = P::Failure>>(
     tally: impl Tally,
 ) -> impl Pull<Output = Q::Output, Failure = P::Failure> {
     let (outer, inners) = (pull_of!(tally, outer), tally.share());
-    tally.count(Interleave::new(outer, max_inners, move |value| pull_of!(inners, transform(value))))
+    tally.count(Interleave::new(outer, max_inners, Nested, move |value| {
+        pull_of!(inners, transform(value))
+    }))
 }
 
 /// Implements the items of `Publisher` for reading a `flat_map` in place, given its field for the limit.

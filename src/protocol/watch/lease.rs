@@ -48,7 +48,7 @@ impl Place {
     }
 
     #[cold]
-    fn retire(self: Box<Self>) {
+    fn retire(&self) {
         let counts = self.watch.counts();
         // Only a panic leaves a pull without saying so.
         if counts.pulls.reader().is_some() {
@@ -148,7 +148,9 @@ impl Drop for Lease {
         if !counts.pulls.allow_another() || counts.pulls.reader().is_some() {
             return place.retire();
         }
-        with_shelf(|shelf| shelf[place.home].replace(place)).map(push_aside);
+        if let Some(displaced) = with_shelf(|shelf| shelf[place.home].replace(place)) {
+            push_aside(displaced);
+        }
     }
 }
 

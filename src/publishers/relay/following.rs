@@ -96,7 +96,7 @@ where
 
     const REST: Option<Pacing> = if Self::MAY_SUSPEND { Some(K::Publisher::PACING) } else { None };
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn read(
         &mut self,
         mut each: impl FnMut(Option<V::Output>) -> bool,

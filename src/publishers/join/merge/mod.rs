@@ -9,7 +9,7 @@ use super::members::{in_place_of, pacing_of};
 use crate::machine;
 use crate::protocol::watch::{Site, Tally};
 use crate::protocol::{InPlace, Pull, Pulled};
-use crate::publishers::interleave::Interleave;
+use crate::publishers::interleave::{Interleave, Nested};
 use crate::{Completion, Demand, Pacing, Publisher, Subscriber};
 
 /// Sends the values of every publisher as they come, and finishes once all have. With no
@@ -74,7 +74,7 @@ impl<P: Publisher> Publisher for MergeMany<P> {
     ) -> impl Pull<Output = Self::Output, Failure = Self::Failure> {
         let (members, inputs) = (Each(this.members.into_iter()), tally.share());
         let open = move |member| pull_of!(inputs, member);
-        tally.count(Interleave::new(members, Demand::UNLIMITED, open))
+        tally.count(Interleave::new(members, Demand::UNLIMITED, Nested, open))
     }
 }
 
