@@ -233,10 +233,10 @@ macro_rules! gate_operator {
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {
-            let own = parent.add_input(this.site);
+            let [own, node] = parent.add_input(this.site);
             let gated = $crate::operators::gate::gated(&this.upstream, this.gate, own.probe(subscriber));
             let gated = $crate::protocol::BoxSubscriber::new(gated);
-            <$upstream>::subscribe_watched(this.upstream, gated, &own);
+            <$upstream>::subscribe_watched(this.upstream, gated, &node);
         }
 
         inherit_in_place!(SINGLE; upstream: $upstream);

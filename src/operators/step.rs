@@ -246,6 +246,19 @@ macro_rules! step_operator {
             let stepping = $crate::operators::step::Stepping::new(this.step, subscriber);
             <$upstream>::subscribe_watched(this.upstream, stepping, parent);
         }
+
+        #[inline]
+        fn watch_for_handle<S>(
+            this: Self,
+            subscriber: S,
+            node: $crate::protocol::watch::Unwired,
+        ) -> $crate::AnyCancellable
+        where
+            S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
+        {
+            let stepping = $crate::operators::step::Stepping::new(this.step, subscriber);
+            <$upstream>::watch_for_handle(this.upstream, stepping, node)
+        }
     };
     ($upstream:ty, located) => {
         step_operator!(@common $upstream);
@@ -264,10 +277,24 @@ macro_rules! step_operator {
         where
             S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
         {
-            let own = parent.add_input(this.site);
+            let [own, node] = parent.add_input(this.site);
             let stepping = $crate::operators::step::Stepping::new(this.step, own.probe(subscriber));
             let stepping = $crate::protocol::BoxSubscriber::new(stepping);
-            <$upstream>::subscribe_watched(this.upstream, stepping, &own);
+            <$upstream>::subscribe_watched(this.upstream, stepping, &node);
+        }
+
+        #[inline]
+        fn watch_for_handle<S>(
+            this: Self,
+            subscriber: S,
+            node: $crate::protocol::watch::Unwired,
+        ) -> $crate::AnyCancellable
+        where
+            S: $crate::Subscriber<Input = Self::Output, Failure = Self::Failure>,
+        {
+            let input = node.of_input(&this.upstream);
+            let stepping = $crate::operators::step::Stepping::new(this.step, node.probe(subscriber));
+            <$upstream>::watch_for_handle(this.upstream, stepping, input)
         }
     };
     (@common $upstream:ty) => {

@@ -49,6 +49,15 @@ impl AnyCancellable {
         Self(None)
     }
 
+    /// A handle for the same work, which runs `first` as it cancels.
+    pub(crate) fn after(mut self, first: impl FnOnce() + Send + 'static) -> Self {
+        let work = self.0.take();
+        Self::new(move || {
+            first();
+            work.inspect(|work| work.cancel());
+        })
+    }
+
     /// Moves the handle into `collection`, so that the work lasts as long as that does.
     pub fn store(self, collection: &mut impl Extend<AnyCancellable>) {
         collection.extend([self]);

@@ -1,6 +1,6 @@
 use super::pull::NoPull;
 use super::{AnyCancellable, BoxPublisher, InPlace, Pacing, Pull, Split, Subscriber};
-use crate::protocol::watch::{Site, Tally, Watch};
+use crate::protocol::watch::{Site, Tally, Unwired, Watch};
 
 /// A source of values that sends no more than its subscriber asks for.
 ///
@@ -120,6 +120,16 @@ pub trait Publisher: Send + 'static {
         S: Subscriber<Input = Self::Output, Failure = Self::Failure>,
     {
         parent.subscribe_to(this, subscriber);
+    }
+
+    /// Stands for `subscribe_for_handle` in a diagnosed pipeline. `node` is that of its `nearest_site`.
+    #[doc(hidden)]
+    fn watch_for_handle<S>(_this: Self, _subscriber: S, _node: Unwired) -> AnyCancellable
+    where
+        Self: Sized,
+        S: Subscriber<Input = Self::Output, Failure = Self::Failure>,
+    {
+        unreachable!("only a publisher that `RETURNS_HANDLE` is asked to")
     }
 
     /// Takes a concatenation apart, so that a long chain of them can be run in a loop.

@@ -156,7 +156,7 @@ where
     where
         S: Subscriber<Input = T, Failure = E>,
     {
-        let probe = parent.add_input(this.site).probe(subscriber);
-        this.subscribe(probe);
+        let [own] = parent.add_input(this.site);
+        this.subscribe(own.probe(subscriber));
     }
 }

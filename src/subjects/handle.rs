@@ -81,6 +81,17 @@ macro_rules! subject_handle {
             {
                 this.sender.subscribe_for_handle(subscriber)
             }
+
+            fn watch_for_handle<S>(
+                this: Self,
+                subscriber: S,
+                node: $crate::protocol::watch::Unwired,
+            ) -> $crate::AnyCancellable
+            where
+                S: $crate::Subscriber<Input = T, Failure = E>,
+            {
+                this.sender.watch_for_handle(subscriber, node)
+            }
         }
 
         impl<T: Clone + Send + 'static, E: Clone + Send + 'static> $crate::Subscriber

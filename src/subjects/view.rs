@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::primitives::fanout::Fanout;
-use crate::protocol::watch::Site;
+use crate::protocol::watch::{Site, Unwired};
 use crate::{AnyCancellable, Never, Pacing, Publisher, Subscriber};
 
 /// A view of a subject that cannot send, and does not keep it from finishing.
@@ -40,5 +40,13 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Publisher for Subject
         subscriber: S,
     ) -> AnyCancellable {
         this.fanout.subscribe_for_handle(subscriber)
+    }
+
+    fn watch_for_handle<S: Subscriber<Input = T, Failure = E>>(
+        this: Self,
+        subscriber: S,
+        node: Unwired,
+    ) -> AnyCancellable {
+        this.fanout.watch_for_handle(subscriber, node)
     }
 }

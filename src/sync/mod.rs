@@ -5,6 +5,7 @@
 //! through its count.
 
 mod event_count;
+mod lean_arc;
 #[cfg(loom)]
 mod modelled;
 #[cfg(not(loom))]
@@ -13,6 +14,7 @@ mod page;
 mod thread_token;
 
 pub(crate) use event_count::EventCount;
+pub(crate) use lean_arc::LeanArc;
 #[cfg(loom)]
 pub(crate) use modelled::*;
 #[cfg(not(loom))]

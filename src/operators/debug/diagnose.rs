@@ -1,7 +1,7 @@
 use crate::diagnosis::Diagnosis;
-use crate::protocol::watch::{Site, Tally, Watch};
+use crate::protocol::watch::{Site, Tally, Unwired, Watch};
 use crate::protocol::{InPlace, Pull};
-use crate::{Publisher, Subscriber};
+use crate::{AnyCancellable, Publisher, Subscriber};
 
 /// The publisher of [`diagnose`](super::DebugExt::diagnose).
 #[derive(Clone, Debug)]
@@ -13,11 +13,12 @@ pub struct Diagnosed<P> {
 }
 
 impl<P> Diagnosed<P> {
+    #[inline]
     #[track_caller]
     pub(super) fn new(upstream: P) -> (Self, Diagnosis) {
         let site = site!("diagnose", Shares);
-        let diagnosis = Diagnosis { root: Watch::new(site!("diagnose", Root)) };
-        (Self { upstream, diagnosis: diagnosis.clone(), site }, diagnosis)
+        let (root, [own]) = Watch::new(site!("diagnose", Root));
+        (Self { upstream, diagnosis: Diagnosis { root: own }, site }, Diagnosis { root })
     }
 }
 
@@ -36,6 +37,25 @@ impl<P: Publisher> Publisher for Diagnosed<P> {
             outer.link(root);
         }
         root.subscribe_as_root(self.upstream, subscriber);
+    }
+
+    const RETURNS_HANDLE: bool = P::RETURNS_HANDLE;
+
+    #[inline]
+    fn subscribe_for_handle<S>(this: Self, subscriber: S) -> AnyCancellable
+    where
+        S: Subscriber<Input = P::Output, Failure = P::Failure>,
+    {
+        this.diagnosis.root.subscribe_for_handle(this.upstream, subscriber)
+    }
+
+    fn watch_for_handle<S>(this: Self, subscriber: S, mut node: Unwired) -> AnyCancellable
+    where
+        S: Subscriber<Input = P::Output, Failure = P::Failure>,
+    {
+        let own = node.share();
+        own.link(&this.diagnosis.root);
+        Self::subscribe_for_handle(this, node.probe(subscriber)).after(move || own.note_cancel())
     }
 
     inherit_in_place!(SINGLE; upstream: P);

@@ -17,11 +17,12 @@ use super::subscription::SlotSubscription;
 use crate::primitives::serializer::{Purpose, Reservation};
 use crate::primitives::unwind::shielded;
 use crate::protocol::BoxSubscriber;
+use crate::protocol::watch::{Unwired, Watch};
 use crate::{AnyCancellable, Subscriber};
 
 impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
     pub(crate) fn subscribe(&self, subscriber: impl Subscriber<Input = T, Failure = E>) {
-        self.join(BoxSubscriber::new(subscriber), |_| (), Slot::hand_subscription);
+        self.join(BoxSubscriber::new(subscriber), None, |_| (), Slot::hand_subscription);
     }
 
     /// Subscribes `subscriber` to everything, and returns its subscription instead of handing it over.
@@ -29,15 +30,31 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
         &self,
         subscriber: impl Subscriber<Input = T, Failure = E>,
     ) -> AnyCancellable {
+        self.join_bare(BoxSubscriber::new(subscriber), None)
+    }
+
+    /// The same, in a diagnosed pipeline.
+    pub(crate) fn watch_for_handle(
+        &self,
+        subscriber: impl Subscriber<Input = T, Failure = E>,
+        mut node: Unwired,
+    ) -> AnyCancellable {
+        let watch = node.share();
+        self.join_bare(BoxSubscriber::new(node.probe(subscriber)), Some(watch))
+    }
+
+    #[inline]
+    fn join_bare(&self, subscriber: BoxSubscriber<T, E>, watch: Option<Watch>) -> AnyCancellable {
         let handle =
             |subscription: &Arc<SlotSubscription>| AnyCancellable::shared(subscription.clone());
-        self.join(BoxSubscriber::new(subscriber), handle, Slot::start_bare)
+        self.join(subscriber, watch, handle, Slot::start_bare)
     }
 
     /// Gives a newcomer a slot, and runs `start` on it. The handle is made first, so that a panic drops it.
     fn join<H>(
         &self,
         subscriber: BoxSubscriber<T, E>,
+        watch: Option<Watch>,
         handle: impl FnOnce(&Arc<SlotSubscription>) -> H,
         start: impl FnOnce(&mut Slot<T, E>),
     ) -> H {
@@ -48,7 +65,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Fanout<T, E> {
                 (store.pending(), self.subscribers.slots.reserve(Purpose::Control))
             }
         };
-        let subscription = SlotSubscription::new(self.subscribers.clone());
+        let subscription = SlotSubscription::new(self.subscribers.clone(), watch);
         let handle = handle(&subscription);
         let mut slot = Slot::new(subscriber, subscription, pending);
         match reservation {

@@ -7,7 +7,7 @@ use crate::collections::Queue;
 use crate::primitives::unwind::Shield;
 use crate::protocol::watch::{Broadcasts, Loss, Watch};
 use crate::protocol::{BoxSubscriber, End};
-use crate::{AnySubscription, Cancellable, Demand, Subscriber};
+use crate::{AnySubscription, Demand, Subscriber};
 
 pub(super) struct Slot<T, E> {
     subscriber: Option<BoxSubscriber<T, E>>,
@@ -32,6 +32,12 @@ pub(super) struct Slot<T, E> {
 pub(super) struct Pending<T, E> {
     pub(super) values: Queue<T>,
     pub(super) end: Option<End<E>>,
+}
+
+impl<T, E> Pending<T, E> {
+    fn count(pending: Option<&Self>) -> usize {
+        pending.map_or(0, |pending| pending.values.len())
+    }
 }
 
 impl<T, E> Default for Pending<T, E> {
@@ -79,8 +85,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
 
     #[cold]
     fn abandon(&mut self, shield: &mut Shield) {
-        // As a cancel, it also has the slot taken away.
-        shield.clean_up(|| self.subscription.cancel());
+        shield.clean_up(|| self.subscription.withdraw());
         shield.clean_up(|| drop(self.vacate()));
         shield.attempt(|| self.subscription.in_use.leave());
     }
@@ -91,7 +96,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
         if let Some(subscriber) = &mut self.subscriber {
             if let Some(watch) = Subscriber::watch_of(subscriber) {
                 self.is_watched = true;
-                watch.note_backlog(self.pending.as_ref().map_or(0, |owed| owed.values.len()));
+                watch.note_backlog(Pending::count(self.pending.as_deref()));
             }
             let demand = Subscriber::subscribed(
                 subscriber,
@@ -110,6 +115,10 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
     /// For a sink that gave its subscription away.
     #[inline]
     pub(super) fn start_bare(&mut self) {
+        if let Some(watch) = &self.subscription.watch {
+            self.is_watched = true;
+            watch.note_backlog(Pending::count(self.pending.as_deref()));
+        }
         self.start(Demand::UNLIMITED);
         self.is_bare = !self.demand.is_none();
     }
@@ -140,8 +149,8 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
         broadcasts: &Arc<Broadcasts>,
         value: impl FnOnce() -> T,
     ) {
-        let is_open = || !broadcasts.has_cancelled() || !self.subscription.is_closed();
-        if let Some(subscriber) = self.subscriber.as_mut().filter(|_| self.is_member && is_open()) {
+        let is_counted = self.is_member && !self.subscription.is_closed();
+        if let Some(subscriber) = self.subscriber.as_mut().filter(|_| is_counted) {
             broadcasts.reach(self.place);
             return Subscriber::receive_uncounted(subscriber, value());
         }
@@ -154,10 +163,12 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
         broadcasts.reach(self.place);
         self.offer(value);
         if self.is_bare
+            && !self.subscription.is_closed()
             && let Some(watch) = self.watch()
             && self.subscriber.as_ref().is_some_and(Subscriber::is_probe)
         {
-            self.is_member = broadcasts.admit(watch, self.place);
+            broadcasts.admit(watch, self.place);
+            self.is_member = true;
         }
     }
 

@@ -6,6 +6,7 @@ use crate::primitives::closing::InUse;
 use crate::primitives::hints::SharedIntent;
 use crate::primitives::requested::Requested;
 use crate::primitives::subscriber_count::SubscriberCount;
+use crate::protocol::watch::Watch;
 use crate::sync::{AtomicBool, Ordering};
 use crate::{Cancellable, Demand, Hint, Subscription};
 
@@ -32,19 +33,22 @@ pub(super) struct SlotSubscription {
     pub(super) requested: Requested,
     pub(super) intent: SharedIntent,
     pub(super) in_use: InUse,
+    /// The node of a diagnosed sink that has this as its handle.
+    pub(super) watch: Option<Watch>,
     /// Cancelled or ended. It publishes nothing: the slot is vacated during a turn.
     closed: AtomicBool,
 }
 
 impl SlotSubscription {
     #[inline]
-    pub(super) fn new(owner: Arc<impl Owner + 'static>) -> Arc<Self> {
+    pub(super) fn new(owner: Arc<impl Owner + 'static>, watch: Option<Watch>) -> Arc<Self> {
         Arc::new(Self {
             number: owner.count().join(),
             owner,
             requested: Requested::new(),
             intent: SharedIntent::default(),
             in_use: InUse::default(),
+            watch,
             closed: AtomicBool::new(false),
         })
     }
@@ -63,14 +67,21 @@ impl SlotSubscription {
         }
         was_open
     }
-}
 
-impl Cancellable for SlotSubscription {
-    fn cancel(&self) {
+    /// Closes it, and has the slot taken away.
+    #[inline]
+    pub(super) fn withdraw(&self) {
         if self.close() {
             self.in_use.note_cancel();
             self.owner.attend(self.number);
         }
+    }
+}
+
+impl Cancellable for SlotSubscription {
+    fn cancel(&self) {
+        self.watch.as_ref().inspect(|watch| watch.note_cancel());
+        self.withdraw();
     }
 }
 

@@ -5,6 +5,7 @@
 mod countdown;
 mod demand_counts;
 mod event_count;
+mod lean_arc;
 mod link;
 mod requested;
 mod serializer;

@@ -3,16 +3,25 @@ use std::sync::Arc;
 use super::support::{exhaustive, model, race};
 use crate::operators::FlowExt;
 use crate::protocol::Pull;
-use crate::protocol::watch::{Junction, Loss, Watch};
+use crate::protocol::watch::{Junction, Loss, Site, Watch};
 use crate::publishers::Record;
 use crate::testing::TestSubscriber;
 use crate::{Completion, Demand};
 
+fn root() -> Watch {
+    Watch::new::<0>(site!("root", Shares)).0
+}
+
+fn input(parent: &Watch, site: Site) -> Watch {
+    let [input] = parent.add_input(site);
+    input
+}
+
 #[test]
 fn members_that_come_at_once_share_one_junction() {
     exhaustive(|| {
-        let (root, junction) = (Watch::new(site!("root", Shares)), Arc::new(Junction::default()));
-        let [first, second] = [(); 2].map(|()| root.add_input(site!("member", Shares)));
+        let (root, junction) = (root(), Arc::new(Junction::default()));
+        let [first, second] = [(); 2].map(|()| input(&root, site!("member", Shares)));
         let other = junction.clone();
         race(|| junction.admit(&first), move || other.admit(&second));
         assert_eq!(
@@ -25,10 +34,10 @@ fn members_that_come_at_once_share_one_junction() {
 #[test]
 fn inputs_and_losses_from_two_threads_all_count() {
     exhaustive(|| {
-        let root = Watch::new(site!("root", Shares));
+        let root = root();
         let other = root.clone();
         let add = |root: &Watch| {
-            root.add_input(site!("input", Source)).note_dropped(1, Loss::Overflow);
+            input(root, site!("input", Source)).note_dropped(1, Loss::Overflow);
             root.note_dropped(1, Loss::Overflow);
         };
         race(|| add(&root), move || add(&other));
@@ -39,12 +48,12 @@ fn inputs_and_losses_from_two_threads_all_count() {
 #[test]
 fn an_input_that_is_being_folded_is_counted_once() {
     exhaustive(|| {
-        let root = Watch::new(site!("root", Shares));
-        let ended = root.add_input(site!("ended", Source));
+        let root = root();
+        let ended = input(&root, site!("ended", Source));
         ended.note_dropped(1, Loss::Overflow);
         drop(ended.probe(TestSubscriber::<()>::new(Demand::NONE).subscriber()));
         let other = root.clone();
-        let add = move || drop(other.add_input(site!("next", Source)));
+        let add = move || drop(input(&other, site!("next", Source)));
         race(|| assert_eq!(root.survey().all_dropped(), 1), add);
         assert_eq!(root.survey().all_dropped(), 1);
     });
@@ -53,7 +62,7 @@ fn an_input_that_is_being_folded_is_counted_once() {
 #[test]
 fn a_node_that_the_next_pull_takes_over_shows_no_loss() {
     model(|| {
-        let root = Watch::new(site!("root", Shares));
+        let root = root();
         let failing = Record::new(vec![1], Completion::Failure(())).limit_rate(1);
         let run = || assert!(root.pull(failing.clone()).read(|_| true).is_some());
         run();

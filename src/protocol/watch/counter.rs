@@ -6,19 +6,17 @@ use crate::protocol::{BoxSubscriber, Origin, Pull};
 use crate::sync::ThreadToken;
 use crate::{Completion, Pacing, Publisher, Subscriber};
 
-pub(crate) struct Counter(Hold);
-
-enum Hold {
-    Own(Lease),
-    /// Another counter, or a probe, counts what the node sends.
-    Shared(Share),
+/// It has one of the two. With a share, another counter or a probe counts what the node sends.
+pub(crate) struct Counter {
+    lease: Lease,
+    share: Share,
 }
 
 impl Watch {
     /// The tally of an operator that has been subscribed to, and so has a probe.
     #[inline]
     pub(crate) fn tally(&self) -> Counter {
-        Counter(Hold::Shared(Share::of(self)))
+        Counter { lease: Lease::NONE, share: Share::of(self) }
     }
 
     /// The pull of an input of this node.
@@ -38,13 +36,13 @@ impl Watch {
     ) -> impl Pull<Output = P::Output, Failure = P::Failure> + use<P> {
         let subscriber = self.tally_at(Some(self.0.site.of_subscriber()));
         let source = pull_of!(subscriber, publisher);
-        Counted { source, lease: subscriber.into_lease() }
+        subscriber.count(source)
     }
 
     #[inline]
     fn tally_at(&self, input: Option<Site>) -> Counter {
         match input {
-            Some(site) => Counter(Hold::Own(Lease::take(self, site))),
+            Some(site) => Counter { lease: Lease::take(self, site), share: Share::NONE },
             None => self.tally(),
         }
     }
@@ -53,15 +51,7 @@ impl Watch {
 impl Counter {
     #[inline]
     fn node(&self) -> &Watch {
-        match &self.0 {
-            Hold::Own(lease) => lease.watch(),
-            Hold::Shared(share) => share.watch(),
-        }
-    }
-
-    #[inline]
-    fn into_lease(self) -> Option<Lease> {
-        if let Hold::Own(lease) = self.0 { Some(lease) } else { None }
+        self.lease.watch().or(self.share.watch()).expect("a counter has a lease or a share")
     }
 }
 
@@ -85,12 +75,12 @@ impl Tally for Counter {
 
     #[inline]
     fn count<V: Pull>(self, source: V) -> Counted<V> {
-        Counted { source, lease: self.into_lease() }
+        Counted { source, lease: self.lease }
     }
 
     #[inline]
     fn nester<V: Pull>(&self) -> fn(V) -> Counted<V> {
-        |source| Counted { source, lease: None }
+        |source| Counted { source, lease: Lease::NONE }
     }
 }
 
@@ -98,7 +88,7 @@ impl Tally for Counter {
 pub(crate) struct Counted<V> {
     source: V,
     /// Last, so that it outlasts those of its inputs.
-    lease: Option<Lease>,
+    lease: Lease,
 }
 
 impl<V: Pull> Pull for Counted<V> {
@@ -115,7 +105,7 @@ impl<V: Pull> Pull for Counted<V> {
         &mut self,
         mut each: impl FnMut(Option<V::Output>) -> bool,
     ) -> Option<Completion<V::Failure>> {
-        let counts = self.lease.as_ref().map(|lease| lease.watch().counts());
+        let counts = self.lease.watch().map(Watch::counts);
         let thread = ThreadToken::current();
         counts.inspect(|counts| counts.pulls.set_reader(Some(thread)));
         let end = self.source.read(
@@ -153,8 +143,8 @@ impl<V: Pull> Pull for Counted<V> {
     }
 
     fn resume(self, subscriber: impl Subscriber<Input = V::Output, Failure = V::Failure>) {
-        self.source.resume(match self.lease {
-            Some(lease) => BoxSubscriber::new(lease.into_watch().probe(subscriber)),
+        self.source.resume(match self.lease.into_watch() {
+            Some(watch) => BoxSubscriber::new(watch.probe(subscriber)),
             None => BoxSubscriber::new(subscriber),
         });
     }
@@ -163,8 +153,8 @@ impl<V: Pull> Pull for Counted<V> {
 impl<V: Pull> Counted<V> {
     #[inline]
     fn note(&self, end: Option<Completion<V::Failure>>) -> Option<Completion<V::Failure>> {
-        if let (Some(lease), Some(end)) = (&self.lease, &end) {
-            lease.watch().counts().set_state(State::after(end));
+        if let (Some(watch), Some(end)) = (self.lease.watch(), &end) {
+            watch.counts().set_state(State::after(end));
         }
         end
     }

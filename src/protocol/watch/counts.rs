@@ -6,7 +6,7 @@
 
 use super::promised::Ticket;
 use super::pulls::Pulls;
-use super::{Record, Site};
+use super::{Record, Watch};
 use crate::sync::{AtomicBool, AtomicUsize, Ordering, ThreadToken};
 use crate::{Completion, Demand};
 
@@ -65,8 +65,6 @@ pub(super) struct Progress {
 #[derive(Default)]
 pub(super) struct Counts {
     state: AtomicUsize,
-    /// Set once the probe is gone, after its last write.
-    is_released: AtomicBool,
     /// These three are written only by the thread that delivers.
     delivered: AtomicUsize,
     replied: AtomicUsize,
@@ -78,15 +76,19 @@ pub(super) struct Counts {
     pub(super) promised: AtomicUsize,
     /// How many slots there are for inner publishers, while all are taken.
     pub(super) full_slots: AtomicUsize,
+    dropped: [AtomicUsize; Loss::ALL.len()],
+    pub(super) ticket: Ticket,
+    pub(super) pulls: Pulls,
+    /// Set once the probe is gone, after its last write.
+    is_released: AtomicBool,
+    /// Whether it has no wire, and is cancelled when its one input is.
+    leaves_end_to_input: AtomicBool,
     /// Whether the operator has cancelled all of its inputs.
     pub(super) is_closed: AtomicBool,
     /// Whether it joined a connectable that was not connected.
     pub(super) came_unconnected: AtomicBool,
-    dropped: [AtomicUsize; Loss::ALL.len()],
     /// Whether anything has been put under the node's lock, other than a membership.
     has_links: AtomicBool,
-    pub(super) ticket: Ticket,
-    pub(super) pulls: Pulls,
 }
 
 impl Counts {
@@ -94,7 +96,10 @@ impl Counts {
     #[inline]
     pub(super) fn end(&self, end: State) {
         let live = State::Live as usize;
-        if self.is_live() {
+        if !self.is_live() {
+        } else if self.leaves_end_to_input() {
+            self.set_state(end);
+        } else {
             _ = self.state.compare_exchange(
                 live,
                 end as usize,
@@ -110,11 +115,21 @@ impl Counts {
         self.state.store(state as usize, Ordering::Release);
     }
 
-    /// The node's own numbers, from the state on.
     #[inline]
-    pub(super) fn read(&self, site: Site, delivered: impl FnOnce(&Self) -> usize) -> Record {
-        let subscriptions = self.pulls.count();
-        let (state, delivered, dropped) = (self.state(), delivered(self), self.dropped());
+    pub(super) fn leave_end_to_input(&self) {
+        self.leaves_end_to_input.store(true, Ordering::Release);
+    }
+
+    #[inline]
+    pub(super) fn leaves_end_to_input(&self) -> bool {
+        self.leaves_end_to_input.load(Ordering::Acquire)
+    }
+
+    /// The numbers of `watch`, whose counts these are, from the state on.
+    #[inline]
+    pub(super) fn read(&self, watch: &Watch, delivered: impl FnOnce(&Self) -> usize) -> Record {
+        let (site, subscriptions) = (watch.0.site, self.pulls.count());
+        let (state, delivered, dropped) = (watch.state(), delivered(self), self.dropped());
         let backlog = self.promised.load(Ordering::Acquire).saturating_sub(delivered);
         let held = self.held.load(Ordering::Acquire).saturating_add(backlog + self.pulls.in_hand());
         let (record, is_pulled) = (Record::new(site, state), self.pulls.have_node());

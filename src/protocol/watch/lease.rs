@@ -4,23 +4,23 @@
 //! So a thread keeps the nodes of its latest pulls, and counts on in them. Only one lease holds a node
 //! at a time, so that takes no lock.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use std::ptr;
-use std::sync::{Arc, Weak};
 
-use super::{Node, Site, State, Watch};
+use super::{Site, State, Watch};
 use crate::Demand;
 use crate::sync::per_thread;
 
 /// How many nodes a thread keeps.
 const SPARES: usize = 32;
 
-/// A node is at its `home`, unless a later one has pushed it aside.
-type Shelf = [Option<Box<Place>>; SPARES];
+/// A node's slot is its `home`, unless a later one has pushed it aside.
+type Shelf = [Cell<Option<Box<Place>>>; SPARES];
 
 per_thread! {
     /// Once its destructor has run, a node serves only one pull.
-    static SHELF: RefCell<Shelf> = RefCell::new([const { None }; SPARES]);
+    static SHELF: Shelf = [const { Cell::new(None) }; SPARES];
 }
 per_thread! {
     /// The handle of the last [`Share`] of a pull's node.
@@ -29,10 +29,12 @@ per_thread! {
 
 struct Place {
     watch: Watch,
-    /// Weak, which is enough to keep its address from being used again.
-    parent: Weak<Node>,
+    /// The address of its parent. One that goes allows it no more pulls, since another may get that address.
+    parent: usize,
+    /// The parent, if that is a pull's too.
+    reader: Option<Watch>,
     site: Site,
-    home: usize,
+    slot: usize,
 }
 
 impl Place {
@@ -44,11 +46,27 @@ impl Place {
 
     #[inline]
     fn is(&self, parent: &Watch, site: Site) -> bool {
-        self.parent.as_ptr().addr() == parent.address() && self.site.is_copy_of(&site)
+        self.parent == parent.address()
+            && self.site.is_copy_of(&site)
+            && !self.watch.counts().pulls.is_last()
+    }
+
+    fn shelve(self: Box<Self>) {
+        let counts = self.watch.counts();
+        if counts.is_live() {
+            counts.set_state(State::Cancelled);
+        }
+        if !counts.pulls.allow_another() || counts.pulls.reader().is_some() {
+            return self.retire();
+        }
+        if let Some(displaced) = exchange(self.slot, Some(self)) {
+            push_aside(displaced);
+        }
     }
 
     #[cold]
-    fn retire(&self) {
+    #[expect(clippy::boxed_local, reason = "so that the code which frees it is cold too")]
+    fn retire(self: Box<Self>) {
         let counts = self.watch.counts();
         // Only a panic leaves a pull without saying so.
         if counts.pulls.reader().is_some() {
@@ -56,9 +74,9 @@ impl Place {
         }
         // Whether a cancel lost what was in hand depends on how the reader ends, so that must stand too.
         if counts.state() == State::Cancelled
-            && let Some(parent) = self.parent.upgrade()
+            && let Some(reader) = &self.reader
         {
-            parent.counts.pulls.allow_no_more();
+            reader.counts().pulls.allow_no_more();
         }
     }
 }
@@ -71,35 +89,39 @@ impl Drop for Place {
     }
 }
 
-#[inline(always)]
-fn with_shelf<R>(access: impl FnOnce(&mut Shelf) -> Option<R>) -> Option<R> {
-    SHELF.try_with(|shelf| access(&mut shelf.borrow_mut())).ok()?
+/// Returns what was in `slot`, which wraps around.
+#[inline]
+fn exchange(slot: usize, place: Option<Box<Place>>) -> Option<Box<Place>> {
+    SHELF.try_with(|shelf| shelf[slot % SPARES].replace(place)).ok()?
 }
 
-/// Finds room for a node that is no longer at home. If there is none, it empties the shelf of all
+/// Finds a new slot for a node that has lost its own. If there is none, it empties the shelf of all
 /// but the node that came last.
 #[cold]
-fn push_aside(place: Box<Place>) {
-    with_shelf(|shelf| {
-        let room = shelf.iter().position(Option::is_none).unwrap_or_else(|| {
-            let (before, rest) = shelf.split_at_mut(place.home);
-            before.iter_mut().chain(&mut rest[1..]).for_each(|spare| *spare = None);
-            (place.home + 1) % SPARES
-        });
-        shelf[room].replace(place)
-    });
+fn push_aside(mut place: Box<Place>) {
+    let mut others = place.slot + 1..place.slot + SPARES;
+    let is_free =
+        |slot: &usize| exchange(*slot, None).map(|kept| exchange(*slot, Some(kept))).is_none();
+    place.slot = others.clone().find(is_free).unwrap_or_else(|| {
+        others.by_ref().for_each(|slot| drop(exchange(slot, None)));
+        place.slot + 1
+    }) % SPARES;
+    exchange(place.slot, Some(place));
 }
 
-/// The right to write to a node. The place is absent only as it ends.
-pub(super) struct Lease(Option<Box<Place>>);
+/// The right to write to a node, or nothing.
+///
+/// To drop it is one call by value, which lets the compiler keep a pull in registers. So it is for a [`Share`].
+pub(super) struct Lease(ManuallyDrop<Option<Box<Place>>>);
 
 impl Lease {
-    #[inline(always)]
+    pub(super) const NONE: Self = Self(ManuallyDrop::new(None));
+
     pub(super) fn take(parent: &Watch, site: Site) -> Self {
         let home = Place::home(parent, site);
-        match with_shelf(|shelf| shelf[home].take_if(|place| place.is(parent, site))) {
-            Some(place) => Self::reopen(place),
-            None => Self::find_or_add(parent, site, home),
+        match exchange(home, None) {
+            Some(place) if place.is(parent, site) => Self::reopen(place),
+            stranger => Self::find_or_add(parent, site, stranger),
         }
     }
 
@@ -107,74 +129,83 @@ impl Lease {
     fn reopen(place: Box<Place>) -> Self {
         place.watch.counts().set_state(State::Live);
         place.watch.counts().pulls.add_one();
-        Self(Some(place))
+        Self(ManuallyDrop::new(Some(place)))
     }
 
+    /// `stranger` has been taken from the node's home.
     #[cold]
-    fn find_or_add(parent: &Watch, site: Site, home: usize) -> Self {
-        let find = |shelf: &mut Shelf| {
-            shelf.iter_mut().find_map(|spare| spare.take_if(|place| place.is(parent, site)))
-        };
-        with_shelf(find).map(Self::reopen).unwrap_or_else(|| {
-            let watch = parent.add_input(site);
+    fn find_or_add(parent: &Watch, site: Site, stranger: Option<Box<Place>>) -> Self {
+        let home = Place::home(parent, site);
+        exchange(home, stranger);
+        let found = (home + 1..home + SPARES).find_map(|slot| match exchange(slot, None)? {
+            place if place.is(parent, site) => Some(place),
+            other => exchange(slot, Some(other)),
+        });
+        found.map(Self::reopen).unwrap_or_else(|| {
+            let [watch] = parent.add_input(site);
             watch.counts().pulls.set_have_node(true);
-            Self(Some(Box::new(Place { watch, parent: Arc::downgrade(&parent.0), site, home })))
+            let reader = parent.counts().pulls.have_node().then(|| parent.clone());
+            let place = Place { watch, parent: parent.address(), reader, site, slot: home };
+            Self(ManuallyDrop::new(Some(Box::new(place))))
         })
     }
 
     #[inline]
-    pub(super) fn watch(&self) -> &Watch {
-        &self.0.as_ref().expect("a lease has its node until it ends").watch
+    pub(super) fn watch(&self) -> Option<&Watch> {
+        self.0.as_ref().map(|place| &place.watch)
     }
 
     /// Gives the node up to a probe, for good.
-    pub(super) fn into_watch(mut self) -> Watch {
-        let watch = self.watch().clone();
-        watch.counts().start_with(Demand::NONE);
-        watch.counts().pulls.set_have_node(false);
-        self.0 = None;
-        watch
+    pub(super) fn into_watch(mut self) -> Option<Watch> {
+        let place = self.0.take()?;
+        place.watch.counts().start_with(Demand::NONE);
+        place.watch.counts().pulls.set_have_node(false);
+        Some(place.watch.clone())
     }
 }
 
 impl Drop for Lease {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
-        let Some(place) = self.0.take() else { return };
-        let counts = place.watch.counts();
-        if counts.is_live() {
-            counts.set_state(State::Cancelled);
-        }
-        if !counts.pulls.allow_another() || counts.pulls.reader().is_some() {
-            return place.retire();
-        }
-        if let Some(displaced) = with_shelf(|shelf| shelf[place.home].replace(place)) {
-            push_aside(displaced);
+        if let Some(place) = self.0.take() {
+            place.shelve();
         }
     }
 }
 
-/// A further handle to a node, which is kept for the next pull as well. It is absent only as it ends.
-pub(super) struct Share(Option<Watch>);
+/// A further handle to a node, which is kept for the next pull as well, or nothing.
+pub(super) struct Share(ManuallyDrop<Option<Watch>>);
 
 impl Share {
-    #[inline]
+    pub(super) const NONE: Self = Self(ManuallyDrop::new(None));
+
     pub(super) fn of(watch: &Watch) -> Self {
-        let last = LAST_SHARED.try_with(Cell::take).ok().flatten();
-        Self(last.filter(|last| last.address() == watch.address()).or_else(|| Some(watch.clone())))
+        match LAST_SHARED.try_with(Cell::take) {
+            Ok(Some(last)) if last.address() == watch.address() => {
+                Self(ManuallyDrop::new(Some(last)))
+            }
+            _ => Self(ManuallyDrop::new(Some(watch.clone()))),
+        }
     }
 
     #[inline]
-    pub(super) fn watch(&self) -> &Watch {
-        self.0.as_ref().expect("a share has its node until it ends")
+    pub(super) fn watch(&self) -> Option<&Watch> {
+        self.0.as_ref()
+    }
+
+    fn keep(watch: Watch) {
+        // Any other node may have a large tree under it.
+        if watch.counts().pulls.have_node() {
+            _ = LAST_SHARED.try_with(|last| last.set(Some(watch)));
+        }
     }
 }
 
 impl Drop for Share {
     #[inline]
     fn drop(&mut self) {
-        // Any other node may have a large tree under it.
-        let handle = self.0.take_if(|watch| watch.counts().pulls.have_node());
-        _ = LAST_SHARED.try_with(|last| last.set(handle));
+        if let Some(watch) = self.0.take() {
+            Self::keep(watch);
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! What a node keeps under its lock, and how the inputs that have ended are folded into totals.
 
 use std::panic::Location;
-use std::sync::{Arc, Weak};
+use std::sync::Weak;
 
 use smallvec::SmallVec;
 
@@ -16,8 +16,6 @@ const FIRST_SWEEP: usize = if cfg!(loom) { 1 } else { 6 };
 #[derive(Default)]
 pub(super) struct Links {
     pub(super) inputs: SmallVec<[Watch; 2]>,
-    /// How many of them the last sweep left.
-    survivors: usize,
     pub(super) membership: Option<Membership>,
     extras: Option<Box<Extras>>,
 }
@@ -25,6 +23,8 @@ pub(super) struct Links {
 /// What most nodes have none of.
 #[derive(Clone, Default)]
 pub(super) struct Extras {
+    /// How many inputs the last sweep left.
+    survivors: usize,
     /// Where a user's publisher launched its machine.
     pub(super) location: Option<&'static Location<'static>>,
     /// What the inputs that were swept came to, for each site.
@@ -48,7 +48,8 @@ impl Links {
 
     #[inline]
     pub(super) fn add_input(&mut self, input: Watch) {
-        if self.inputs.len() >= FIRST_SWEEP.max(2 * self.survivors) {
+        let survivors = || self.extras.as_ref().map_or(0, |extras| extras.survivors);
+        if self.inputs.len() >= FIRST_SWEEP && self.inputs.len() >= 2 * survivors() {
             self.sweep();
         }
         self.inputs.push(input);
@@ -91,8 +92,8 @@ impl Links {
                 Record::fold(&mut extras.totals, runs.map(|run| Record { is_shared: true, ..run }));
             }
         }
-        self.survivors = self.inputs.len();
-        if self.inputs.capacity() > 2 * FIRST_SWEEP.max(2 * self.survivors) {
+        extras.survivors = self.inputs.len();
+        if self.inputs.capacity() > 2 * FIRST_SWEEP.max(2 * extras.survivors) {
             self.inputs.shrink_to_fit();
         }
     }
@@ -113,6 +114,13 @@ impl Links {
         self.inputs
             .iter()
             .fold(intake, |all, input| all.and(input.settle(has_failed, totals, junctions)))
+    }
+}
+
+impl Drop for Links {
+    #[inline]
+    fn drop(&mut self) {
+        self.inputs.iter().for_each(|input| input.counts().pulls.allow_no_more());
     }
 }
 
@@ -161,7 +169,7 @@ impl Watch {
     /// Whether this is the last handle to a junction whose runs have ended, as when it was made for
     /// one inner publisher. Nobody else can hold its lock then.
     fn is_forsaken(&self) -> bool {
-        Arc::strong_count(&self.0) == 1 && self.are_inputs_settled()
+        self.0.is_last() && self.are_inputs_settled()
     }
 
     /// Adds the final books of a settled node to the total for its site, and sets its `junctions` aside.
@@ -175,9 +183,10 @@ impl Watch {
         if self.flow() == Flow::Internal {
             return Intake::default();
         }
+        let mut record = self.counts().read(self, Counts::delivered);
         let links = self.counts().has_links().then(|| self.0.links.lock());
         let location = links.as_ref().and_then(|links| links.extras.as_ref()?.location);
-        let mut record = self.counts().read(self.0.site.or_at(location), Counts::delivered);
+        record.site = record.site.or_at(location);
         let has_failed = has_failed(record.state, is_after_failure);
 
         let total = Record::total_for(record.site, totals);

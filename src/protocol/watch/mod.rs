@@ -25,6 +25,7 @@ mod route;
 mod site;
 mod survey;
 mod tally;
+mod unwired;
 #[cfg(feature = "tracing")]
 mod warning;
 
@@ -43,16 +44,17 @@ pub(crate) use self::route::{Internal, Junction, Trail, Unlisted};
 pub use self::site::Site;
 pub(crate) use self::site::{Flow, Kind};
 pub(crate) use self::tally::{Tally, Uncounted};
+pub use self::unwired::Unwired;
 #[cfg(feature = "tracing")]
 pub(crate) use self::warning::FirstLoss;
 use crate::protocol::BoxSubscriber;
-use crate::sync::{Ordering, SpinLock};
+use crate::sync::{LeanArc, Ordering, SpinLock};
 use crate::{Publisher, Subscriber};
 
 /// A handle to the node of one subscription.
 ///
 /// It is `pub` because hidden items of `Publisher` and `Subscriber` name it. No path exports it.
-pub struct Watch(AssertUnwindSafe<Arc<Node>>);
+pub struct Watch(AssertUnwindSafe<LeanArc<Node>>);
 
 debug_fields!(Watch {});
 
@@ -67,18 +69,31 @@ struct Node {
 impl Clone for Watch {
     #[inline]
     fn clone(&self) -> Self {
-        Self(AssertUnwindSafe(Arc::clone(&self.0)))
+        Self::of(LeanArc::clone(&self.0))
     }
 }
 
 impl Watch {
-    pub(crate) fn new(site: Site) -> Self {
+    /// `N` handles to a node that is nobody's input.
+    #[inline]
+    pub(crate) fn new<const N: usize>(site: Site) -> (Self, [Self; N]) {
         Self::with(site, false)
     }
 
-    fn with(site: Site, is_topmost: bool) -> Self {
-        let node = Node { site, is_topmost, counts: Counts::default(), links: SpinLock::default() };
-        Self(AssertUnwindSafe(Arc::new(node)))
+    #[inline(always)]
+    fn with<const N: usize>(site: Site, is_topmost: bool) -> (Self, [Self; N]) {
+        let (node, others) = LeanArc::new(|| Node {
+            site,
+            is_topmost,
+            counts: Counts::default(),
+            links: SpinLock::default(),
+        });
+        (Self::of(node), others.map(Self::of))
+    }
+
+    #[inline]
+    fn of(node: LeanArc<Node>) -> Self {
+        Self(AssertUnwindSafe(node))
     }
 
     #[inline]
@@ -88,7 +103,7 @@ impl Watch {
 
     #[inline]
     fn address(&self) -> usize {
-        Arc::as_ptr(&self.0).addr()
+        self.0.address()
     }
 
     fn flow(&self) -> Flow {
@@ -100,10 +115,11 @@ impl Watch {
         access(&mut self.0.links.lock())
     }
 
-    pub(crate) fn add_input(&self, site: Site) -> Self {
-        let input = Self::with(site, self.flow() == Flow::Root);
-        self.with_links(|links| links.add_input(input.clone()));
-        input
+    /// Makes all the handles to the new node that the caller needs, which is cheaper than clones.
+    pub(crate) fn add_input<const N: usize>(&self, site: Site) -> [Self; N] {
+        let (input, handles) = Self::with(site, self.flow() == Flow::Root);
+        self.with_links(|links| links.add_input(input));
+        handles
     }
 
     /// Gives `publisher` a node as an input of this one, and subscribes to it through a probe.
@@ -113,10 +129,9 @@ impl Watch {
         subscriber: impl Subscriber<Input = P::Output, Failure = P::Failure>,
     ) {
         let site = P::site_of(&publisher).unwrap_or_else(Site::of_type::<P>);
-        let watch = self.add_input(site);
-        let subscriber = BoxSubscriber::new(watch.probe(subscriber));
-        let _detour = (site.kind.flow == Flow::Custom).then(|| Detour::begin(watch));
-        publisher.subscribe(subscriber);
+        let [watch] = self.add_input(site);
+        let _detour = (site.kind.flow == Flow::Custom).then(|| Detour::begin(watch.clone()));
+        publisher.subscribe(BoxSubscriber::new(watch.probe(subscriber)));
     }
 
     /// Subscribes one of the subscribers of the diagnosis whose root this is.
@@ -129,8 +144,8 @@ impl Watch {
         if P::site_of(&publisher).is_some_and(|site| site.kind.flow != Flow::Custom) {
             P::subscribe_watched(publisher, subscriber, self);
         } else {
-            let own = self.add_input(self.0.site.of_subscriber());
-            P::subscribe_watched(publisher, own.probe(subscriber), &own);
+            let [own, parent] = self.add_input(self.0.site.of_subscriber());
+            P::subscribe_watched(publisher, own.probe(subscriber), &parent);
         }
     }
 
@@ -141,10 +156,10 @@ impl Watch {
     }
 
     pub(crate) fn probe<S: Subscriber>(
-        &self,
+        self,
         subscriber: S,
     ) -> impl Subscriber<Input = S::Input, Failure = S::Failure> + use<S> {
-        Probe::new(self.clone(), subscriber)
+        Probe::new(self, subscriber)
     }
 
     /// Shows the inputs of `junction` as this node's shared upstream.
@@ -190,6 +205,12 @@ impl Watch {
     #[inline]
     pub(crate) fn note_full_slots(&self, count: usize) {
         self.counts().full_slots.store(count, Ordering::Release);
+    }
+
+    /// Called before the cancel goes upstream.
+    #[inline]
+    pub(crate) fn note_cancel(&self) {
+        self.counts().end(State::Cancelled);
     }
 
     pub(crate) fn note_unconnected(&self) {

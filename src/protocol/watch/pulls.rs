@@ -1,13 +1,14 @@
 //! The numbers of a node whose operator is read in place. Only the pull that has its lease writes them.
 
-use crate::sync::{AtomicBool, AtomicUsize, Ordering, ThreadToken};
+use crate::sync::{AtomicUsize, Ordering, ThreadToken};
 
+/// The flags are words, because padding here would have each new node built on the stack and copied.
 #[derive(Default)]
 pub(super) struct Pulls {
     /// Whether they count in the node, and no probe.
-    have_node: AtomicBool,
+    have_node: AtomicUsize,
     /// Whether the present one has to be the last.
-    is_last: AtomicBool,
+    is_last: AtomicUsize,
     /// How many there were before it.
     earlier: AtomicUsize,
     /// The thread that is inside it, or zero.
@@ -18,22 +19,28 @@ pub(super) struct Pulls {
 
 impl Pulls {
     pub(super) fn set_have_node(&self, have_node: bool) {
-        self.have_node.store(have_node, Ordering::Release);
+        self.have_node.store(have_node.into(), Ordering::Release);
     }
 
     #[inline]
     pub(super) fn have_node(&self) -> bool {
-        self.have_node.load(Ordering::Acquire)
+        self.have_node.load(Ordering::Acquire) != 0
     }
 
+    #[inline]
     pub(super) fn allow_no_more(&self) {
-        self.is_last.store(true, Ordering::Relaxed);
+        self.is_last.store(1, Ordering::Relaxed);
+    }
+
+    #[inline]
+    pub(super) fn is_last(&self) -> bool {
+        self.is_last.load(Ordering::Relaxed) != 0
     }
 
     /// What became of values in hand depends on how this one ended, so none may follow it then.
     #[inline]
     pub(super) fn allow_another(&self) -> bool {
-        self.in_hand() == 0 && !self.is_last.load(Ordering::Relaxed)
+        self.in_hand() == 0 && !self.is_last()
     }
 
     /// Called once the node is live again. So a reader who finds the same `count` before and after

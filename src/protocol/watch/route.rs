@@ -123,7 +123,7 @@ pub(crate) struct Junction(Mutex<Option<Watch>>);
 
 impl Junction {
     pub(crate) fn admit(&self, member: &Watch) {
-        let make = || Watch::new(site!("junction", Shares));
+        let make = || Watch::new::<0>(site!("junction", Shares)).0;
         let junction = self.0.lock().get_or_insert_with(make).clone();
         member.link(&junction);
     }

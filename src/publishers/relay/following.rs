@@ -1,7 +1,5 @@
 //! An upstream and its sequel, read in place for as long as they can be.
 
-use std::mem;
-
 use super::sequel::Once;
 use super::{Continuation, Sequel};
 use crate::protocol::watch::{Tally, Trail};
@@ -32,24 +30,25 @@ pub(crate) fn pull_with<P: Publisher, K: Sequel<P::Output, P::Failure>, Y: Tally
 ) -> impl Pull<Output = P::Output, Failure = <K::Publisher as Publisher>::Failure> {
     let (source, later) = (pull_of!(tally, upstream), tally.share());
     tally.count(Following {
-        leg: Leg::First { source, sequel, has_sent: false },
+        leg: Leg::First(source),
+        sequel: Some(sequel),
+        has_sent: false,
         tally: later,
         into_pull: |tally: &Y, second| pull_of!(tally, second),
     })
 }
 
 struct Following<V: Pull, K: Sequel<V::Output, V::Failure>, W, G, Y> {
-    leg: Leg<V, K, K::Publisher, W>,
+    leg: Leg<V, K::Publisher, W>,
+    /// Apart from the first leg, so that this is dropped where it lies and not moved out first.
+    sequel: Option<K>,
+    has_sent: bool,
     tally: Y,
     into_pull: G,
 }
 
-enum Leg<V, K, Q, W> {
-    First {
-        source: V,
-        sequel: K,
-        has_sent: bool,
-    },
+enum Leg<V, Q, W> {
+    First(V),
     Second(W),
     /// The second, if it cannot be read in place.
     Suspended(Q),
@@ -67,13 +66,10 @@ where
     /// Returns the end, if nothing follows.
     #[inline]
     fn hand_over(&mut self, end: Completion<V::Failure>) -> Option<Completion<W::Failure>> {
-        let Leg::First { source, sequel, has_sent } = mem::replace(&mut self.leg, Leg::Ended)
-        else {
-            unreachable!("only the first leg hands over")
-        };
-        drop(source);
+        self.leg = Leg::Ended;
+        let sequel = self.sequel.take().expect("only the first leg hands over");
         let can_read = |next: &K::Publisher| Publisher::in_place(next).suits(InPlace::ALWAYS);
-        self.leg = match sequel.follow(end.into(), has_sent) {
+        self.leg = match sequel.follow(end.into(), self.has_sent) {
             Ok(next) if Self::MAY_SUSPEND && !can_read(&next) => Leg::Suspended(next),
             Ok(next) => Leg::Second((self.into_pull)(&self.tally, next)),
             Err(End::Finished) => return Some(Completion::Finished),
@@ -96,16 +92,16 @@ where
 
     const REST: Option<Pacing> = if Self::MAY_SUSPEND { Some(K::Publisher::PACING) } else { None };
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(
         &mut self,
         mut each: impl FnMut(Option<V::Output>) -> bool,
     ) -> Option<Completion<W::Failure>> {
-        if let Leg::First { source, has_sent, .. } = &mut self.leg {
+        if let Leg::First(source) = &mut self.leg {
             let end = source.read(
                 #[inline(always)]
                 |value| {
-                    *has_sent |= value.is_some();
+                    self.has_sent |= value.is_some();
                     each(value)
                 },
             )?;
@@ -119,7 +115,7 @@ where
 
     #[inline]
     fn known_end(&mut self) -> Option<Completion<W::Failure>> {
-        if let Leg::First { source, .. } = &mut self.leg {
+        if let Leg::First(source) = &mut self.leg {
             let end = source.known_end()?;
             if let Some(end) = self.hand_over(end) {
                 return Some(end);
@@ -130,7 +126,7 @@ where
 
     fn origin(&self) -> Origin {
         match &self.leg {
-            Leg::First { source, .. } => source.origin(),
+            Leg::First(source) => source.origin(),
             Leg::Second(second) => second.origin(),
             _ => Origin::Unbounded,
         }
@@ -142,13 +138,14 @@ where
     }
 
     fn resume(self, subscriber: impl Subscriber<Input = V::Output, Failure = W::Failure>) {
-        match self.leg {
-            Leg::First { source, sequel, has_sent } => super::launch(subscriber, |next| {
+        let has_sent = self.has_sent;
+        match (self.leg, self.sequel) {
+            (Leg::First(source), Some(sequel)) => super::launch(subscriber, |next| {
                 next.run(Synchronous(BoxPull::new(source)), Once { sequel, has_sent });
             }),
-            Leg::Second(second) => synchronous::subscribe_to_rest(second, subscriber),
-            Leg::Suspended(second) => Trail::of(&subscriber).subscribe(second, subscriber),
-            Leg::Ended => unreachable!("a pull is not used after its end"),
+            (Leg::Second(second), _) => synchronous::subscribe_to_rest(second, subscriber),
+            (Leg::Suspended(second), _) => Trail::of(&subscriber).subscribe(second, subscriber),
+            _ => unreachable!("a pull is not used after its end"),
         }
     }
 }
