@@ -52,15 +52,15 @@ fn sinks_that_are_counted_together_lose_no_count_to_a_snapshot_or_a_cancel() {
         let (pipeline, diagnosis) = subject.publisher().filter(|_| true).diagnose();
         let _other = subject.publisher().sink(drop);
         let listening = pipeline.sink(drop);
-        subject.send(0);
+        (0..2).for_each(|n| subject.send(n));
         let sender = subject.clone();
         let look_and_leave = || {
             let counts = delivered(&diagnosis.snapshot());
-            assert!(counts.is_sorted() && (1..=2).contains(&counts[2]), "{counts:?}");
+            assert!(counts.is_sorted() && (2..=3).contains(&counts[2]), "{counts:?}");
             drop(listening);
         };
-        race(look_and_leave, move || sender.send(1));
-        subject.send(2);
+        race(look_and_leave, move || sender.send(2));
+        subject.send(3);
         let counts = delivered(&diagnosis.snapshot());
         assert_eq!(counts[2], counts[0]);
     });

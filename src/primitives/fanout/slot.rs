@@ -149,8 +149,8 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
         broadcasts: &Arc<Broadcasts>,
         value: impl FnOnce() -> T,
     ) {
-        let is_counted = self.is_member && !self.subscription.is_closed();
-        if let Some(subscriber) = self.subscriber.as_mut().filter(|_| is_counted) {
+        let is_open = || !broadcasts.has_cancelled() || !self.subscription.is_closed();
+        if let Some(subscriber) = self.subscriber.as_mut().filter(|_| self.is_member && is_open()) {
             broadcasts.reach(self.place);
             return Subscriber::receive_uncounted(subscriber, value());
         }
@@ -163,12 +163,10 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slot<T, E> {
         broadcasts.reach(self.place);
         self.offer(value);
         if self.is_bare
-            && !self.subscription.is_closed()
             && let Some(watch) = self.watch()
             && self.subscriber.as_ref().is_some_and(Subscriber::is_probe)
         {
-            broadcasts.admit(watch, self.place);
-            self.is_member = true;
+            self.is_member = broadcasts.admit(watch, self.place);
         }
     }
 

@@ -132,8 +132,7 @@ impl<T: Clone + Send + 'static, E: Clone + Send + 'static> Slots<T, E> {
         self.slots.shrink_to(4 * self.slots.len() + 4);
         self.vacated = 0;
         if self.may_be_watched && !self.slots.iter().any(|slot| slot.is_watched) {
-            (self.may_be_watched, self.broadcasts) = (false, None);
-            self.to_many = Self::broadcast_to_many;
+            (self.may_be_watched, self.to_many) = (false, Self::broadcast_to_many);
         }
     }
 }

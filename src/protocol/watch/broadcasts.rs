@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::Watch;
 use super::counts::Progress;
+use super::{State, Watch};
 use crate::sync::{AtomicUsize, Ordering, ThreadToken};
 
 /// Values of `reached` that are no subscriber's place.
@@ -19,6 +19,8 @@ pub(crate) struct Broadcasts {
     deliverer: AtomicUsize,
     /// The place of the last member that the broadcast under way has come to.
     reached: AtomicUsize,
+    /// How many members have been cancelled and have yet to leave. It publishes nothing.
+    cancelled: AtomicUsize,
 }
 
 /// What a node has to add to its own counts.
@@ -27,6 +29,7 @@ pub(super) struct Membership {
     /// How many had started when it joined.
     missed: usize,
     place: usize,
+    is_cancelled: bool,
 }
 
 #[inline]
@@ -54,17 +57,34 @@ impl Broadcasts {
         self.reached.store(AT_REST, Ordering::Release);
     }
 
-    /// Counts every later broadcast for `member`. The one under way must have reached it.
-    pub(crate) fn admit(self: &Arc<Self>, member: &Watch, number: u32) {
+    /// Whether the members have to be asked, one by one, if they have been cancelled.
+    #[inline]
+    pub(crate) fn has_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed) > 0
+    }
+
+    /// Counts every later broadcast for `member`, unless that is new or has been cancelled, and
+    /// returns whether it will. The one under way must have reached it.
+    pub(crate) fn admit(self: &Arc<Self>, member: &Watch, number: u32) -> bool {
         let (missed, place) = (self.started.load(Ordering::Relaxed), place_of(number));
-        let membership = Membership { broadcasts: self.clone(), missed, place };
-        member.0.links.lock().membership = Some(membership);
+        // Broadcasts do not repay a subscriber that leaves after one value.
+        if member.counts().delivered() < 2 {
+            return false;
+        }
+        let mut links = member.0.links.lock();
+        links.membership = member.counts().mark_as_member().then(|| Membership {
+            broadcasts: self.clone(),
+            missed,
+            place,
+            is_cancelled: false,
+        });
+        links.membership.is_some()
     }
 }
 
 impl Membership {
     pub(super) fn add_to(&self, own: Progress) -> Progress {
-        let Broadcasts { started, deliverer, reached } = &*self.broadcasts;
+        let Broadcasts { started, deliverer, reached, .. } = &*self.broadcasts;
         let (count, reached) = (started.load(Ordering::Acquire), reached.load(Ordering::Acquire));
         // If another has started since, `reached` may be its, and says nothing of those counted.
         let is_still_to_come =
@@ -79,11 +99,26 @@ impl Membership {
 }
 
 impl Watch {
+    /// Called before the cancel goes upstream.
+    #[inline]
+    pub(crate) fn note_cancel(&self) {
+        if self.counts().end(State::Cancelled)
+            && let Some(membership) = &mut self.0.links.lock().membership
+            && !std::mem::replace(&mut membership.is_cancelled, true)
+        {
+            membership.broadcasts.cancelled.fetch_add(1, Ordering::Relaxed);
+        }
+    }
+
     /// Makes what its broadcasts have counted its own, and counts no more of them.
     pub(crate) fn leave_broadcasts(&self) {
         let mut links = self.0.links.lock();
         if let Some(membership) = links.membership.take() {
             self.counts().set_delivered(membership.add_to(self.counts().progress()).delivered);
+            membership
+                .broadcasts
+                .cancelled
+                .fetch_sub(membership.is_cancelled.into(), Ordering::Relaxed);
         }
     }
 }

@@ -55,6 +55,14 @@ impl State {
     }
 }
 
+/// The state of a live node that has been admitted to `Broadcasts`.
+const MEMBER: usize = State::ALL.len().next_power_of_two();
+
+#[inline]
+fn means_live(state: usize) -> bool {
+    state & !MEMBER == State::Live as usize
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Progress {
     pub(super) delivered: usize,
@@ -92,21 +100,24 @@ pub(super) struct Counts {
 }
 
 impl Counts {
-    /// The first end counts.
+    /// The first end counts. Returns whether this was it, and the node had been marked as a member.
     #[inline]
-    pub(super) fn end(&self, end: State) {
-        let live = State::Live as usize;
-        if !self.is_live() {
-        } else if self.leaves_end_to_input() {
+    pub(super) fn end(&self, end: State) -> bool {
+        if self.leaves_end_to_input() && self.is_live() {
             self.set_state(end);
-        } else {
-            _ = self.state.compare_exchange(
-                live,
-                end as usize,
-                Ordering::Release,
-                Ordering::Relaxed,
-            );
         }
+        self.replace_live(end as usize) == Some(MEMBER)
+    }
+
+    /// Returns `false` if it has ended. Otherwise whoever ends it learns of the mark.
+    pub(super) fn mark_as_member(&self) -> bool {
+        self.replace_live(MEMBER).is_some()
+    }
+
+    #[inline]
+    fn replace_live(&self, state: usize) -> Option<usize> {
+        let replace = |before| means_live(before).then_some(state);
+        self.state.fetch_update(Ordering::AcqRel, Ordering::Relaxed, replace).ok()
     }
 
     /// For a pull or a promise, which is alone in writing it.
@@ -147,12 +158,12 @@ impl Counts {
 
     #[inline]
     pub(super) fn is_live(&self) -> bool {
-        self.state.load(Ordering::Acquire) == State::Live as usize
+        means_live(self.state.load(Ordering::Acquire))
     }
 
     #[inline]
     pub(super) fn state(&self) -> State {
-        State::ALL[self.state.load(Ordering::Acquire)]
+        State::ALL[self.state.load(Ordering::Acquire) & !MEMBER]
     }
 
     pub(super) fn release(&self) {
@@ -197,15 +208,9 @@ impl Counts {
     }
 
     pub(super) fn request(&self, demand: Demand) {
-        let mut before = self.requested.load(Ordering::Relaxed);
-        while let Err(now) = self.requested.compare_exchange(
-            before,
-            (Demand::max(before) + demand).count(),
-            Ordering::Release,
-            Ordering::Relaxed,
-        ) {
-            before = now;
-        }
+        let add =
+            |before| Some((Demand::max(before) + demand).count()).filter(|now| *now != before);
+        _ = self.requested.fetch_update(Ordering::Release, Ordering::Relaxed, add);
     }
 
     /// For a probe that has no wire yet, and whose node may have served pulls.

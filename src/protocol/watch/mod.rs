@@ -207,12 +207,6 @@ impl Watch {
         self.counts().full_slots.store(count, Ordering::Release);
     }
 
-    /// Called before the cancel goes upstream.
-    #[inline]
-    pub(crate) fn note_cancel(&self) {
-        self.counts().end(State::Cancelled);
-    }
-
     pub(crate) fn note_unconnected(&self) {
         self.counts().came_unconnected.store(true, Ordering::Release);
     }
