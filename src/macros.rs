@@ -18,6 +18,30 @@ macro_rules! debug_fields {
     };
 }
 
+/// Evaluates `$body`, which is reached only if the constant `$holds`.
+///
+/// Under `if const` alone the compiler makes no code, but still walks all that the code would call, and
+/// that is most of the time that a pipeline takes to build. Through a constant pointer it does not.
+macro_rules! compiled_if {
+    ($holds:expr, $body:expr) => {
+        (const { $crate::protocol::caller($holds) })(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+/// `if const { $holds } { $then } else { $otherwise }`, with each side as in `compiled_if!`.
+macro_rules! if_const {
+    ($holds:expr, $then:expr, $otherwise:expr $(,)?) => {
+        if const { $holds } {
+            compiled_if!($holds, $then)
+        } else {
+            compiled_if!(!$holds, $otherwise)
+        }
+    };
+}
+
 /// Derives a publisher's pacing from its inputs.
 ///
 /// Fields come first. Types after a `;` are inputs that a closure will make later, so only what
@@ -116,7 +140,7 @@ macro_rules! with_tally {
         if const { <$type>::MAY_BE_WATCHED }
             && let Some($tally) = $watch.map(|watch| watch.tally())
         {
-            $read
+            compiled_if!(<$type>::MAY_BE_WATCHED, $read)
         } else {
             let $tally = $crate::protocol::watch::Uncounted;
             $read
@@ -149,7 +173,10 @@ macro_rules! return_if_diagnosed {
         if const { <$type as $crate::Subscriber>::IS_FOREIGN }
             && let Some(detour) = $crate::protocol::watch::Detour::end()
         {
-            return detour.rejoin($publisher, $subscriber);
+            return compiled_if!(
+                <$type as $crate::Subscriber>::IS_FOREIGN,
+                detour.rejoin($publisher, $subscriber)
+            );
         }
     };
 }

@@ -116,29 +116,34 @@ impl<P: Publisher> DynPublisher<P::Output, P::Failure> for P {
     }
 
     fn pull_boxed(self: Box<Self>, reader: Option<&Watch>) -> BoxPull<P::Output, P::Failure> {
-        // The constant leaves the code out for most types.
-        if const { P::MAY_BE_IN_PLACE } {
-            return match reader {
+        compiled_if!(
+            P::MAY_BE_IN_PLACE,
+            match reader {
                 None => BoxPull::new(P::into_pull(*self, Uncounted)),
                 Some(reader) => BoxPull::new(reader.pull(*self)),
-            };
-        }
-        unreachable!("only a publisher that can be read in place is asked for its pull")
+            }
+        )
     }
 }
 
 /// A subscriber of any type. It is `pub` as the default of a type parameter; no path exports it.
 #[expect(missing_debug_implementations, reason = "nobody outside can get one")]
-pub struct BoxSubscriber<T, E>(Box<dyn DynSubscriber<T, E>>);
+pub struct BoxSubscriber<T, E, const MAY_BE_WATCHED: bool = true>(Box<dyn DynSubscriber<T, E>>);
 
 impl<T: 'static, E: 'static> BoxSubscriber<T, E> {
     /// Boxes `subscriber`, unless it is such a box already.
     #[inline]
     pub(crate) fn new(subscriber: impl Subscriber<Input = T, Failure = E>) -> Self {
         let mut slot = Some(subscriber);
-        Self::within(&mut slot)
-            .and_then(Option::take)
+        Self::take_box::<true>(&mut slot)
+            .or_else(|| Self::take_box::<false>(&mut slot))
             .unwrap_or_else(|| Self(Box::new(slot.expect("only a box is taken"))))
+    }
+
+    /// For one that has no node, so that its publisher has no code for a diagnosis.
+    #[inline]
+    pub(crate) fn unwatched(self) -> BoxSubscriber<T, E, false> {
+        BoxSubscriber(self.0)
     }
 
     #[inline]
@@ -151,14 +156,14 @@ impl<T: 'static, E: 'static> BoxSubscriber<T, E> {
         self.0
     }
 
-    /// `slot` itself, if it is the type that holds one of these.
+    /// Empties `slot`, if it is the type that holds such a box.
     #[inline]
-    fn within(slot: &mut dyn Any) -> Option<&mut Option<Self>> {
-        slot.downcast_mut()
+    fn take_box<const W: bool>(slot: &mut dyn Any) -> Option<Self> {
+        Some(Self(slot.downcast_mut::<Option<BoxSubscriber<T, E, W>>>()?.take()?.0))
     }
 }
 
-impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
+impl<T: 'static, E: 'static, const W: bool> Subscriber for BoxSubscriber<T, E, W> {
     type Input = T;
     type Failure = E;
 
@@ -178,11 +183,11 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
         this.0.has_nothing_to_drop()
     }
 
-    const MAY_BE_WATCHED: bool = true;
+    const MAY_BE_WATCHED: bool = W;
 
     #[inline]
     fn watch_of(this: &Self) -> Option<&Watch> {
-        this.0.watch()
+        if W { this.0.watch() } else { None }
     }
 
     fn is_probe(this: &Self) -> bool {
@@ -201,7 +206,7 @@ impl<T: 'static, E: 'static> Subscriber for BoxSubscriber<T, E> {
 
     #[inline]
     fn into_promise_receiver(this: Self) -> Result<Box<dyn PromiseReceiver<T, E>>, Self> {
-        this.0.promise_receiver()
+        this.0.promise_receiver().map_err(|unchanged| Self(unchanged.0))
     }
 
     #[inline]

@@ -28,27 +28,40 @@ impl<V: Pull> Publisher for Synchronous<V> {
     }
 }
 
-pub(crate) fn subscribe<V, S>(mut source: V, subscriber: S)
+pub(crate) fn subscribe<V, S>(source: V, subscriber: S)
 where
     V: Pull,
     S: Subscriber<Input = V::Output, Failure = V::Failure>,
 {
-    if const { !V::IS_RESULT } {
-        // Unoptimised, a stage for each chain of steps gains nothing, and takes long to compile.
-        #[cfg(debug_assertions)]
-        let subscriber = crate::protocol::BoxSubscriber::new(subscriber);
-        machine::launch(subscriber, |cx| {
-            let takes_turns = cx.must_take_turns(&source);
-            Reader { source: Some(source), takes_turns, is_paused: false }
-        });
-    } else if let Some(promise) = Promise::launch(subscriber) {
-        match source.pull() {
-            Pulled::Value(value) => promise.succeed(value),
-            Pulled::Ended(Completion::Finished) => promise.finish(),
-            Pulled::Ended(Completion::Failure(failure)) => promise.fail(failure),
-            Pulled::Skipped => unreachable!("a result takes one step"),
-        }
+    if_const!(V::IS_RESULT, resolve(source, subscriber), launch(source, subscriber));
+}
+
+#[inline]
+fn resolve<V: Pull>(
+    mut source: V,
+    subscriber: impl Subscriber<Input = V::Output, Failure = V::Failure>,
+) {
+    let Some(promise) = Promise::launch(subscriber) else { return };
+    match source.pull() {
+        Pulled::Value(value) => promise.succeed(value),
+        Pulled::Ended(Completion::Finished) => promise.finish(),
+        Pulled::Ended(Completion::Failure(failure)) => promise.fail(failure),
+        Pulled::Skipped => unreachable!("a result takes one step"),
     }
+}
+
+#[inline]
+fn launch<V: Pull>(
+    source: V,
+    subscriber: impl Subscriber<Input = V::Output, Failure = V::Failure>,
+) {
+    // Unoptimised, a stage for each chain of steps gains nothing, and takes long to compile.
+    #[cfg(debug_assertions)]
+    let subscriber = crate::protocol::BoxSubscriber::new(subscriber);
+    machine::launch(subscriber, |cx| {
+        let takes_turns = cx.must_take_turns(&source);
+        Reader { source: Some(source), takes_turns, is_paused: false }
+    });
 }
 
 /// Subscribes to what a machine has left of a pull. All long ones share the code of one stage, since
@@ -57,11 +70,11 @@ pub(crate) fn subscribe_to_rest<V: Pull>(
     rest: V,
     subscriber: impl Subscriber<Input = V::Output, Failure = V::Failure>,
 ) {
-    if const { V::IS_RESULT || V::REST.is_some() } {
-        rest.resume(subscriber);
-    } else {
-        subscribe(BoxPull::new(rest), subscriber);
-    }
+    if_const!(
+        V::IS_RESULT || V::REST.is_some(),
+        rest.resume(subscriber),
+        subscribe(BoxPull::new(rest), subscriber)
+    );
 }
 
 struct Reader<V> {

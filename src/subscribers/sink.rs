@@ -15,11 +15,11 @@ pub(super) fn for_each<P: Publisher>(
     publisher: P,
     on_value: impl FnMut(P::Output) + Send + 'static,
 ) -> AnyCancellable {
-    if const { P::RETURNS_HANDLE } {
-        P::subscribe_for_handle(publisher, ForEach { on_value, signals: PhantomData })
-    } else {
+    if_const!(
+        P::RETURNS_HANDLE,
+        P::subscribe_for_handle(publisher, ForEach { on_value, signals: PhantomData }),
         subscribe(publisher, on_value, drop)
-    }
+    )
 }
 
 #[inline]
@@ -29,7 +29,9 @@ pub(super) fn subscribe<P: Publisher>(
     on_completion: impl FnOnce(Completion<P::Failure>) + Send + 'static,
 ) -> AnyCancellable {
     if const { P::MAY_BE_IN_PLACE } && P::in_place(&publisher).is_possible() {
-        shielded(|shield| shield.attempt(|| run_in_place(publisher, on_value, on_completion)));
+        let run =
+            || compiled_if!(P::MAY_BE_IN_PLACE, run_in_place(publisher, on_value, on_completion));
+        shielded(|shield| shield.attempt(run));
         return AnyCancellable::spent();
     }
     let link = Arc::new(Link::new(Demand::UNLIMITED));

@@ -79,7 +79,7 @@ impl<M: Machine, S: Downstream<M>, P: Publisher, W: Wrap<P, M::Event>> Job for P
         if self.stage.upstreams.awaits(self.input)
             && let Some(publisher) = self.publisher.get_mut().take()
         {
-            self.stage.trail.clone().subscribe(publisher, BoxSubscriber::from_dyn(self));
+            self.stage.trail.clone().subscribe_boxed(publisher, BoxSubscriber::from_dyn(self));
         }
     }
 }

@@ -15,7 +15,7 @@ impl<M: Machine, S: Downstream<M>> StageContext<'_, M, S> {
     /// Runs `work`, which only a diagnosed stage comes to. For most, it is not even compiled.
     #[inline(never)]
     pub(crate) fn when_diagnosed<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
-        if const { S::MAY_BE_WATCHED } { work(self) } else { unreachable!("it has no node") }
+        compiled_if!(S::MAY_BE_WATCHED, work(self))
     }
 
     #[cold]

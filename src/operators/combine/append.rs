@@ -34,14 +34,16 @@ where
 
     fn subscribe<S: Subscriber<Input = P::Output, Failure = P::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
-        if const { Self::IN_PLACE.suits(InPlace::ALWAYS) } {
+        if_const!(
+            Self::IN_PLACE.suits(InPlace::ALWAYS),
             with_tally!(subscriber: S, |tally| {
                 synchronous::subscribe(Self::into_pull(self, tally), subscriber)
-            });
-        } else {
-            let stack = vec![BoxPublisher::new(self.second), BoxPublisher::new(self.first)];
-            concat(Leaves { stack }).subscribe(subscriber);
-        }
+            }),
+            {
+                let stack = vec![BoxPublisher::new(self.second), BoxPublisher::new(self.first)];
+                concat(Leaves { stack }).subscribe(subscriber);
+            }
+        );
     }
 
     inherit_in_place!(ALWAYS; first: P, second: Q);

@@ -77,7 +77,7 @@ impl Reader {
         } else if const { S::MAY_BE_WATCHED }
             && let Some(watch) = trail.watch().filter(|_| self.may_be_watched)
         {
-            Form::Counted(watch.pull(publisher))
+            Form::Counted(compiled_if!(S::MAY_BE_WATCHED, watch.pull(publisher)))
         } else {
             Form::Plain(P::into_pull(publisher, Uncounted))
         }

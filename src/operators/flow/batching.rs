@@ -71,16 +71,17 @@ where
     P: Publisher,
     S: Subscriber<Input = Vec<P::Output>, Failure = P::Failure>,
 {
-    if const { P::IN_PLACE.suits(InPlace::ALWAYS) } {
-        return with_tally!(subscriber: S, |tally| {
+    if_const!(
+        P::IN_PLACE.suits(InPlace::ALWAYS),
+        with_tally!(subscriber: S, |tally| {
             synchronous::subscribe(pull(upstream, batcher, tally), subscriber)
-        });
-    }
-    machine::launch(subscriber, |cx| Batching {
-        upstream: cx.subscribe(upstream, Demand::NONE, identity),
-        batcher,
-        signals: PhantomData,
-    });
+        }),
+        machine::launch(subscriber, |cx| Batching {
+            upstream: cx.subscribe(upstream, Demand::NONE, identity),
+            batcher,
+            signals: PhantomData,
+        })
+    );
 }
 
 struct Batching<T, E, B> {

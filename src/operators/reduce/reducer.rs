@@ -52,9 +52,12 @@ where
     let trail = Trail::of(&subscriber);
     let Some(oneshot) = oneshot::launch(subscriber) else { return };
     if const { P::MAY_BE_IN_PLACE } && P::in_place(&upstream).is_possible() {
-        return with_tally!(trail.watch(), S, |tally| reduce_in_place(
-            upstream, reducer, oneshot, tally
-        ));
+        return compiled_if!(
+            P::MAY_BE_IN_PLACE,
+            with_tally!(trail.watch(), S, |tally| reduce_in_place(
+                upstream, reducer, oneshot, tally
+            ))
+        );
     }
     let scope = oneshot.scope();
     follow(trail.to(upstream), reducer, Promise::new(oneshot), scope);

@@ -39,9 +39,26 @@ impl<S: Subscriber> Trail<S> {
         if const { S::MAY_BE_WATCHED }
             && let Some(watch) = self.0
         {
-            return P::subscribe_watched(upstream, BoxSubscriber::new(subscriber), &watch);
+            return compiled_if!(
+                S::MAY_BE_WATCHED,
+                P::subscribe_watched(upstream, BoxSubscriber::new(subscriber), &watch)
+            );
         }
         upstream.subscribe(subscriber);
+    }
+
+    /// The same, for a subscriber whose type would not tell that there is no diagnosis.
+    #[inline]
+    pub(crate) fn subscribe_boxed<P: Publisher>(
+        self,
+        upstream: P,
+        subscriber: BoxSubscriber<P::Output, P::Failure>,
+    ) {
+        if_const!(
+            S::MAY_BE_WATCHED,
+            self.subscribe(upstream, subscriber),
+            upstream.subscribe(subscriber.unwatched())
+        );
     }
 
     /// The upstream, for an operator that is built of others and so does not subscribe by itself.

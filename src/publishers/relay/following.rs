@@ -13,13 +13,13 @@ where
     K: Sequel<P::Output, P::Failure>,
     S: Subscriber<Input = P::Output, Failure = <K::Publisher as Publisher>::Failure>,
 {
-    if const { P::IN_PLACE.and(K::Publisher::IN_PLACE).suits(InPlace::ALWAYS) } {
+    if_const!(
+        P::IN_PLACE.and(K::Publisher::IN_PLACE).suits(InPlace::ALWAYS),
         with_tally!(subscriber: S, |tally| {
             synchronous::subscribe(pull_with(upstream, sequel, tally), subscriber)
-        });
-    } else {
-        super::launch(subscriber, |next| next.run(upstream, Once { sequel, has_sent: false }));
-    }
+        }),
+        super::launch(subscriber, |next| next.run(upstream, Once { sequel, has_sent: false }))
+    );
 }
 
 #[inline]

@@ -51,10 +51,10 @@ impl<T: Send + 'static, E: Send + 'static> Values<T, E> {
     ) -> Self {
         let least = if prefetch.is_unlimited() { InPlace::UNLIMITED } else { InPlace::TO_THE_END };
         let reader = if const { P::MAY_BE_IN_PLACE } && P::in_place(&publisher).suits(least) {
-            Reader::InPlace(Mutex::new(Box::new(Puller::new(
-                P::into_pull(publisher, Uncounted),
-                prefetch,
-            ))))
+            compiled_if!(P::MAY_BE_IN_PLACE, {
+                let puller = Puller::new(P::into_pull(publisher, Uncounted), prefetch);
+                Reader::InPlace(Mutex::new(Box::new(puller)))
+            })
         } else {
             Reader::Subscribed(Subscribed::new(publisher, prefetch))
         };

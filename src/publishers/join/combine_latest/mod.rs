@@ -101,8 +101,12 @@ where
         let in_place = if is_capped { in_place.abreast::<M::Failure>().paced() } else { in_place };
         if const { M::MAY_BE_IN_PLACE } && in_place.combined().is_possible() && cx.would_take_all()
         {
-            with_tally!(trail.watch(), S, |tally| machine
-                .relay(Synchronous(pull(members, tally)), cx));
+            compiled_if!(
+                M::MAY_BE_IN_PLACE,
+                with_tally!(trail.watch(), S, |tally| {
+                    machine.relay(Synchronous(pull(members, tally)), cx)
+                })
+            );
         } else {
             machine.subscribe(members, cx);
         }

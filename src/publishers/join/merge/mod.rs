@@ -104,11 +104,12 @@ pub(crate) fn subscribe<P, S>(
     S: Subscriber<Input = P::Output, Failure = P::Failure>,
 {
     if const { P::MAY_BE_IN_PLACE } && in_place_of(members.as_ref()).suits(InPlace::ALWAYS) {
-        with_tally!(subscriber: S, |tally| {
-            machine::launch_as(site, subscriber, |cx| {
+        compiled_if!(
+            P::MAY_BE_IN_PLACE,
+            with_tally!(subscriber: S, |tally| machine::launch_as(site, subscriber, |cx| {
                 Reading::start(members.into_iter().map(|member| pull_of!(tally, member)), cx)
-            })
-        });
+            }))
+        );
     } else {
         machine::launch_as(site, subscriber, |cx| Merging::start(members, cx));
     }

@@ -88,7 +88,12 @@ where
     S: Subscriber<Input = M::Row, Failure = M::Failure>,
 {
     if const { M::MAY_BE_IN_PLACE } && members.in_place().suits(InPlace::ALWAYS) {
-        with_tally!(subscriber: S, |tally| synchronous::subscribe(pull(members, tally), subscriber));
+        compiled_if!(
+            M::MAY_BE_IN_PLACE,
+            with_tally!(subscriber: S, |tally| {
+                synchronous::subscribe(pull(members, tally), subscriber)
+            })
+        );
     } else {
         machine::launch_as(site, subscriber, |cx| Zipping::start(members, cx));
     }
