@@ -21,6 +21,11 @@ pub(crate) trait Step<T, E> {
     fn value(&mut self, value: T) -> Option<Self::Output>;
 
     fn failure(&mut self, failure: E) -> Self::Failure;
+
+    #[inline]
+    fn completion(&mut self, completion: Completion<E>) -> Completion<Self::Failure> {
+        completion.map_failure(|failure| self.failure(failure))
+    }
 }
 
 /// Applies a step on the way to a subscriber.
@@ -98,7 +103,7 @@ where
     }
 
     fn receive_completion(mut self, completion: Completion<E>) {
-        let completion = completion.map_failure(|failure| self.step.failure(failure));
+        let completion = self.step.completion(completion);
         drop(self.step);
         self.downstream.receive_completion(completion);
     }
@@ -166,9 +171,7 @@ where
         match self.source.pull() {
             Pulled::Value(value) => self.step.value(value).map_or(Pulled::Skipped, Pulled::Value),
             Pulled::Skipped => Pulled::Skipped,
-            Pulled::Ended(completion) => {
-                Pulled::Ended(completion.map_failure(|failure| self.step.failure(failure)))
-            }
+            Pulled::Ended(completion) => Pulled::Ended(self.step.completion(completion)),
         }
     }
 
@@ -186,12 +189,12 @@ where
                 })
             },
         )?;
-        Some(end.map_failure(|failure| self.step.failure(failure)))
+        Some(self.step.completion(end))
     }
 
     #[inline]
     fn known_end(&mut self) -> Option<Completion<K::Failure>> {
-        Some(self.source.known_end()?.map_failure(|failure| self.step.failure(failure)))
+        Some(self.step.completion(self.source.known_end()?))
     }
 
     fn origin(&self) -> Origin {

@@ -135,9 +135,10 @@ impl<T: 'static, E: 'static> BoxSubscriber<T, E> {
     #[inline]
     pub(crate) fn new(subscriber: impl Subscriber<Input = T, Failure = E>) -> Self {
         let mut slot = Some(subscriber);
-        Self::take_box::<true>(&mut slot)
-            .or_else(|| Self::take_box::<false>(&mut slot))
-            .unwrap_or_else(|| Self(Box::new(slot.expect("only a box is taken"))))
+        match Self::take_box(&mut slot) {
+            Some(boxed) => boxed,
+            None => Self(Box::new(slot.expect("only a box is taken"))),
+        }
     }
 
     /// For one that has no node, so that its publisher has no code for a diagnosis.
@@ -156,10 +157,13 @@ impl<T: 'static, E: 'static> BoxSubscriber<T, E> {
         self.0
     }
 
-    /// Empties `slot`, if it is the type that holds such a box.
-    #[inline]
-    fn take_box<const W: bool>(slot: &mut dyn Any) -> Option<Self> {
-        Some(Self(slot.downcast_mut::<Option<BoxSubscriber<T, E, W>>>()?.take()?.0))
+    /// Empties `slot`, if it is the type that holds such a box of either kind.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn take_box(slot: &mut dyn Any) -> Option<Self> {
+        if let Some(boxed) = slot.downcast_mut::<Option<Self>>() {
+            return boxed.take();
+        }
+        Some(Self(slot.downcast_mut::<Option<BoxSubscriber<T, E, false>>>()?.take()?.0))
     }
 }
 

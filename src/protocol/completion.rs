@@ -20,7 +20,10 @@ pub enum Completion<E> {
 impl<E> Completion<E> {
     /// Converts the failure, if there is one.
     pub fn map_failure<F>(self, transform: impl FnOnce(E) -> F) -> Completion<F> {
-        self.into_result().map_err(transform).into()
+        match self {
+            Self::Finished => Completion::Finished,
+            Self::Failure(failure) => Completion::Failure(transform(failure)),
+        }
     }
 
     /// `Ok(())` for a finish, `Err` for a failure.

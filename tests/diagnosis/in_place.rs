@@ -243,3 +243,14 @@ fn long_inputs_take_the_same_turns() {
     };
     assert_eq!(both().diagnose().0.all_values().wait(), both().all_values().wait());
 }
+
+#[test]
+fn a_diagnosis_that_is_made_where_another_was_counts_in_nodes_of_its_own() {
+    let pipeline = (0..3).publisher();
+    for _ in 0..100 {
+        let (pipeline, diagnosis) = pipeline.clone().diagnose();
+        drop(pipeline.sink(drop));
+        let counts = Vec::from_iter(diagnosis.snapshot().nodes().map(|node| node.delivered()));
+        assert_eq!(counts, [3, 3]);
+    }
+}

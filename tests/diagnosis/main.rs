@@ -4,6 +4,7 @@
 mod support;
 
 mod broadcasts;
+mod handles;
 mod in_place;
 mod losses;
 mod names;

@@ -83,3 +83,16 @@ fn a_promise_that_is_resolved_as_it_is_cancelled_ends_one_way_or_the_other() {
         assert!(future.delivered() >= reader.values().len());
     });
 }
+
+#[test]
+fn a_sink_that_is_cancelled_as_its_subject_finishes_is_never_abandoned() {
+    model(|| {
+        let subject = PassthroughSubject::<u8>::new();
+        let (pipeline, diagnosis) = subject.publisher().filter(|_| true).diagnose();
+        let handle = pipeline.sink(drop);
+        race(|| drop(handle), move || subject.send_completion(Completion::Finished));
+        let snapshot = diagnosis.snapshot();
+        let has_ended = |state| matches!(state, State::Finished | State::Cancelled);
+        assert!(snapshot.nodes().all(|node| has_ended(node.state())), "{snapshot}");
+    });
+}

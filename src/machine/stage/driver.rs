@@ -78,7 +78,9 @@ pub(crate) fn launch_as<M: Machine, S: Downstream<M>>(
     start: impl FnOnce(&mut StageContext<M, S>) -> M,
 ) {
     let trail = Trail::of(&subscriber);
-    trail.watch().inspect(|watch| watch.locate(site));
+    if let Some(watch) = trail.watch() {
+        watch.locate(site);
+    }
     let stage = Arc::new_cyclic(|this| Stage {
         trail,
         #[cfg(feature = "tracing")]

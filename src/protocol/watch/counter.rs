@@ -1,5 +1,6 @@
 //! The tally of a diagnosed pipeline, which does for a pull what a probe does for a subscription.
 
+use super::counts::Counts;
 use super::lease::{Lease, Share};
 use super::{Site, State, Tally, Watch};
 use crate::protocol::{BoxSubscriber, Origin, Pull};
@@ -105,20 +106,19 @@ impl<V: Pull> Pull for Counted<V> {
         &mut self,
         mut each: impl FnMut(Option<V::Output>) -> bool,
     ) -> Option<Completion<V::Failure>> {
-        let counts = self.lease.watch().map(Watch::counts);
-        let thread = ThreadToken::current();
-        counts.inspect(|counts| counts.pulls.set_reader(Some(thread)));
+        let entry = Entry::of(self.lease.watch());
         let end = self.source.read(
             #[inline(always)]
             |value| {
-                let delivering = counts.filter(|_| value.is_some());
-                delivering.inspect(|counts| counts.begin_delivery(thread));
+                let delivery = entry.begin_delivery(value.is_some());
                 let goes_on = each(value);
-                delivering.inspect(|counts| counts.end_delivery());
+                if let Some(counts) = delivery {
+                    counts.end_delivery();
+                }
                 goes_on
             },
         );
-        counts.inspect(|counts| counts.pulls.set_reader(None));
+        entry.leave();
         self.note(end)
     }
 
@@ -157,5 +157,31 @@ impl<V: Pull> Counted<V> {
             watch.counts().set_state(State::after(end));
         }
         end
+    }
+}
+
+/// One call into a pull that may have a node. It is apart from `read`, which is compiled for each caller.
+struct Entry<'a> {
+    counts: Option<&'a Counts>,
+    thread: ThreadToken,
+}
+
+impl<'a> Entry<'a> {
+    #[inline]
+    fn of(node: Option<&'a Watch>) -> Self {
+        let (counts, thread) = (node.map(Watch::counts), ThreadToken::current());
+        counts.inspect(|counts| counts.pulls.set_reader(Some(thread)));
+        Self { counts, thread }
+    }
+
+    #[inline]
+    fn begin_delivery(&self, has_value: bool) -> Option<&'a Counts> {
+        self.counts.filter(|_| has_value).inspect(|counts| counts.begin_delivery(self.thread))
+    }
+
+    /// A panic skips this, which is how a lease learns of it.
+    #[inline]
+    fn leave(self) {
+        self.counts.inspect(|counts| counts.pulls.set_reader(None));
     }
 }
