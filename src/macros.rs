@@ -24,11 +24,22 @@ macro_rules! debug_fields {
 /// that is most of the time that a pipeline takes to build. Through a constant pointer it does not.
 macro_rules! compiled_if {
     ($holds:expr, $body:expr) => {
-        (const { $crate::protocol::caller($holds) })(
+        (const {
+            // One for each use, since the recursion limit counts how often a function leads to itself.
+            #[inline(always)]
+            fn call<R>(body: impl FnOnce() -> R) -> R {
+                body()
+            }
+            if $holds { call as fn(_) -> _ } else { $crate::macros::ruled_out }
+        })(
             #[inline(always)]
             || $body,
         )
     };
+}
+
+pub(crate) fn ruled_out<F, R>(_body: F) -> R {
+    unreachable!("a constant rules this out")
 }
 
 /// `if const { $holds } { $then } else { $otherwise }`, with each side as in `compiled_if!`.
@@ -70,18 +81,22 @@ macro_rules! inherit_pacing {
 /// `windowed`, says how the fields are read.
 macro_rules! inherit_in_place {
     ($most:ident $($how:ident $(::<$failure:ty>)?)?; $($field:ident: $type:ty),+ $(; $($later:ty),+)?) => {
+        const NESTING: usize =
+            $crate::protocol::InPlace::nesting_over(&[$(<$type as $crate::Publisher>::NESTING),+]);
+
         const IN_PLACE: $crate::protocol::InPlace = $crate::protocol::InPlace::$most
+            .nested(Self::NESTING)
             $(.and(<$type as $crate::Publisher>::IN_PLACE))+
             $(.$how$(::<$failure>)?())?
             $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?;
 
-        const MAY_BE_IN_PLACE: bool = true
+        const MAY_BE_IN_PLACE: bool = $crate::protocol::InPlace::$most.nested(Self::NESTING).is_possible()
             $(&& <$type as $crate::Publisher>::MAY_BE_IN_PLACE)+
             $($(&& <$later as $crate::Publisher>::IN_PLACE.is_possible())+)?;
 
         #[inline]
         fn in_place(this: &Self) -> $crate::protocol::InPlace {
-            $crate::protocol::InPlace::$most
+            const { $crate::protocol::InPlace::$most.nested(Self::NESTING) }
                 $(.and(<$type as $crate::Publisher>::in_place(&this.$field)))+
                 $(.$how$(::<$failure>)?())?
                 $($(.and(<$later as $crate::Publisher>::IN_PLACE))+)?

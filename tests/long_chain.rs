@@ -111,3 +111,11 @@ fn thirty_relays_or_merges() {
     subject.send_completion(Completion::Finished);
     assert_eq!(count.wait_timeout(Duration::from_secs(10)), Some(Ok(Some(31))));
 }
+
+/// Only the first of them are read in place, since a pull of all would be too deep a type.
+#[test]
+fn sixty_relays() {
+    let half = thirty_times!(Err("down").publisher(), .replace_error(1_u8));
+    let chain = thirty_times!(half, .replace_error(2));
+    assert_eq!(chain.all_values().wait(), Ok(vec![1]));
+}

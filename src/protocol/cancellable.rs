@@ -49,13 +49,9 @@ impl AnyCancellable {
         Self(None)
     }
 
-    /// A handle for the same work, which runs `first` as it cancels.
-    pub(crate) fn after(mut self, first: impl FnOnce() + Send + 'static) -> Self {
-        let work = self.0.take();
-        Self::new(move || {
-            first();
-            work.inspect(|work| work.cancel());
-        })
+    /// A handle for the same work, which runs `first` before each cancel of that.
+    pub(crate) fn after(mut self, first: impl Fn() + Send + Sync + 'static) -> Self {
+        self.0.take().map_or_else(Self::spent, |work| Self::shared(Arc::new(After { first, work })))
     }
 
     /// Moves the handle into `collection`, so that the work lasts as long as that does.
@@ -100,6 +96,18 @@ impl Eq for AnyCancellable {}
 impl Hash for AnyCancellable {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.identity().hash(state);
+    }
+}
+
+struct After<F> {
+    first: F,
+    work: Arc<dyn Cancellable + Send + Sync>,
+}
+
+impl<F: Fn()> Cancellable for After<F> {
+    fn cancel(&self) {
+        (self.first)();
+        self.work.cancel();
     }
 }
 

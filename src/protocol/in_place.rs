@@ -61,6 +61,19 @@ impl InPlace {
         self.suits(Self::UNLIMITED)
     }
 
+    /// The `NESTING` of an operator whose inputs have these.
+    pub(crate) const fn nesting_over(inputs: &[usize]) -> usize {
+        let [first, rest @ ..] = inputs else { return 1 };
+        let others = Self::nesting_over(rest);
+        if *first < others { others } else { *first + 1 }
+    }
+
+    /// The type of a deeper pull would pass the compiler's default recursion limit.
+    pub(crate) const fn nested(self, nesting: usize) -> Self {
+        const MAX_NESTING: usize = 24;
+        if nesting > MAX_NESTING { Self::NO } else { self }
+    }
+
     #[inline]
     pub(crate) const fn and(self, other: Self) -> Self {
         Self {

@@ -2,7 +2,6 @@
 
 mod any_publisher;
 mod boxed;
-mod caller;
 mod cancellable;
 mod completion;
 mod demand;
@@ -26,7 +25,6 @@ pub(crate) mod watch;
 pub use any_publisher::AnyPublisher;
 pub use boxed::BoxPublisher;
 pub(crate) use boxed::{BoxSubscriber, DynSubscriber, Split};
-pub(crate) use caller::caller;
 pub(crate) use cancellable::OnCancel;
 pub use cancellable::{AnyCancellable, Cancellable};
 pub use completion::{Completion, Never};

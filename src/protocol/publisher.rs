@@ -50,6 +50,10 @@ pub trait Publisher: Send + 'static {
     #[doc(hidden)]
     const MAY_BE_IN_PLACE: bool = Self::IN_PLACE.is_possible();
 
+    /// How many operators its pull would nest.
+    #[doc(hidden)]
+    const NESTING: usize = 0;
+
     /// For whom this one can.
     #[doc(hidden)]
     #[inline]

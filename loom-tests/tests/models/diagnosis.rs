@@ -1,11 +1,12 @@
 //! A snapshot, against the pipeline that it reads.
 
-use std::sync::mpsc;
+use std::sync::{Arc, OnceLock, mpsc};
 
 use penstock::diagnosis::{Snapshot, State};
 use penstock::operators::{Prefetch, WhenFull};
 use penstock::prelude::*;
 use penstock::publishers::Future;
+use penstock::subjects::SubjectPublisher;
 use penstock::testing::{TestPublisher, TestSubscriber};
 
 use crate::support::{model, race};
@@ -85,14 +86,38 @@ fn a_promise_that_is_resolved_as_it_is_cancelled_ends_one_way_or_the_other() {
 }
 
 #[test]
-fn a_sink_that_is_cancelled_as_its_subject_finishes_is_never_abandoned() {
+fn a_sink_that_is_cancelled_as_its_subject_finishes_ends_one_way_or_the_other() {
     model(|| {
         let subject = PassthroughSubject::<u8>::new();
         let (pipeline, diagnosis) = subject.publisher().filter(|_| true).diagnose();
         let handle = pipeline.sink(drop);
         race(|| drop(handle), move || subject.send_completion(Completion::Finished));
-        let snapshot = diagnosis.snapshot();
-        let has_ended = |state| matches!(state, State::Finished | State::Cancelled);
-        assert!(snapshot.nodes().all(|node| has_ended(node.state())), "{snapshot}");
+        let states = Vec::from_iter(diagnosis.snapshot().nodes().map(|node| node.state()));
+        assert!(states == [State::Finished; 3] || states == [State::Cancelled; 3], "{states:?}");
     });
+}
+
+/// The sink cancels itself at 2, with 3 waiting, as another thread cancels it too.
+fn cancel_twice<P: Publisher<Output = u8, Failure = Never>>(
+    diagnose: fn(SubjectPublisher<u8>) -> P,
+) {
+    let (subject, own) = (PassthroughSubject::<u8>::new(), Arc::new(OnceLock::new()));
+    let _other = subject.publisher().sink(drop);
+    let (sender, handle) = (subject.clone(), Arc::downgrade(&own));
+    _ = own.set(diagnose(subject.publisher()).sink(move |n| {
+        assert!(n < 3, "a value came after the cancel");
+        if n == 2 {
+            sender.send(3);
+            AnyCancellable::cancel(handle.upgrade().unwrap().get().unwrap());
+        }
+    }));
+    (0..2).for_each(|n| subject.send(n));
+    let other = own.clone();
+    race(|| subject.send(2), move || other.get().unwrap().cancel());
+}
+
+#[test]
+fn either_of_two_cancels_stops_a_sink_that_is_counted_with_others() {
+    model(|| cancel_twice(|source| source.diagnose().0));
+    model(|| cancel_twice(|source| source.diagnose().0.diagnose().0));
 }

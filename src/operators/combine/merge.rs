@@ -27,7 +27,11 @@ where
     fn subscribe<S: Subscriber<Input = A::Output, Failure = A::Failure>>(self, subscriber: S) {
         return_if_diagnosed!(self, subscriber: S);
         let members = [Either::Left(self.first), Either::Right(self.second)];
-        merge::subscribe(self.site, members, subscriber);
+        if_const!(
+            Self::MAY_BE_IN_PLACE,
+            merge::subscribe(self.site, members, subscriber),
+            merge::subscribe_to_each(self.site, members, subscriber)
+        );
     }
 
     inherit_in_place!(ALWAYS merged::<A::Failure>; first: A, second: B);

@@ -4,6 +4,8 @@
 //! releases. So a reader that goes from a node's state to its counts, and from there upstream, never
 //! finds that more came out of an operator than went in.
 
+use std::convert::identity;
+
 use super::promised::Ticket;
 use super::pulls::Pulls;
 use super::{Record, Watch};
@@ -55,7 +57,7 @@ impl State {
     }
 }
 
-/// The state of a live node that has been admitted to `Broadcasts`.
+/// Marks the state of a node that has been admitted to `Broadcasts`.
 const MEMBER: usize = State::ALL.len().next_power_of_two();
 
 #[inline]
@@ -100,27 +102,29 @@ pub(super) struct Counts {
 }
 
 impl Counts {
-    /// The first end counts. Returns whether this was it, and the node had been marked as a member.
+    /// The first end counts. Returns whether the node has been marked as a member.
     #[inline]
     pub(super) fn end(&self, end: State) -> bool {
         if self.leaves_end_to_input() && self.is_live() {
             self.set_state(end);
+            return false;
         }
-        self.replace_live(end as usize) == Some(MEMBER)
+        self.add_if_live(end as usize).unwrap_or_else(identity) & MEMBER != 0
     }
 
-    /// Returns `false` if it has ended. Otherwise whoever ends it learns of the mark.
+    /// Returns `false` if it has ended. Otherwise every call of `end` learns of the mark.
     pub(super) fn mark_as_member(&self) -> bool {
-        self.replace_live(MEMBER).is_some()
+        self.add_if_live(MEMBER).is_ok()
     }
 
+    /// Either way, it returns the state before.
     #[inline]
-    fn replace_live(&self, state: usize) -> Option<usize> {
-        let replace = |before| means_live(before).then_some(state);
-        self.state.fetch_update(Ordering::AcqRel, Ordering::Relaxed, replace).ok()
+    fn add_if_live(&self, bits: usize) -> Result<usize, usize> {
+        let add = |before| means_live(before).then_some(before | bits);
+        self.state.fetch_update(Ordering::AcqRel, Ordering::Acquire, add)
     }
 
-    /// For a pull or a promise, which is alone in writing it.
+    /// For a pull, a promise or a probe with no wire, which is alone in writing it.
     #[inline]
     pub(super) fn set_state(&self, state: State) {
         self.state.store(state as usize, Ordering::Release);
@@ -134,17 +138,6 @@ impl Counts {
     #[inline]
     pub(super) fn leaves_end_to_input(&self) -> bool {
         self.leaves_end_to_input.load(Ordering::Acquire)
-    }
-
-    /// The numbers of `watch`, whose counts these are, from the state on.
-    #[inline]
-    pub(super) fn read(&self, watch: &Watch, delivered: impl FnOnce(&Self) -> usize) -> Record {
-        let (site, subscriptions) = (watch.0.site, self.pulls.count());
-        let (state, delivered, dropped) = (watch.state(), delivered(self), self.dropped());
-        let backlog = self.promised.load(Ordering::Acquire).saturating_sub(delivered);
-        let held = self.held.load(Ordering::Acquire).saturating_add(backlog + self.pulls.in_hand());
-        let (record, is_pulled) = (Record::new(site, state), self.pulls.have_node());
-        Record { subscriptions, delivered, dropped, held, is_pulled, ..record }
     }
 
     #[inline]
@@ -230,5 +223,19 @@ impl Counts {
 
     pub(super) fn dropped(&self) -> [usize; Loss::ALL.len()] {
         self.dropped.each_ref().map(|count| count.load(Ordering::Acquire))
+    }
+}
+
+impl Watch {
+    /// The node's own numbers, from the state on.
+    #[inline]
+    pub(super) fn read(&self, delivered: impl FnOnce(&Counts) -> usize) -> Record {
+        let Counts { pulls, promised, held, .. } = self.counts();
+        let (subscriptions, state) = (pulls.count(), self.shown_state());
+        let (delivered, dropped) = (delivered(self.counts()), self.counts().dropped());
+        let backlog = promised.load(Ordering::Acquire).saturating_sub(delivered);
+        let held = held.load(Ordering::Acquire).saturating_add(backlog + pulls.in_hand());
+        let (record, is_pulled) = (Record::new(self.0.site, state), pulls.have_node());
+        Record { subscriptions, delivered, dropped, held, is_pulled, ..record }
     }
 }

@@ -29,9 +29,9 @@ per_thread! {
 
 struct Place {
     watch: Watch,
-    /// The address of its parent. One that goes allows it no more pulls, since another may get that address.
+    /// The address of its parent, whose `Links` allow it no more pulls once they are dropped.
     parent: usize,
-    /// The parent, if that is a pull's too.
+    /// The parent, if that is a pull's too. Any other may have a large tree under it.
     reader: Option<Watch>,
     site: Site,
     slot: usize,
@@ -49,6 +49,12 @@ impl Place {
         self.parent == parent.address()
             && self.site.is_copy_of(&site)
             && !self.watch.counts().pulls.is_last()
+    }
+
+    /// Whether its parent has gone, or has been given up to a probe.
+    fn is_stale(&self) -> bool {
+        let is_given_up = |reader: &Watch| !reader.counts().pulls.have_node();
+        self.watch.counts().pulls.is_last() || self.reader.as_ref().is_some_and(is_given_up)
     }
 
     fn shelve(self: Box<Self>) {
@@ -136,9 +142,15 @@ impl Lease {
     #[cold]
     fn find_or_add(parent: &Watch, site: Site, stranger: Option<Box<Place>>) -> Self {
         let home = Place::home(parent, site);
+        let stranger = stranger.filter(|it| !it.is_stale());
+        let is_home_free = stranger.is_none();
         exchange(home, stranger);
         let found = (home + 1..home + SPARES).find_map(|slot| match exchange(slot, None)? {
-            place if place.is(parent, site) => Some(place),
+            mut place if place.is(parent, site) => {
+                place.slot = if is_home_free { home } else { place.slot };
+                Some(place)
+            }
+            other if other.is_stale() => None,
             other => exchange(slot, Some(other)),
         });
         found.map(Self::reopen).unwrap_or_else(|| {

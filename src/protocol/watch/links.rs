@@ -117,6 +117,7 @@ impl Links {
     }
 }
 
+/// A thread that keeps the node of a pull knows its parent by an address, which the next node may get.
 impl Drop for Links {
     #[inline]
     fn drop(&mut self) {
@@ -183,7 +184,7 @@ impl Watch {
         if self.flow() == Flow::Internal {
             return Intake::default();
         }
-        let mut record = self.counts().read(self, Counts::delivered);
+        let mut record = self.read(Counts::delivered);
         let links = self.counts().has_links().then(|| self.0.links.lock());
         let location = links.as_ref().and_then(|links| links.extras.as_ref()?.location);
         record.site = record.site.or_at(location);

@@ -50,7 +50,7 @@ pub(super) fn has_failed(state: State, is_after_failure: bool) -> bool {
 impl Survey {
     fn read(&mut self, watch: &Watch, downstream: Downstream) -> Record {
         let (counts, mut progress) = (watch.counts(), Progress::default());
-        let mut record = counts.read(watch, |_| {
+        let mut record = watch.read(|_| {
             progress = watch.progress();
             progress.delivered
         });

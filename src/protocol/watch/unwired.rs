@@ -1,7 +1,7 @@
 //! The nodes of a sink that has the subscription of its source as its handle.
 //!
-//! No subscription passes their probes, so they have no wires. They want everything from the start, the
-//! source's hears of a cancel from the handle, and the others end as that does.
+//! No subscription passes their probes, so they have no wires. All want everything from the start. The
+//! handle tells the node of the source of a cancel, and the others count as cancelled when that one is.
 
 use super::{Flow, Site, State, Watch};
 use crate::{AnyCancellable, Demand, Publisher, Subscriber};
@@ -78,16 +78,12 @@ impl Watch {
         }
     }
 
-    /// It takes the node's lock.
-    pub(super) fn state(&self) -> State {
+    /// Its state, or the cancel that it has only its input to tell it of. It may take the node's lock.
+    pub(super) fn shown_state(&self) -> State {
         let own = self.counts().state();
-        let is_cancelled = |input: &Self| input.state() == State::Cancelled;
-        if matches!(own, State::Live | State::Abandoned)
-            && self.counts().leaves_end_to_input()
-            && self.0.links.lock().inputs.first().is_some_and(is_cancelled)
-        {
-            return State::Cancelled;
-        }
-        own
+        let is_cancelled = |input: &Self| input.shown_state() == State::Cancelled;
+        let follows = self.counts().leaves_end_to_input()
+            && self.0.links.lock().inputs.first().is_some_and(is_cancelled);
+        if follows { State::Cancelled } else { own }
     }
 }

@@ -111,6 +111,15 @@ pub(crate) fn subscribe<P, S>(
             }))
         );
     } else {
-        machine::launch_as(site, subscriber, |cx| Merging::start(members, cx));
+        subscribe_to_each(site, members, subscriber);
     }
+}
+
+/// For members that are not to be read in place.
+pub(crate) fn subscribe_to_each<P: Publisher>(
+    site: Site,
+    members: impl AsRef<[P]> + IntoIterator<Item = P>,
+    subscriber: impl Subscriber<Input = P::Output, Failure = P::Failure>,
+) {
+    machine::launch_as(site, subscriber, |cx| Merging::start(members, cx));
 }
