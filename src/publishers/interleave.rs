@@ -23,6 +23,9 @@ pub(crate) struct Interleave<V: Pull, F, W, H> {
 
 /// How a short inner is read.
 pub(crate) trait Short: Send + 'static {
+    /// Whether the first turn of a longer one has a loop of its own too, where its state is known.
+    const PEELS_FIRST_TURN: bool;
+
     fn read<W: Pull>(
         &self,
         inner: &mut W,
@@ -37,6 +40,8 @@ pub(crate) struct Nested;
 pub(crate) struct Stepwise;
 
 impl Short for Nested {
+    const PEELS_FIRST_TURN: bool = true;
+
     #[inline(always)]
     fn read<W: Pull>(
         &self,
@@ -48,6 +53,8 @@ impl Short for Nested {
 }
 
 impl Short for Stepwise {
+    const PEELS_FIRST_TURN: bool = false;
+
     #[inline]
     fn read<W: Pull>(
         &self,
@@ -136,14 +143,14 @@ impl<V: Pull, F: FnMut(V::Output) -> W, W: Pull<Failure = V::Failure>, H: Short>
 
     /// Reads the outer and its short inners, for as long as it has nobody to make way for.
     ///
-    /// Breaks with what `read` is to return.
+    /// Breaks with what `read` is to return, or goes on with an inner that has not ended.
     #[inline(always)]
     fn read_short(
         &mut self,
         each: &mut impl FnMut(Option<W::Output>) -> bool,
-    ) -> ControlFlow<Option<Completion<V::Failure>>> {
+    ) -> ControlFlow<Option<Completion<V::Failure>>, Option<W>> {
         let Some(outer) = &mut self.outer else { return Break(Some(Completion::Finished)) };
-        let (mut goes_on, mut failure) = (true, None);
+        let (mut goes_on, mut failure, mut unfinished) = (true, None, None);
         let end = outer.read(|value| {
             let inner = value.map(&mut self.open);
             goes_on = each(None);
@@ -157,15 +164,66 @@ impl<V: Pull, F: FnMut(V::Output) -> W, W: Pull<Failure = V::Failure>, H: Short>
             });
             match end.flatten() {
                 Some(Completion::Finished) => return true,
-                None => self.current = Some((inner, TURN, Refund::NEW)),
+                None => unfinished = Some(inner),
                 failed => failure = failed,
             }
             false
         });
         match end.or(failure) {
-            None if goes_on => Continue(()),
-            end => Break(end),
+            None if goes_on => Continue(unfinished),
+            end => {
+                self.current = unfinished.map(Self::fresh_turn);
+                Break(end)
+            }
         }
+    }
+
+    #[inline]
+    fn fresh_turn(inner: W) -> (W, usize, Refund) {
+        (inner, TURN, Refund::NEW)
+    }
+
+    /// Reads an inner for the steps that are left of its turn. Breaks with what `read` is to return.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read_turn(
+        &mut self,
+        (mut inner, mut left, mut refund): (W, usize, Refund),
+        each: &mut impl FnMut(Option<W::Output>) -> bool,
+    ) -> ControlFlow<Option<Completion<V::Failure>>> {
+        let mut goes_on = true;
+        let end = inner.read(|value| {
+            left -= 1;
+            refund.note(value.is_none());
+            goes_on = each(value);
+            goes_on && left > 0
+        });
+        if end.is_none() && left == 0 {
+            left = refund.claim(&inner);
+        }
+        match end {
+            None if left > 0 => {
+                self.current = Some((inner, left, refund));
+                return if goes_on { Continue(()) } else { Break(None) };
+            }
+            None if !goes_on => {
+                self.line = Some(Line::with(self.line.take(), inner));
+                return Break(None);
+            }
+            _ => {}
+        }
+        match end.or_else(|| inner.known_end()) {
+            None => self.line = Some(Line::with(self.line.take(), inner)),
+            Some(Completion::Finished) => {
+                self.line.iter_mut().for_each(|line| line.charge(TURN - left));
+            }
+            Some(failure) => {
+                drop(inner);
+                if let Some(failure) = self.end_outer(failure) {
+                    return Break(Some(failure));
+                }
+            }
+        }
+        Continue(())
     }
 
     /// Takes a step of the outer, or the next inner from the line.
@@ -211,51 +269,28 @@ where
     ) -> Option<Completion<V::Failure>> {
         loop {
             if self.current.is_none() && self.line.is_none() {
-                if let Break(end) = self.read_short(&mut each) {
-                    return end;
+                match self.read_short(&mut each) {
+                    Break(end) => return end,
+                    Continue(Some(inner)) if const { H::PEELS_FIRST_TURN } => {
+                        match self.read_turn(Self::fresh_turn(inner), &mut each) {
+                            Break(end) => return end,
+                            Continue(()) => continue,
+                        }
+                    }
+                    Continue(inner) => self.current = inner.map(Self::fresh_turn),
                 }
             } else if self.current.is_none() {
                 match self.next_in_line() {
-                    Pulled::Value(inner) => self.current = Some((inner, TURN, Refund::NEW)),
+                    Pulled::Value(inner) => self.current = Some(Self::fresh_turn(inner)),
                     Pulled::Skipped => {}
                     Pulled::Ended(end) => return Some(end),
                 }
                 each(None).then_some(())?;
             }
-            let Some((mut inner, mut left, mut refund)) = self.current.take() else { continue };
-            let mut goes_on = true;
-            let end = inner.read(|value| {
-                left -= 1;
-                refund.note(value.is_none());
-                goes_on = each(value);
-                goes_on && left > 0
-            });
-            if end.is_none() && left == 0 {
-                left = refund.claim(&inner);
-            }
-            match end {
-                None if left > 0 => {
-                    self.current = Some((inner, left, refund));
-                    goes_on.then_some(())?;
-                    continue;
-                }
-                None if !goes_on => {
-                    self.line = Some(Line::with(self.line.take(), inner));
-                    return None;
-                }
-                _ => {}
-            }
-            match end.or_else(|| inner.known_end()) {
-                None => self.line = Some(Line::with(self.line.take(), inner)),
-                Some(Completion::Finished) => {
-                    self.line.iter_mut().for_each(|line| line.charge(TURN - left));
-                }
-                Some(failure) => {
-                    drop(inner);
-                    if let Some(failure) = self.end_outer(failure) {
-                        return Some(failure);
-                    }
-                }
+            if let Some(turn) = self.current.take()
+                && let Break(end) = self.read_turn(turn, &mut each)
+            {
+                return end;
             }
         }
     }
