@@ -164,6 +164,7 @@ where
     type Failure = K::Failure;
 
     const MAY_SKIP: bool = V::MAY_SKIP || K::MAY_DROP;
+    const HAS_LEGS: bool = V::HAS_LEGS;
     const REST: Option<Pacing> = V::REST;
 
     #[inline]

@@ -30,6 +30,9 @@ pub trait Pull: Send + 'static {
     /// Whether it is one result that is already there, so that taking it runs no user code.
     const IS_RESULT: bool = false;
 
+    /// Whether it reads one pull and then another. Only the speed of its reader depends on it.
+    const HAS_LEGS: bool = false;
+
     /// The pacing of what it may come to that cannot be read in place, if there may be such a thing.
     /// Only a reader that asked `Publisher::starts_in_place` meets one.
     const REST: Option<Pacing> = None;

@@ -23,9 +23,6 @@ pub(crate) struct Interleave<V: Pull, F, W, H> {
 
 /// How a short inner is read.
 pub(crate) trait Short: Send + 'static {
-    /// Whether the first turn of a longer one has a loop of its own too, where its state is known.
-    const PEELS_FIRST_TURN: bool;
-
     fn read<W: Pull>(
         &self,
         inner: &mut W,
@@ -40,8 +37,6 @@ pub(crate) struct Nested;
 pub(crate) struct Stepwise;
 
 impl Short for Nested {
-    const PEELS_FIRST_TURN: bool = true;
-
     #[inline(always)]
     fn read<W: Pull>(
         &self,
@@ -53,8 +48,6 @@ impl Short for Nested {
 }
 
 impl Short for Stepwise {
-    const PEELS_FIRST_TURN: bool = false;
-
     #[inline]
     fn read<W: Pull>(
         &self,
@@ -271,7 +264,8 @@ where
             if self.current.is_none() && self.line.is_none() {
                 match self.read_short(&mut each) {
                     Break(end) => return end,
-                    Continue(Some(inner)) if const { H::PEELS_FIRST_TURN } => {
+                    // In a loop of its own, the compiler knows which leg comes first.
+                    Continue(Some(inner)) if const { W::HAS_LEGS } => {
                         match self.read_turn(Self::fresh_turn(inner), &mut each) {
                             Break(end) => return end,
                             Continue(()) => continue,

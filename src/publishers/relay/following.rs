@@ -90,6 +90,7 @@ where
     type Output = V::Output;
     type Failure = W::Failure;
 
+    const HAS_LEGS: bool = true;
     const REST: Option<Pacing> = if Self::MAY_SUSPEND { Some(K::Publisher::PACING) } else { None };
 
     #[cfg_attr(not(debug_assertions), inline(always))]
