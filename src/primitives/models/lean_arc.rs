@@ -1,8 +1,7 @@
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::support::{Payload, exhaustive, race};
-use crate::sync::LeanArc;
+use crate::sync::{AtomicUsize, LeanArc, Ordering};
 
 /// Its drop reads what each owner wrote.
 struct Ledger {
